@@ -1,18 +1,15 @@
 import type { FindRequest, Found } from '../../log/store.js';
 import { allOf, conjunctsOf, type Expression } from '../../match/expression.js';
-import { Block, blocksDuring } from '../blocks/block.js';
+import { Block } from '../blocks/block.js';
 import { timelineOf } from '../blocks/directory.js';
 import { Merge, type IdTest } from '../blocks/merge.js';
-import { byIndex, matcherOf, readsEntries } from '../blocks/selectors.js';
-import { BLOCK_SIZE } from '../blocks/summary.js';
+import { byIndex, readsEntries } from '../blocks/selectors.js';
 import { foundByTime, timeSpanOf, type Moment } from '../rules.js';
 import { DICTIONARIES, isOn } from './dictionaries.js';
 import { findInBlocks, STEP_MS } from './find.js';
 import { wantedIds } from './lexicon.js';
 import type { Log } from './log.js';
-import type { Neighbourhood } from './pairing.js';
 import { testerOf } from './read.js';
-import { MINUTE_MS, minuteOf } from './versions.js';
 
 /** Candidates that are read and tested at a time. */
 const BATCH = { least: 16, most: 1024 };
@@ -94,20 +91,4 @@ function findByTime(log: Log, request: FindRequest, time: number): Found {
 /** One step of any find. */
 export function find(log: Log, request: FindRequest): Found {
   return request.time === undefined ? findInBlocks(log, request) : findByTime(log, request, request.time);
-}
-
-/** The entries that a write has to look at for other versions of its events. */
-export function findNeighbours(log: Log, { minutes, hosts, templates }: Neighbourhood): number[] {
-  const [low = 0, high = 0] = [minutes[0], minutes.at(-1)];
-  const wanted = new Set(minutes);
-  const matchesIn = matcherOf(log, allOf([hosts, templates]), { low: log.first, high: log.last });
-  return [...blocksDuring(log, { low, high: high + MINUTE_MS - 1 })].flatMap((block) => {
-    const matches = matchesIn(block);
-    if (!matches) return [];
-    const found: number[] = [];
-    const times = block.times('timestamp');
-    for (let index = 0; index < BLOCK_SIZE; index++)
-      if (matches[index] && wanted.has(minuteOf(times[index] ?? 0))) found.push(block.start + index);
-    return found;
-  });
 }
