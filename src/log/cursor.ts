@@ -2,8 +2,9 @@ import type { Batch } from '../entry/batch.js';
 import { EARLIEST_TIME, LATEST_TIME } from '../entry/rfc3339.js';
 import { invalid } from '../entry/status.js';
 import type { Expression } from '../match/expression.js';
+import { loadInOrder } from './loading.js';
 import type { Delivery, Source } from './source.js';
-import type { Direction, Found, Loaded, Order } from './store.js';
+import type { Direction, Found, Order } from './store.js';
 
 /** A place in a log that means the same in either direction. In order of time, it needs the timestamp too. */
 export type Target = { time?: number | undefined } &
@@ -20,9 +21,6 @@ export interface Page {
   sequences: number[];
   hasMore: boolean;
 }
-
-/** More than a store loads at once. */
-const LONGEST_LOAD = 1024;
 
 const CLOSED = invalid('The handle is closed.');
 
@@ -80,20 +78,13 @@ export class Cursor {
   }
 
   /** Loads entries a batch at a time, leaving out any that have been removed. */
-  async *load(sequences: number[]): AsyncGenerator<Batch, void> {
-    const loadFrom = (start: number): Promise<Loaded> | undefined =>
-      start < sequences.length ? this.#source.load(sequences.slice(start, start + LONGEST_LOAD)) : undefined;
-    let consumed = 0;
-    let loading = loadFrom(0);
-    while (loading) {
-      const batch = await loading;
-      this.checkOpen();
-      consumed += batch.consumed;
-      // The store prepares the next batch while this one is sent. Its failure is reported when its turn comes.
-      loading = loadFrom(consumed);
-      loading?.catch(() => undefined);
-      if (batch.sequences.length > 0) yield batch;
-    }
+  load(sequences: number[]): AsyncGenerator<Batch, void> {
+    return loadInOrder(this.#source, [sequences].values(), 1, () => this.checkOpen());
+  }
+
+  /** Loads all that `walk` finds, with up to `ahead` batches in the making. */
+  loadRest(stride: number, ahead: number): AsyncGenerator<Batch, void> {
+    return loadInOrder(this.#source, this.walk(stride), ahead, () => this.checkOpen());
   }
 
   /** The next batch of up to `limit` matches, or undefined at the end. */

@@ -56,7 +56,7 @@ export class Logs {
     return {
       extent: () => this.store.describeLog(log),
       search: (request, signal) => this.#search(log, request, signal),
-      load: (sequences) => this.store.load(log, sequences),
+      load: (sequences, isBulk) => this.store.load(log, sequences, isBulk),
       loadReplaced: (sequence) => this.store.loadReplaced(log, sequence),
       follow: (filter, position, signal) => this.#feed.next(log, filter, position, signal),
     };

@@ -23,7 +23,7 @@ export interface Source {
   extent(): Promise<Extent>;
   /** Scans until it has `limit` matches or is done. */
   search(request: Search, signal: AbortSignal): Promise<Found>;
-  load(sequences: number[]): Promise<Loaded>;
+  load(sequences: number[], isBulk?: boolean): Promise<Loaded>;
   /** The line of an entry that a fuller version replaced. */
   loadReplaced(sequence: number): Promise<string | undefined>;
   /** Waits until there is something to deliver after `position`. */

@@ -56,6 +56,16 @@ export interface Found extends Extent {
   done: boolean;
 }
 
+/** What makes a load cheap, in entries. */
+export const LOADS = {
+  /** A store loads no more at once. It is about a batch of usual entries. */
+  most: 512,
+  /** A longer load is no page, and is not worth keeping. */
+  page: 128,
+  /** Each such stretch of numbers is stored together, so two loads that share one both pay for all of it. */
+  neighbours: 64,
+} as const;
+
 export interface Loaded extends Batch {
   /** How many of the requested numbers were dealt with: loaded, or skipped because the entry is gone. */
   consumed: number;
@@ -174,8 +184,11 @@ export interface Store {
   append(log: string, entries: PackedEntries, idempotency?: Idempotency): Promise<Appended>;
   /** One short step of a scan, which may end with fewer than `limit` matches and `done` false. */
   find(log: string, request: FindRequest, signal?: AbortSignal): Promise<Found>;
-  /** The leading entries of `sequences`, in that order: about LIMITS.batchBytes, and at least one. */
-  load(log: string, sequences: number[]): Promise<Loaded>;
+  /**
+   * The leading entries of `sequences`, in that order: about LIMITS.batchBytes, and at least one. `isBulk` says
+   * that they are part of a long read, which should leave the pages that are cached alone.
+   */
+  load(log: string, sequences: number[], isBulk?: boolean): Promise<Loaded>;
   /** The line of an entry that a fuller version replaced, with `replacedBy`. It goes when that version does. */
   loadReplaced(log: string, sequence: number): Promise<string | undefined>;
   count(log: string, query: StatsQuery, signal?: AbortSignal): Promise<Counts>;

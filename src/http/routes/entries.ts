@@ -21,6 +21,8 @@ import { cursorFor, pagingCursorFor, selectionIn, signalFor, type Selection } fr
 const DEFAULT_LIMIT = 100;
 /** Proxies and clients refuse a reply whose headers are much longer. */
 const LONGEST_LINK = 3500;
+/** An export asks for so many batches ahead, to keep the threads busy. Past so many exports, they are busy anyway. */
+const HASTE = { batches: 4, exports: 4 };
 
 const PAGING = {
   direction: Type.Optional(
@@ -68,11 +70,16 @@ async function openCursor(reply: FastifyReply, selection: Selection, asked: List
   return cursor;
 }
 
-async function* everything(cursor: Cursor, ifNothing: () => Promise<void>): AsyncGenerator<Batch, void> {
+async function* everything(
+  cursor: Cursor,
+  { streams }: Context,
+  ifNothing: () => Promise<void>,
+): AsyncGenerator<Batch, void> {
+  const ahead = streams.count('listing') < HASTE.exports ? HASTE.batches : 1;
   let isEmpty = true;
-  for await (const sequences of cursor.walk(LIMITS.pageSize)) {
+  for await (const batch of cursor.loadRest(LIMITS.pageSize, ahead)) {
     isEmpty = false;
-    yield* cursor.load(sequences);
+    yield batch;
   }
   if (isEmpty) await ifNothing();
 }
@@ -106,7 +113,14 @@ export function entriesRoutes(app: App, context: Context): void {
     }
     if (asked.limit === 'all') {
       const end = (): PageEnd => ({ next: next(), hasMore: false, hint });
-      return sendListing(reply, context, output, everything(cursor, explainNothing), () => false, end);
+      return sendListing(
+        reply,
+        context,
+        output,
+        everything(cursor, context, explainNothing),
+        () => false,
+        end,
+      );
     }
 
     const { sequences, hasMore } = await cursor.page(asked.limit ?? DEFAULT_LIMIT);

@@ -1,3 +1,4 @@
+import { DAY_MS } from '../../formats/time/offsets.js';
 import type { Dictionary } from '../engine/dictionaries.js';
 import { BLOCK_SIZE } from './summary.js';
 import type { Log } from '../engine/log.js';
@@ -7,9 +8,6 @@ import { Counters } from './counters.js';
 
 /** The entries that one rollup stands for. It holds each id once, so it is far smaller than they are. */
 const SPAN_SIZE = 32 * BLOCK_SIZE;
-
-/** A rollup by a shorter time could be as large as its entries. */
-export const DAY_MS = 86_400_000;
 
 function spanOf(block: Block): number {
   return block.sealed ? Math.floor(block.start / SPAN_SIZE) : -1;
@@ -35,7 +33,10 @@ function sizeOf({ flags }: Block): number {
   return size;
 }
 
-/** The counts of all the entries of a sealed span, by their id in one column, and perhaps by day. They are made on first use. */
+/**
+ * The counts of all the entries of a sealed span, by their id in one column, and perhaps by day: by a shorter time
+ * they could be as many as the entries. They are made on first use.
+ */
 export function rollupOf(
   { cache, memory }: Log,
   span: Block[],

@@ -1,5 +1,6 @@
 import type { FieldName } from '../../entry/fields.js';
 import { LIMITS } from '../../entry/limits.js';
+import { DAY_MS } from '../../formats/time/offsets.js';
 import type { Counts, GroupCount, StatsQuery } from '../../log/store.js';
 import { DICTIONARIES, dictionaryOf, type Dictionary } from '../engine/dictionaries.js';
 import { lexiconOf } from '../engine/lexicon.js';
@@ -9,7 +10,7 @@ import { blocksDuring, type Block } from './block.js';
 import { FLAG } from './columns.js';
 import { Counters } from './counters.js';
 import type { Mask } from './mask.js';
-import { DAY_MS, inSpans, rollupOf } from './rollups.js';
+import { inSpans, rollupOf } from './rollups.js';
 import { matcherOf } from './selectors.js';
 import { BLOCK_SIZE } from './summary.js';
 

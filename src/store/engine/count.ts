@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import { entriesOf } from '../../entry/batch.js';
+import { eachEntry } from '../../entry/batch.js';
 import type { Entry } from '../../entry/entry.js';
 import { specOf, type FieldName } from '../../entry/fields.js';
 import { LIMITS } from '../../entry/limits.js';
@@ -36,20 +36,24 @@ function valuesOf(entry: Entry, by: FieldName[]): GroupCount['values'] {
   });
 }
 
-function* matchesOf(log: Log, { filter, by }: StatsQuery, checkWanted: () => void): Generator<Entry[]> {
+function* matchesOf(
+  log: Log,
+  { filter, by }: StatsQuery,
+  checkWanted: () => void,
+): Generator<Iterable<Entry>> {
   const matchesIn = matcherOf(log, filter, { low: 0, high: Infinity });
   for (const block of blocksDuring(log, timeSpanOf(filter))) {
     checkWanted();
     const matches = matchesIn(block);
     if (!matches) continue;
     for (const batch of loadAll(log, sequencesIn(matches, block.start), { dictionaries: dictionariesOf(by) }))
-      yield entriesOf(batch);
+      yield eachEntry(batch);
   }
 }
 
 /** Counts one share. What it has no room for, it adds to `postponed`. */
 function countShare(
-  matches: Iterable<Entry[]>,
+  matches: Iterable<Iterable<Entry>>,
   { by, bucketMs }: StatsQuery,
   share: Share,
   postponed: Share[],
@@ -103,7 +107,7 @@ export function countEntries(
     largest.map(({ lastSequence }) => lastSequence),
     { dictionaries: dictionariesOf(query.by) },
   )) {
-    for (const entry of entriesOf(batch)) {
+    for (const entry of eachEntry(batch)) {
       const values = valuesOf(entry, query.by);
       counts.groups.push({ ...(largest[counts.groups.length] as Tally), values });
       if ((characters += JSON.stringify(values).length) > LIMITS.statsBytes) return counts;

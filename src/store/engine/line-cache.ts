@@ -1,14 +1,11 @@
 import { LIMITS } from '../../entry/limits.js';
-import type { Loaded } from '../../log/store.js';
+import { LOADS, type Loaded } from '../../log/store.js';
 import { bufferOf } from '../runs/parcel.js';
 import { cacheKeyOf } from './log.js';
 import type { LogState } from './shelf.js';
 
 const ROOM = { bytes: 8 * 1024 * 1024, lines: 32_768 };
 const LINE_END = 0x0a;
-
-/** A longer load is an export, which would only push the pages out. */
-const MOST_CACHED = 128;
 
 /** Lines, with the state of the log on the snapshot that they came from. */
 export type Fetch = (sequences: number[]) => Promise<[LogState, Loaded]> | [LogState, Loaded];
@@ -30,7 +27,7 @@ export class LineCache {
     fetch: Fetch,
     current?: () => Promise<LogState>,
   ): Promise<Loaded> {
-    if (sequences.length > MOST_CACHED) return (await fetch(sequences))[1];
+    if (sequences.length > LOADS.page) return (await fetch(sequences))[1];
     const lines = known && this.#versions.get(versionOf(known));
     const lacking = lines ? sequences.filter((sequence) => !lines.has(sequence)) : sequences;
     if (known && lacking.length < sequences.length) {

@@ -1,5 +1,5 @@
 import { LIMITS } from '../../entry/limits.js';
-import type { Loaded } from '../../log/store.js';
+import { LOADS, type Loaded } from '../../log/store.js';
 import { lengthOf, print, type Pieces, type Printed } from '../runs/print.js';
 import { COLUMN, slotOf, type Run, type Sieve, type StoredRun } from '../runs/run.js';
 import { learnPrinted, printedOf, UNPRINTED } from './definitions.js';
@@ -7,9 +7,6 @@ import type { Dictionary } from './dictionaries.js';
 import { damaged, type Log } from './log.js';
 import { unpack } from './runs.js';
 import type { Definition, FetchedRuns } from './shelf.js';
-
-/** About a batch of usual entries; fetching further ones would be wasted. */
-export const MOST_LOADED = 512;
 
 /** The dictionaries that a line is made of. A finding prints as part of `decoded`. */
 export const PRINTED = ['template', 'host', 'device'] as const satisfies Dictionary[];
@@ -104,7 +101,7 @@ export function load(
   sequences: number[],
   { dictionaries = PRINTED, sieve }: Narrowing = {},
 ): Loaded {
-  const lines = new Lines(log, sequences, log.shelf.runs(sequences.slice(0, MOST_LOADED)), sieve);
+  const lines = new Lines(log, sequences, log.shelf.runs(sequences.slice(0, LOADS.most)), sieve);
   for (const dictionary of dictionaries) {
     const lacking = lines.resolve(dictionary);
     if (lacking.length > 0) lines.learn(dictionary, log.shelf.definitions(dictionary, lacking));
@@ -115,7 +112,7 @@ export function load(
 /** All of them, a batch at a time. */
 export function* loadAll(log: Log, sequences: number[], narrowing?: Narrowing): Generator<Loaded> {
   for (let consumed = 0; consumed < sequences.length;) {
-    const batch = load(log, sequences.slice(consumed, consumed + MOST_LOADED), narrowing);
+    const batch = load(log, sequences.slice(consumed, consumed + LOADS.most), narrowing);
     consumed += batch.consumed;
     yield batch;
   }

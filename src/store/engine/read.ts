@@ -1,4 +1,4 @@
-import { entriesOf } from '../../entry/batch.js';
+import { eachEntry } from '../../entry/batch.js';
 import type { Entry } from '../../entry/entry.js';
 import { SEARCHED_FIELDS, specOf, type FieldName } from '../../entry/fields.js';
 import type { Loaded } from '../../log/store.js';
@@ -80,7 +80,7 @@ export function testerOf(log: Log, filter: Expression, isOwnText = false): (sequ
   return (sequences) => {
     const passed: number[] = [];
     for (const batch of loadAll(log, sequences, { dictionaries, sieve })) {
-      for (const entry of needle ? entriesHolding(batch, needle) : entriesOf(batch))
+      for (const entry of needle ? entriesHolding(batch, needle) : eachEntry(batch))
         if (evaluate(filter, entry)) passed.push(entry.sequence);
     }
     return passed;

@@ -1,13 +1,20 @@
 import { availableParallelism } from 'node:os';
 import { LRUCache } from 'lru-cache';
 import { LIMITS } from '../../entry/limits.js';
-import type { Counts, FindRequest, Found, Loaded, StatsQuery } from '../../log/store.js';
+import {
+  LOADS,
+  type Counts,
+  type FindRequest,
+  type Found,
+  type Loaded,
+  type StatsQuery,
+} from '../../log/store.js';
 import { ThreadPool } from '../../runtime/threads.js';
 import { readsEntries } from '../blocks/selectors.js';
 import { cancellable } from '../engine/cancellation.js';
 import { findByCounting } from '../engine/find.js';
 import { LineCache } from '../engine/line-cache.js';
-import { Lines, MOST_LOADED, PRINTED } from '../engine/load.js';
+import { Lines, PRINTED } from '../engine/load.js';
 import { cacheKeyOf } from '../engine/log.js';
 import { CACHE_MB, Memory } from '../engine/memory.js';
 import type { LogState } from '../engine/shelf.js';
@@ -61,13 +68,14 @@ export class Reader {
     return (cached?.value as Found | undefined) ?? this.#findInSnapshot(name, request, signal, thread);
   }
 
-  load(name: string, sequences: number[]): Promise<Loaded> {
+  load(name: string, sequences: number[], isBulk = false): Promise<Loaded> {
     const fetch = async (lacking: number[]): Promise<[LogState, Loaded]> =>
       // Between two statements, a clear may take a definition away. So that is tried again, on one snapshot.
       this.#fetch({ rows: (sql) => this.#database.read(sql) }, name, lacking).catch((error: unknown) => {
         if ((error as { code?: string }).code !== 'LE_ERR_INVFILE') throw error;
         return this.#database.snapshot('read', (session) => this.#fetch(session, name, lacking));
       });
+    if (isBulk) return fetch(sequences).then(([, loaded]) => loaded);
     return this.#lines.load(this.#lastSeen.get(name), sequences, fetch, () => this.state(name));
   }
 
@@ -111,7 +119,7 @@ export class Reader {
 
   async #fetch(statements: Statements, name: string, sequences: number[]): Promise<[LogState, Loaded]> {
     const rows = await statements.rows<[...StateRow, ...RunRow]>(
-      `SELECT state.*, runs.* FROM (SELECT ${STATE} ${fromLog(name)}) state, ${readRuns('id', sequences.slice(0, MOST_LOADED))} runs`,
+      `SELECT state.*, runs.* FROM (SELECT ${STATE} ${fromLog(name)}) state, ${readRuns('id', sequences.slice(0, LOADS.most))} runs`,
     );
     const state = this.#see(name, rowOfLog(rows, name));
     const log = { ...state, memory: this.#memory, cache: this.#memory.of(cacheKeyOf(state)) };

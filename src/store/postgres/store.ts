@@ -101,8 +101,8 @@ export class PostgresStore implements Contract.Store {
     return this.#reader.find(log, request, signal);
   }
 
-  load(log: string, sequences: number[]): Promise<Contract.Loaded> {
-    return this.#reader.load(log, sequences);
+  load(log: string, sequences: number[], isBulk?: boolean): Promise<Contract.Loaded> {
+    return this.#reader.load(log, sequences, isBulk);
   }
 
   loadReplaced(log: string, sequence: number): Promise<string | undefined> {

@@ -105,6 +105,27 @@ export class DumpPacker {
   }
 }
 
+function writeZero(out: DataView, at: number): void {
+  out.setInt32(at, 0x30303030);
+  out.setUint8(at + 4, SPACE);
+}
+
+/** Eight zero words, as five numbers of eight bytes. */
+const [Z0 = 0, Z1 = 0, Z2 = 0, Z3 = 0, Z4 = 0] = [0, 8, 16, 24, 32].map((at) =>
+  Buffer.from('0000 '.repeat(8)).readDoubleLE(at),
+);
+
+/** A whole stretch of zero words. */
+function writeZeros(out: DataView, start: number): void {
+  for (let at = start; at < start + MOST_WORDS * 5; at += 40) {
+    out.setFloat64(at, Z0, true);
+    out.setFloat64(at + 8, Z1, true);
+    out.setFloat64(at + 16, Z2, true);
+    out.setFloat64(at + 24, Z3, true);
+    out.setFloat64(at + 32, Z4, true);
+  }
+}
+
 /** Writes a text out whole at `start`, and returns where it ends. This is the inner loop of an export. */
 export function unpackDumps(
   text: DataView,
@@ -128,14 +149,16 @@ export function unpackDumps(
     while (from < textEnd && (byte = text.getUint8(from++)) > MOST_WORDS) out.setUint8(to++, byte);
     if (byte > MOST_WORDS) break;
 
+    // All zeros first, so that only the words in the map cost a look-up.
+    if (byte === MOST_WORDS) writeZeros(out, to);
+    else for (let word = 0; word < byte; word++) writeZero(out, to + word * 5);
     let map = words.getUint16(next);
-    next += 2;
-    for (let left = byte; left > 0; left--, map >>= 1, to += 5) {
-      const word = words.getUint16(next) & -(map & 1);
-      next += (map & 1) * 2;
-      out.setInt32(to, ((PAIRS[word >> 8] ?? 0) << 16) | (PAIRS[word & 255] ?? 0));
-      out.setUint8(to + 4, SPACE);
+    for (next += 2; map !== 0; map &= map - 1, next += 2) {
+      const word = words.getUint16(next);
+      const place = 31 - Math.clz32(map & -map);
+      out.setInt32(to + place * 5, ((PAIRS[word >> 8] ?? 0) << 16) | (PAIRS[word & 255] ?? 0));
     }
+    to += byte * 5;
     to--;
   }
   return to;

@@ -1,4 +1,5 @@
 import { formatTime } from '../../entry/rfc3339.js';
+import { DAY_MS } from '../../formats/time/offsets.js';
 import { viewOf } from './parcel.js';
 import { COLUMN, type Run } from './run.js';
 
@@ -17,7 +18,6 @@ export interface Pieces {
   device: Printed;
 }
 
-const DAY_MS = 86_400_000;
 const ZERO = 0x30;
 const OPENING = Buffer.from('{"sequence":');
 const ACKNOWLEDGED = ['', ',"acknowledged":false', ',"acknowledged":true'].map((text) => Buffer.from(text));

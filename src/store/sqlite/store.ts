@@ -97,7 +97,8 @@ class SqliteStore implements Contract.Store {
     });
   }
 
-  load(log: string, sequences: number[]): Promise<Contract.Loaded> {
+  load(log: string, sequences: number[], isBulk = false): Promise<Contract.Loaded> {
+    if (isBulk) return this.#use(() => this.#scanners.next.call('load', [log, sequences]));
     const fetch = (lacking: number[]): [LogState, Contract.Loaded] | Promise<[LogState, Contract.Loaded]> =>
       lacking.length <= INLINE.entries && slotsOf(lacking) <= INLINE.slots
         ? this.#reads.read(log, (opened) => [opened, load(opened, lacking)])

@@ -1,0 +1,109 @@
+import type { Batch } from '../entry/batch.js';
+import type { Source } from './source.js';
+import { LOADS, type Loaded } from './store.js';
+
+/** How a piece's length follows the store: well below what it last cut short, and then slowly up again. */
+const PIECE = { shrinking: 7 / 8, growth: 2 };
+
+/** Cuts numbers into pieces that a store loads whole, so that a piece can be asked for before the last has come. */
+class Pieces {
+  #length: number = LOADS.most;
+  #sequences: number[] = [];
+  #start = 0;
+
+  get isEmpty(): boolean {
+    return this.#start >= this.#sequences.length;
+  }
+
+  get isBulk(): boolean {
+    return this.#sequences.length > LOADS.page;
+  }
+
+  fill(sequences: number[]): void {
+    [this.#sequences, this.#start] = [sequences, 0];
+  }
+
+  take(): number[] {
+    const start = this.#start;
+    let end = start + this.#length;
+    if (end < this.#sequences.length) {
+      let between = end;
+      while (between > start && this.#groupAt(between - 1) === this.#groupAt(between)) between--;
+      if (between > start) end = between;
+    }
+    this.#start = end;
+    return this.#sequences.slice(start, end);
+  }
+
+  learn(asked: number, consumed: number): void {
+    this.#length =
+      consumed < asked
+        ? Math.ceil(consumed * PIECE.shrinking)
+        : Math.min(this.#length + PIECE.growth, LOADS.most);
+  }
+
+  #groupAt(place: number): number {
+    return Math.floor((this.#sequences[place] ?? 0) / LOADS.neighbours);
+  }
+}
+
+interface Load {
+  sequences: number[];
+  isBulk: boolean;
+  loaded: Promise<Loaded>;
+}
+
+/** Its failure is reported when its turn comes. */
+function early<Value>(promise: Promise<Value>): Promise<Value> {
+  promise.catch(() => undefined);
+  return promise;
+}
+
+/**
+ * The entries of each stride in turn, a batch at a time, leaving out any that have been removed. While one batch is
+ * in use, the store prepares up to `ahead` more, and the next stride is looked for.
+ */
+export async function* loadInOrder(
+  source: Source,
+  strides: Iterator<number[], void> | AsyncIterator<number[], void>,
+  ahead: number,
+  checkOpen: () => void,
+): AsyncGenerator<Batch, void> {
+  const pieces = new Pieces();
+  const loads: Load[] = [];
+  let searching: Promise<void> | undefined;
+  let isAtEnd = false;
+
+  function start(sequences: number[], isBulk: boolean): Load {
+    return { sequences, isBulk, loaded: early(source.load(sequences, isBulk)) };
+  }
+
+  async function search(): Promise<void> {
+    const stride = await strides.next();
+    if (stride.done) isAtEnd = true;
+    else pieces.fill(stride.value);
+    searching = undefined;
+  }
+
+  function keepBusy(): void {
+    while (loads.length < ahead && !pieces.isEmpty) loads.push(start(pieces.take(), pieces.isBulk));
+    if (pieces.isEmpty && !isAtEnd) searching ??= early(search());
+  }
+
+  for (;;) {
+    keepBusy();
+    const load = loads.shift();
+    if (!load) {
+      if (!searching) return;
+      await searching;
+      continue;
+    }
+    const { sequences, isBulk } = load;
+    const batch = await load.loaded;
+    checkOpen();
+    pieces.learn(sequences.length, batch.consumed);
+    if (batch.consumed < sequences.length) loads.unshift(start(sequences.slice(batch.consumed), isBulk));
+    keepBusy();
+    if (batch.sequences.length > 0) yield batch;
+  }
+}
