@@ -176,3 +176,21 @@ test('entries of format 1 take part', async () => {
   const cleared = { ...stored, time: '15:00:00', number: 413 };
   expect(await api.write(detail(cleared))).toMatchObject({ accepted: 0 });
 });
+
+test('an entry is sought by its own host and minute, and an identity by its own spelling', async () => {
+  const api = await startService();
+  const other = { node: 'billing02', machine: '00F7B3E24C00' };
+  await api.write(row(), HOST);
+  await api.write(row({ time: '10:20:00' }), 'node=billing02&tz=UTC');
+  await api.write(detail({ ...other, node: 'localhost', time: '10:30:00', number: 5 }));
+  // Each host in the other's minute, and then a machine that has been given its name.
+  expect(await api.write(detail(other) + detail({ time: '10:20:00' }))).not.toHaveProperty('replaced');
+  expect(await api.write(detail({ ...other, time: '10:30:00', number: 5 }))).toMatchObject({ replaced: 1 });
+
+  // A repeat, a new entry of the same second given twice, and one of a new second given twice.
+  const [sameSecond, later] = [detail({ ...other, number: 900 }), detail({ ...other, time: '11:00:00' })];
+  const mixed = detail(other) + sameSecond + sameSecond + later + later;
+  expect(await api.write(mixed)).toMatchObject({ accepted: 2, skipped: 3 });
+  await api.send('DELETE', '/entries?all=true');
+  expect(await api.write(mixed)).toMatchObject({ accepted: 0 });
+});

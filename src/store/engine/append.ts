@@ -24,9 +24,7 @@ export function append(log: Log, packs: PackedEntries[], now: number): Appended[
 
   for (const chunk of chunksOf(rowsOf(writes), ([row]) => sizeOf(row))) {
     const rows = chunk.map(([row]) => row);
-    preparePairing(log, pairing, rows);
-    const identities = rows.flatMap(({ identity }) => identity ?? []);
-    const unseen = new Set(identities.length > 0 ? shelf.remember(identities) : []);
+    const unseen = preparePairing(log, pairing, rows);
     const admitted = [];
     for (const [row, result] of chunk) {
       const stored = admission.admit(row, row.identity === undefined || unseen.delete(row.identity), result);

@@ -1,24 +1,9 @@
 import type { Entry } from '../../entry/entry.js';
 import { draftOf, parseMembers, rowOf, type PackedRow } from '../../entry/packed.js';
 import { FORMS, formOf, identityTime, type Form } from '../../entry/versions.js';
-import type { Expression } from '../../match/expression.js';
-import {
-  areOneEvent,
-  eventKey,
-  isFuller,
-  merged,
-  minuteOf,
-  numberKey,
-  versionOf,
-  type Version,
-} from './versions.js';
-
-/** The stored entries that some rows may be versions of: those of these minutes that pass both filters. */
-export interface Neighbourhood {
-  minutes: number[];
-  hosts: Expression;
-  templates: Expression;
-}
+import type { Neighbourhood, SoughtHost } from './neighbours.js';
+import { VersionIndex } from './version-index.js';
+import { areOneEvent, isFuller, merged, minuteOf, versionOf, type Version } from './versions.js';
 
 export interface Replacement {
   sequence: number;
@@ -31,6 +16,13 @@ export interface Replacement {
 interface Calm {
   form: Form;
   rows: [PackedRow, sequence: number][];
+}
+
+interface Host extends SoughtHost {
+  /** What its Machine Id adds to the identity of a detail entry. Empty if it has none. */
+  suffix: string;
+  /** The minutes in which the log has been searched for its entries. */
+  searched: Set<number>;
 }
 
 const FULLEST_FIRST = FORMS.toReversed();
@@ -51,16 +43,15 @@ export function replacedLine(line: string, by: number): string {
 }
 
 /**
- * Stores one event once, within one write. For each chunk, a store calls `prepare`, hands `learn` the entries
- * that it names, tells `recall` which of its `questions` it knows, and then has each row placed. At the end it
- * remembers the `marks` and retires the `replacements`.
+ * Stores one event once, within one write. Each chunk goes through `preparePairing`, and then each of its rows is
+ * placed. At the end a store remembers the `marks` and retires the `replacements`.
  */
 export class Pairing {
   readonly marks: string[] = [];
   readonly #replacedBy = new Map<number, number>();
-  readonly #searched = new Map<string, Set<number>>();
+  readonly #hosts = new Map<string, Host>();
   readonly #minutes = new Map<number, Calm | 'contested'>();
-  readonly #versions = new Map<string, Set<Version>>();
+  readonly #versions = new VersionIndex();
   readonly #learned = new Set<number>();
   /** What follows from the log's knowing an identity. */
   readonly #asked = new Map<string, () => void>();
@@ -84,40 +75,43 @@ export class Pairing {
     });
   }
 
-  /** Adds the Machine Id to the rows' identities, and says what the log must be searched for. */
-  prepare(rows: PackedRow[]): Neighbourhood | undefined {
-    const minutes = new Set<number>();
-    const hosts = new Set<string>();
+  /** Adds the Machine Id to the rows' identities. */
+  identify(rows: PackedRow[]): void {
+    for (const row of rows)
+      if (row.form === 'detail' && row.identity) row.identity += this.#hostOf(row).suffix;
+  }
+
+  /** Adds to the `questions` the other identities that a row may have had. Each starts as its own does. */
+  askAbout(row: PackedRow): void {
+    const suffix = row.form === 'detail' ? this.#hostOf(row).suffix : '';
+    const bare = row.identity?.slice(0, row.identity.length - suffix.length) ?? '';
+    const unsealed = row.isConfined && SEALED_IMPORT.exec(bare)?.[1];
+    if (unsealed) this.#ask(unsealed, row, this.#seenUnsealed);
+    if (!bare || !suffix) return;
+    this.#ask(bare, row, this.#formerlySeen);
+    const unnamed = row.isConfined ? undefined : BEFORE_HOST.exec(bare)?.[0];
+    if (unnamed) this.#ask(`${unnamed}localhost`, row, this.#seenAsLocalhost);
+  }
+
+  /** Where the log has yet to be searched for other versions of the rows. */
+  neighbourhoodOf(rows: PackedRow[]): Neighbourhood {
+    const neighbourhood: Neighbourhood = new Map();
+    const seek = (host: Host, minute: number): void => {
+      if (host.searched.has(minute)) return;
+      host.searched.add(minute);
+      if (!neighbourhood.get(minute)?.push(host)) neighbourhood.set(minute, [host]);
+    };
+    let allHosts: Set<Host> | undefined;
     for (const row of rows) {
-      const { form, identity, host, timestamp = 0 } = row;
-      const unsealed = row.isConfined && SEALED_IMPORT.exec(identity ?? '')?.[1];
-      if (unsealed) this.#ask(unsealed, row, this.#seenUnsealed);
-      if (!form) continue;
-      const machineId = form === 'detail' && identity ? MACHINE_ID.exec(host)?.[1] : undefined;
-      if (identity && machineId) {
-        row.identity = `${identity}@${machineId}`;
-        this.#ask(identity, row, this.#formerlySeen);
-        const unnamed = row.isConfined ? undefined : BEFORE_HOST.exec(identity)?.[0];
-        if (unnamed) this.#ask(`${unnamed}localhost`, row, this.#seenAsLocalhost);
-      }
-      const searched = this.#searched.get(host) ?? new Set<number>();
-      if (searched.has(minuteOf(timestamp))) continue;
-      this.#searched.set(host, searched.add(minuteOf(timestamp)));
-      minutes.add(minuteOf(timestamp));
-      hosts.add(host);
+      if (!row.form) continue;
+      const minute = minuteOf(row.timestamp ?? 0);
+      seek(this.#hostOf(row), minute);
+      if (!this.#seenAsLocalhost.has(row)) continue;
+      // The entry that was stored as localhost may be another machine's.
+      allHosts ??= new Set(rows.filter(({ form }) => form).map((other) => this.#hostOf(other)));
+      for (const host of allHosts) seek(host, minute);
     }
-    if (hosts.size === 0) return undefined;
-    const named = [...hosts].map(parseMembers);
-    const onHosts: Expression = {
-      op: 'or',
-      left: { op: 'in', field: 'node', value: named.map(({ node = '' }) => node) },
-      right: { op: 'in', field: 'machineId', value: named.flatMap(({ machineId }) => machineId ?? []) },
-    };
-    return {
-      minutes: [...minutes].sort((a, b) => a - b),
-      hosts: onHosts,
-      templates: { op: 'ne', field: 'type', value: '' },
-    };
+    return neighbourhood;
   }
 
   /** Those of the entries found that have not been handed over yet. */
@@ -132,7 +126,7 @@ export class Pairing {
       if (!form) continue;
       const version = versionOf(entry, Date.parse(entry.timestamp), form, entry.sequence);
       this.#contest(minuteOf(version.timestamp));
-      this.#add(version);
+      this.#versions.add(version);
       for (const other of FORMS) this.#asked.set(markOf(version, other), () => version.met.add(other));
     }
   }
@@ -153,7 +147,7 @@ export class Pairing {
     const calm = this.#minutes.get(minute) ?? { form, rows: [] };
     // Without a Machine Id, its identity differs from that of its twin.
     const isPlain =
-      isUnseen && !isFormer && !wasLocalhost && (form !== 'detail' || MACHINE_ID.test(row.host));
+      isUnseen && !isFormer && !wasLocalhost && (form !== 'detail' || this.#hostOf(row).suffix !== '');
     if (calm !== 'contested' && calm.form === form && isPlain) {
       calm.rows.push([row, sequence]);
       this.#minutes.set(minute, calm);
@@ -163,9 +157,9 @@ export class Pairing {
 
     const draft = draftOf(row);
     const version = versionOf(draft, timestamp, form, sequence);
-    const sameNumber = [...(this.#versions.get(numberKey(version) ?? '') ?? [])].filter(
-      (other) => !other.isReplaced && (!row.isConfined || other.node === version.node),
-    );
+    const sameNumber = this.#versions
+      .numberedAs(version)
+      .filter((other) => !other.isReplaced && (!row.isConfined || other.node === version.node));
     const twin = sameNumber.findLast((other) => areOneEvent(version, other));
     // A known identity with no twin was cleared, unless it is known from another machine.
     if (!twin && (!isUnseen || (isFormer && !sameNumber.some(({ node }) => node === version.node))))
@@ -173,7 +167,7 @@ export class Pairing {
     if (wasLocalhost && sameNumber.length === 0) return undefined;
     const other = twin ?? this.#partnerOf(version);
     if (!other) {
-      this.#add(version);
+      this.#versions.add(version);
       return row;
     }
     // The upgrade alone must not make followers see an entry again.
@@ -186,9 +180,20 @@ export class Pairing {
     for (const met of [...other.met, other.form]) this.#meet(successor, met);
     other.isReplaced = true;
     this.#replacedBy.set(other.sequence, sequence);
-    this.#add(successor);
+    this.#versions.add(successor);
     const stored = rowOf(fuller);
     return { ...stored, body: `,"replaces":${other.sequence}${stored.body}` };
+  }
+
+  #hostOf({ host: members }: PackedRow): Host {
+    let host = this.#hosts.get(members);
+    if (!host) {
+      const { node = '', machineId } = parseMembers(members);
+      const plainId = MACHINE_ID.exec(members)?.[1];
+      host = { node, machineId, suffix: plainId ? `@${plainId}` : '', searched: new Set() };
+      this.#hosts.set(members, host);
+    }
+    return host;
   }
 
   /** Adds the row to `known` if the log turns out to have the identity. */
@@ -199,7 +204,7 @@ export class Pairing {
 
   #partnerOf(version: Version): Version | undefined {
     for (const form of FULLEST_FIRST) {
-      const waiting = this.#versions.get(eventKey(version, version.form, form) ?? '');
+      const waiting = this.#versions.alike(version, form);
       for (const other of waiting ?? []) {
         if (other.isReplaced || other.met.has(version.form)) waiting?.delete(other);
         else if (areOneEvent(version, other)) return other;
@@ -219,12 +224,6 @@ export class Pairing {
     this.#minutes.set(minute, 'contested');
     if (!calm || calm === 'contested') return;
     for (const [row, sequence] of calm.rows)
-      this.#add(versionOf(draftOf(row), row.timestamp ?? 0, calm.form, sequence));
-  }
-
-  #add(version: Version): void {
-    for (const key of [numberKey(version), ...FORMS.map((seeker) => eventKey(version, seeker, version.form))])
-      if (key !== undefined)
-        this.#versions.set(key, (this.#versions.get(key) ?? new Set<Version>()).add(version));
+      this.#versions.add(versionOf(draftOf(row), row.timestamp ?? 0, calm.form, sequence));
   }
 }

@@ -42,6 +42,9 @@ export interface FetchedRuns {
 /** A fetch stops once it has this many runs, or runs of this size. */
 export const FETCH = { runs: 128, size: 1024 * 1024 };
 
+/** The start of an identity from errpt: its time and kind. Every spelling of one event's identity shares it. */
+export const STEM_LENGTH = 11;
+
 /** An empty block has no header, and keeps its row only to tell readers so. */
 export type StoredHeader = [block: number, header: Uint8Array | null];
 export type StoredPart = [block: number, bytes: Uint8Array];
@@ -81,6 +84,11 @@ export interface Shelf {
   recall(identities: string[]): string[];
   /** Remembers them, and returns those that it had not seen. */
   remember(identities: string[]): string[];
+  /**
+   * Of distinct identities, remembers those whose stem no identity in the log had, and returns the others.
+   * So one look-up shows that an event is new under any spelling.
+   */
+  rememberFresh(identities: string[]): string[];
 
   /** Also hands on to its successor whatever each of them stood for. */
   addReplaced(entries: Replaced[]): void;

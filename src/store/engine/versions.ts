@@ -35,12 +35,23 @@ export interface Version extends Pick<Draft, (typeof INHERITED)[number] | 'node'
   isReplaced: boolean;
 }
 
+/** Counted from the epoch, so that it is a small integer, which is the quickest key. */
 export function minuteOf(timestamp: number): number {
-  return Math.floor(timestamp / MINUTE_MS) * MINUTE_MS;
+  return Math.floor(timestamp / MINUTE_MS);
 }
 
 export function isNamed({ node }: Pick<Draft, 'node'>): boolean {
   return node !== undefined && !isLocalhost(node);
+}
+
+function lengthWithoutSpace(text = ''): number {
+  let length = 0;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code > 0x7f) return text.replace(/\s+/g, '').length;
+    if (code !== 0x20 && (code < 0x09 || code > 0x0d)) length++;
+  }
+  return length;
 }
 
 export function versionOf(
@@ -51,13 +62,16 @@ export function versionOf(
 ): Version {
   const start = (field: keyof typeof KEPT_BY_A_ROW): string =>
     (entry[field] ?? '').slice(0, KEPT_BY_A_ROW[field]).replace(/\s+/g, ' ').trim();
-  const lengthOf = (text = ''): number => text.replace(/\s+/g, '').length;
+  // Spelt out, since spreading costs more than all the rest of pairing.
+  const { identifier, sourceSequence, machineId, node, label } = entry;
+  const { acknowledged, note, acknowledgedBy, acknowledgedAt } = entry;
+  // prettier-ignore
   return {
-    ...Object.fromEntries(INHERITED.map((field) => [field, entry[field]])),
-    ...{ sequence, form, timestamp, node: entry.node, label: entry.label },
-    ...{ resource: start('resource'), description: start('description') },
-    ...{ diagnosis: lengthOf(entry.diagnosis), detail: lengthOf(entry.detail) },
-    ...{ met: new Set(), isReplaced: false },
+    sequence, form, timestamp, node, label, identifier, class: entry.class, sourceSequence, machineId,
+    acknowledged, note, acknowledgedBy, acknowledgedAt,
+    resource: start('resource'), description: start('description'),
+    diagnosis: lengthWithoutSpace(entry.diagnosis), detail: lengthWithoutSpace(entry.detail),
+    met: new Set(), isReplaced: false,
   };
 }
 
@@ -76,10 +90,15 @@ export function numberKey({ timestamp, sourceSequence, identifier }: Version): s
     : `${minuteOf(timestamp)} ${sourceSequence} ${identifier ?? ''}`;
 }
 
+/** Whether versions of these forms can be one event with no sequence number to tell. */
+function pairByEvent(a: Form, b: Form): boolean {
+  const isNumbered = (form: Form): boolean => form === 'numbered' || form === 'detail';
+  return a !== b && !(isNumbered(a) && isNumbered(b));
+}
+
 /** What a version of one form shares with a version of another, when no sequence number tells. */
 export function eventKey(version: Version, a: Form, b: Form): string | undefined {
-  const areNumbered = [a, b].every((form) => form === 'numbered' || form === 'detail');
-  if (a === b || areNumbered || !isNamed(version)) return undefined;
+  if (!pairByEvent(a, b) || !isNamed(version)) return undefined;
   const { timestamp, node, resource, label, identifier, description } = version;
   const error = a === 'short' || b === 'short' ? description : identifier;
   const event = hasLabel(a) && hasLabel(b) ? [timestamp, label] : [minuteOf(timestamp), error];

@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import { STEM_LENGTH } from '../engine/shelf.js';
 import { saveLog, type Log } from './catalog.js';
 
 /** Characters kept as they are. An index entry takes at most 2,704 bytes. */
@@ -24,6 +25,24 @@ export async function remember({ session, id, growth }: Log, identities: string[
   for (const [place] of seen) unseen.delete(distinct[place - 1] ?? '');
   growth.identities += unseen.size;
   return [...unseen];
+}
+
+/** As `Shelf.rememberFresh`. The log is locked, so it can do without ON CONFLICT, which doubles an insert's cost. */
+export async function rememberFresh({ session, id, growth }: Log, identities: string[]): Promise<string[]> {
+  const doubtful = await session.rows<[place: number]>(
+    `WITH given AS MATERIALIZED (
+       SELECT wanted, place, stem = (
+         SELECT left(identity, ${STEM_LENGTH}) FROM identities WHERE log = ${id} AND identity >= stem ORDER BY identity LIMIT 1
+       ) AS is_doubtful
+       FROM string_to_table($1, E'\\n') WITH ORDINALITY given (wanted, place),
+         LATERAL (SELECT left(wanted, ${STEM_LENGTH}) COLLATE "C" AS stem) stems
+     ),
+     added AS (INSERT INTO identities SELECT ${id}, wanted FROM given WHERE is_doubtful IS NOT TRUE)
+     SELECT place FROM given WHERE is_doubtful`,
+    [identities.map(keyOf).join('\n')],
+  );
+  growth.identities += identities.length - doubtful.length;
+  return doubtful.map(([place]) => identities[place - 1] ?? '');
 }
 
 /** Those of the identities that the log has seen. */

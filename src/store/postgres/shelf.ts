@@ -2,7 +2,7 @@ import { PARTS } from '../blocks/block.js';
 import { DICTIONARIES, type Dictionary } from '../engine/dictionaries.js';
 import { FETCH, type FetchedRuns, type Shelf } from '../engine/shelf.js';
 import type { Log } from './catalog.js';
-import { knownOf, remember } from './identities.js';
+import { knownOf, remember, rememberFresh } from './identities.js';
 import { numberArray, numbers } from './session.js';
 
 export type AsyncShelf = {
@@ -147,6 +147,7 @@ export function shelfOf(log: Log): AsyncShelf {
 
     recall: (identities) => knownOf(log, identities),
     remember: (identities) => remember(log, identities),
+    rememberFresh: (identities) => rememberFresh(log, identities),
 
     async addReplaced(entries) {
       await session.rows(

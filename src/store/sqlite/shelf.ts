@@ -3,6 +3,7 @@ import { DICTIONARIES, type Dictionary } from '../engine/dictionaries.js';
 import { unpack } from '../engine/runs.js';
 import {
   FETCH,
+  STEM_LENGTH,
   type Definition,
   type FetchedRuns,
   type LogState,
@@ -156,12 +157,25 @@ export class SqliteShelf implements Shelf {
   remember(identities: string[]): string[] {
     const known = new Set(this.recall(identities));
     const unseen = identities.filter((identity) => !known.has(identity));
+    this.#addIdentities(unseen);
+    return unseen;
+  }
+
+  rememberFresh(identities: string[]): string[] {
+    const stem = `substr(value, 1, ${STEM_LENGTH})`;
+    const next = `SELECT identity FROM identities_${this.#log} WHERE identity >= ${stem} ORDER BY identity LIMIT 1`;
+    const sql = `SELECT key AS n FROM json_each(?) WHERE substr((${next}), 1, ${STEM_LENGTH}) = ${stem}`;
+    const doubtful = new Set(this.#connection.numbers(sql, JSON.stringify(identities)));
+    this.#addIdentities(identities.filter((_, index) => !doubtful.has(index)));
+    return identities.filter((_, index) => doubtful.has(index));
+  }
+
+  #addIdentities(identities: string[]): void {
     const added = this.#connection.run(
       `INSERT OR IGNORE INTO identities_${this.#log} SELECT value FROM json_each(?)`,
-      JSON.stringify(unseen),
+      JSON.stringify(identities),
     );
     this.#connection.run('UPDATE logs SET identities = identities + ? WHERE id = ?', added, this.#log);
-    return unseen;
   }
 
   addReplaced(entries: Replaced[]): void {
