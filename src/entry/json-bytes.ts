@@ -11,6 +11,10 @@ const LONG_ESCAPE = 0x75;
 /** Past this length, the cost of calling JSON.stringify no longer matters. */
 const LONGEST_COPIED = 4096;
 
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
 /**
  * Writes JSON straight into a buffer that grows. Entries are many short strings, and stringifying, joining and
  * encoding those costs more than copying them.
@@ -18,9 +22,11 @@ const LONGEST_COPIED = 4096;
 export class JsonBytes {
   length = 0;
   #buffer: Buffer;
+  #view: DataView;
 
   constructor(expectedBytes: number) {
     this.#buffer = Buffer.allocUnsafeSlow(expectedBytes);
+    this.#view = viewOf(this.#buffer);
   }
 
   /** What has been written. Its memory is shared with nothing else, so it can change threads. */
@@ -38,6 +44,17 @@ export class JsonBytes {
     let at = this.length;
     for (let index = 0; index < text.length; index++) buffer[at++] = text.charCodeAt(index);
     this.length = at;
+  }
+
+  /** Bytes that are JSON already. They are mostly too few to be worth a native call. */
+  copy(source: DataView, start: number, end: number): void {
+    this.#reserve(end - start);
+    const view = this.#view;
+    let from = start;
+    let to = this.length;
+    for (; from + 4 <= end; from += 4, to += 4) view.setInt32(to, source.getInt32(from, true), true);
+    while (from < end) view.setUint8(to++, source.getUint8(from++));
+    this.length = to;
   }
 
   /** The inside of a JSON string. A lone surrogate becomes U+FFFD, or each database would mangle it in its own way. */
@@ -110,5 +127,6 @@ export class JsonBytes {
     const larger = Buffer.allocUnsafeSlow(2 * (this.length + count));
     this.#buffer.copy(larger, 0, 0, this.length);
     this.#buffer = larger;
+    this.#view = viewOf(larger);
   }
 }

@@ -41,6 +41,9 @@ const CELL_END = '\x1f';
 const ROW_END = 0x0a;
 
 const CELL_END_CODE = CELL_END.charCodeAt(0);
+/** The empty cells before and after the severity. */
+const NO_IDENTITY = CELL_END.repeat(2);
+const NO_MARKS = CELL_END.repeat(5);
 
 const GROUPS = (['template', 'host', 'device', 'body'] as const).map((group) =>
   fieldsOf(group).map((name) => ({ name: name as keyof Draft, prefix: `,"${name}":` })),
@@ -88,26 +91,67 @@ function writeRow(json: JsonBytes, draft: Draft): void {
   }
 }
 
-/** Packs drafts in the order given, filling in severity and facility and enforcing the size limits. */
-export function packEntries(drafts: Iterable<Draft>, expectedBytes = 0): PackedEntries {
-  const json = new JsonBytes(Math.ceil(expectedBytes * 1.1) + 4096);
-  let count = 0;
-  const nodes = new Set<string>();
-  for (const draft of drafts) {
-    if (++count > LIMITS.entriesPerWrite) {
+/** Packs entries in the order given, and enforces the size limits. */
+export class Packer {
+  readonly #json: JsonBytes;
+  readonly #nodes = new Set<string>();
+  #count = 0;
+  #rowStart = 0;
+
+  constructor(expectedBytes: number) {
+    this.#json = new JsonBytes(Math.ceil(expectedBytes * 1.1) + 4096);
+  }
+
+  get packed(): PackedEntries {
+    return { bytes: this.#json.bytes, count: this.#count, nodes: [...this.#nodes] };
+  }
+
+  get wantsNodes(): boolean {
+    return this.#nodes.size < LIMITS.metricHosts;
+  }
+
+  /** Fills in severity and facility. */
+  add(draft: Draft): void {
+    writeRow(this.#json, draft);
+    this.closeRow(draft.line);
+    if (draft.node && this.wantsNodes) this.noteNode(draft.node);
+  }
+
+  /** Starts a row with no identity, marks or form. The caller writes the members of each group, from the template on. */
+  openRow(timestamp: number | undefined, severity: Severity): JsonBytes {
+    const json = this.#json;
+    if (timestamp !== undefined) json.ascii(String(timestamp));
+    json.ascii(NO_IDENTITY);
+    json.ascii(severity);
+    json.ascii(NO_MARKS);
+    return json;
+  }
+
+  nextGroup(): void {
+    this.#json.byte(CELL_END_CODE);
+  }
+
+  closeRow(line: number | undefined): void {
+    if (++this.#count > LIMITS.entriesPerWrite) {
       const most = LIMITS.entriesPerWrite;
       throw tooLarge(`One write takes at most ${most} entries. Split it, or use "errlogd import".`);
     }
-    const start = json.length;
-    writeRow(json, draft);
-    const size = json.length - start;
-    if (size > LIMITS.entryBytes) {
-      throw tooLarge(`The entry is ${size} bytes; the most is ${LIMITS.entryBytes}. Shorten it.`, draft.line);
-    }
-    json.byte(ROW_END);
-    if (draft.node && nodes.size < LIMITS.metricHosts) nodes.add(draft.node.slice(0, 255));
+    const size = this.#json.length - this.#rowStart;
+    if (size > LIMITS.entryBytes)
+      throw tooLarge(`The entry is ${size} bytes; the most is ${LIMITS.entryBytes}. Shorten it.`, line);
+    this.#json.byte(ROW_END);
+    this.#rowStart = this.#json.length;
   }
-  return { bytes: json.bytes, count, nodes: [...nodes] };
+
+  noteNode(node: string): void {
+    this.#nodes.add(node.slice(0, 255));
+  }
+}
+
+export function packEntries(drafts: Iterable<Draft>, expectedBytes = 0): PackedEntries {
+  const packer = new Packer(expectedBytes);
+  for (const draft of drafts) packer.add(draft);
+  return packer.packed;
 }
 
 function unpackRow(text: string, isConfined?: true): PackedRow {
