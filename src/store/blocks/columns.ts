@@ -59,10 +59,16 @@ export interface OpenColumns {
   made: Holder;
 }
 
-function addRun(columns: Columns, run: Run, last: number): void {
+export function addRun(columns: Columns, run: Run, last = Infinity): void {
   for (let index = 0; index < run.count && run.at(COLUMN.sequence, index) <= last; index++) {
     const place = run.at(COLUMN.sequence, index) % BLOCK_SIZE;
-    for (const name of COLUMN_NAMES) columns[name][place] = run.at(COLUMN[name], index);
+    // Spelt out, since computed keys make this several times slower.
+    columns.template[place] = run.at(COLUMN.template, index);
+    columns.host[place] = run.at(COLUMN.host, index);
+    columns.device[place] = run.at(COLUMN.device, index);
+    columns.finding[place] = run.at(COLUMN.finding, index);
+    columns.timestamp[place] = run.at(COLUMN.timestamp, index);
+    columns.receivedAt[place] = run.at(COLUMN.receivedAt, index);
     const acknowledged = ACKNOWLEDGEMENTS[run.at(COLUMN.acknowledged, index)];
     columns.flags[place] = flagsOf({ acknowledged, note: run.at(COLUMN.note, index) });
   }

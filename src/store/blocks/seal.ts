@@ -1,10 +1,10 @@
 import type { Log } from '../engine/log.js';
 import { wrap } from '../runs/parcel.js';
-import type { Row } from '../runs/run.js';
+import type { Run } from '../runs/run.js';
 import { PARTS } from './block.js';
-import { emptyColumns, flagsOf, packColumn } from './columns.js';
+import { addRun, emptyColumns, packColumn } from './columns.js';
 import { packHeader } from './directory.js';
-import { BLOCK_SIZE, Summary } from './summary.js';
+import { Summary } from './summary.js';
 
 /** Gathers the columns and the summary of one block. */
 export class BlockBuilder {
@@ -16,17 +16,10 @@ export class BlockBuilder {
     this.block = block;
   }
 
-  add(row: Row): void {
-    const index = row.sequence % BLOCK_SIZE;
-    const columns = this.#columns;
-    columns.template[index] = row.template;
-    columns.host[index] = row.host;
-    columns.device[index] = row.device;
-    columns.finding[index] = row.finding;
-    columns.timestamp[index] = row.timestamp;
-    columns.receivedAt[index] = row.receivedAt;
-    columns.flags[index] = flagsOf(row);
-    this.#summary.add(row);
+  /** An entry may be added twice. */
+  add(run: Run): void {
+    addRun(this.#columns, run);
+    this.#summary.add(run);
   }
 
   seal({ shelf, ledger }: Log): void {

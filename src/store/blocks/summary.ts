@@ -1,7 +1,6 @@
-import type { Draft, Entry } from '../../entry/entry.js';
-import { parseMembers } from '../../entry/packed.js';
-import type { Row } from '../runs/run.js';
-import { addTerm, addText, TERM_BYTES, termOf, TRIGRAM_BYTES } from './sketch.js';
+import { ENTRY_FIELDS, specOf } from '../../entry/fields.js';
+import { COLUMN, type Run } from '../runs/run.js';
+import { addTerm, addText, hashBytes, hashText, TERM_BYTES, TRIGRAM_BYTES, valueTerm } from './sketch.js';
 
 /**
  * A log is cut into blocks of this many sequence numbers. When the last number of a block is handed out, the
@@ -16,42 +15,90 @@ export function blockOf(sequence: number): number {
 /** The least and greatest value of each time and number that occurs in a block. */
 export type Bounds = Partial<Record<string, [least: number, most: number]>>;
 
-type Summarised = Pick<Row, 'timestamp' | 'receivedAt' | 'body' | 'decoded'>;
+const QUOTE = 0x22;
+const COMMA = 0x2c;
+const BACKSLASH = 0x5c;
+const FALSE = 0x66;
+const OPEN = 0x7b;
+const CLOSE = 0x7d;
 
-/** What a block knows of the fields that each entry keeps itself. proof.ts says what follows from it. */
+const [DATA, ATTRIBUTES, DECODED] = ['data', 'attributes', 'decoded'].map((name) => hashText(name));
+/** The other keys of `decoded` are its finding, which has a column. */
+const OWN_DECODED = ['decoded.summary', 'decoded.lba'].map((name) => hashText(name));
+const NUMBERS = new Map(
+  ENTRY_FIELDS.filter((name) => specOf(name).kind === 'number').map((name) => [hashText(name), name]),
+);
+
+/** Where the string ends whose text starts here. */
+function closingQuote(json: Uint8Array, start: number): number {
+  let at = start;
+  while (at < json.length && json[at] !== QUOTE) at += json[at] === BACKSLASH ? 2 : 1;
+  return at;
+}
+
+/**
+ * What a block knows of the fields that each entry keeps itself. proof.ts says what follows from it. It reads the
+ * JSON as a run keeps it, with no blanks and no dumps, which is several times quicker than parsing it.
+ */
 export class Summary {
   readonly bounds: Bounds = {};
   readonly terms = new Uint8Array(TERM_BYTES);
   readonly trigrams = new Uint8Array(TRIGRAM_BYTES);
-  readonly #present = new Set<string>();
 
-  add({ timestamp, receivedAt, body, decoded }: Summarised): void {
-    this.#widen('timestamp', timestamp);
-    this.#widen('receivedAt', receivedAt);
-    const fields = parseMembers(body);
-    for (const field in fields)
-      if (field !== 'attributes' && field !== 'data') this.#addValue(field, fields[field as keyof Draft]);
-    for (const name in fields.attributes) this.#addValue(`attributes.${name}`, fields.attributes[name]);
-    if (decoded) this.#addDecoded(decoded);
-  }
-
-  #addDecoded(members: string): void {
-    const { decoded } = parseMembers(members) as Partial<Entry>;
-    this.#addValue('decoded.summary', decoded?.summary);
-    this.#addValue('decoded.lba', decoded?.lba);
-  }
-
-  #addValue(field: string, value: unknown): void {
-    if (value === false || value === '' || value === undefined) return;
-    if (!this.#present.has(field)) {
-      addTerm(this.terms, termOf(field));
-      // Attribute names are the sender's, so their number has no bound.
-      if (this.#present.size < BLOCK_SIZE) this.#present.add(field);
+  add(run: Run): void {
+    const json = run.packedText;
+    for (let index = 0; index < run.count; index++) {
+      this.#widen('timestamp', run.at(COLUMN.timestamp, index));
+      this.#widen('receivedAt', run.at(COLUMN.receivedAt, index));
+      const start = run.textStart(index);
+      const end = start + run.at(COLUMN.packedBody, index) + run.at(COLUMN.decoded, index);
+      for (let at = start; at < end;) {
+        const keyEnd = closingQuote(json, at + 2);
+        at = this.#addMember(json, hashBytes(json, at + 2, keyEnd), keyEnd + 2, end);
+      }
     }
-    if (typeof value === 'string') addText(this.terms, this.trigrams, value);
-    else if (typeof value === 'number') this.#widen(field, value);
-    else return;
-    addTerm(this.terms, termOf(field, String(value)));
+  }
+
+  /** `field` is the hash of its name. Returns where its value ends. */
+  #addMember(json: Buffer, field: number, start: number, limit: number): number {
+    const first = json[start] ?? 0;
+    if (first === QUOTE)
+      return field === DATA ? closingQuote(json, start + 1) + 1 : this.#addString(json, field, start);
+    if (first === OPEN && (field === ATTRIBUTES || field === DECODED))
+      return this.#addObject(json, field, start, limit);
+
+    if (first !== FALSE) addTerm(this.terms, field);
+    let end = start;
+    // Only `duplicates` is another object. It is flat, and its texts are times.
+    while (end < limit && (first === OPEN ? json[end - 1] !== CLOSE : json[end] !== COMMA)) end++;
+    const name = NUMBERS.get(field);
+    if (name === undefined) return end;
+    this.#widen(name, Number(json.toString('latin1', start, end)));
+    addTerm(this.terms, valueTerm(field, json, start, end));
+    return end;
+  }
+
+  /** All its values are texts. */
+  #addObject(json: Buffer, parent: number, start: number, limit: number): number {
+    const prefix = hashText('.', parent);
+    let at = start;
+    while (at < limit && json[at] !== CLOSE && json[at + 1] !== CLOSE) {
+      const keyEnd = closingQuote(json, at + 2);
+      const field = hashBytes(json, at + 2, keyEnd, prefix);
+      const isIndexed = parent === ATTRIBUTES || OWN_DECODED.includes(field);
+      at = isIndexed ? this.#addString(json, field, keyEnd + 2) : closingQuote(json, keyEnd + 3) + 1;
+    }
+    return at === start ? at + 2 : at + 1;
+  }
+
+  #addString(json: Buffer, field: number, quote: number): number {
+    const end = closingQuote(json, quote + 1);
+    if (end > quote + 1) {
+      addTerm(this.terms, field);
+      addTerm(this.terms, valueTerm(field, json, quote + 1, end));
+      addText(this.terms, this.trigrams, json, quote + 1, end);
+    }
+    return end + 1;
   }
 
   #widen(field: string, value: number): void {

@@ -1,11 +1,20 @@
 import { BlockBuilder } from '../blocks/seal.js';
 import { BLOCK_SIZE, blockOf } from '../blocks/summary.js';
-import { packRuns, RUN_CHARACTERS, RUN_SLOT, slotOf, type Row, type StoredRun } from '../runs/run.js';
+import {
+  COLUMN,
+  packRuns,
+  RUN_CHARACTERS,
+  RUN_SLOT,
+  slotOf,
+  type Row,
+  type Run,
+  type StoredRun,
+} from '../runs/run.js';
 import type { StoredRow } from './admission.js';
 import { idsOf } from './definitions.js';
 import { DICTIONARIES } from './dictionaries.js';
 import type { Log } from './log.js';
-import { numbersIn, rowsIn, unpack } from './runs.js';
+import { numbersIn, runsWith, unpack } from './runs.js';
 
 const SHELVED_BYTES = 256 * 1024;
 
@@ -45,13 +54,10 @@ export class Appender {
     for (const [index, given] of rows.entries()) {
       const { sequence, timestamp, receivedAt, body, decoded, acknowledged, note, signature } = given;
       // prettier-ignore
-      const row: Row = {
+      this.#pending.push({
         sequence, timestamp, receivedAt, body, decoded, acknowledged, note, signature,
         template: templates?.[index] ?? 0, host: hosts?.[index] ?? 0, device: devices?.[index] ?? 0, finding: findings?.[index] ?? 0,
-      };
-      this.#pending.push(row);
-      this.#enter(blockOf(sequence));
-      this.#builder?.add(row);
+      });
     }
     // The last slot waits for the rest of its entries.
     const newest = slotOf(rows.at(-1)?.sequence ?? 0);
@@ -78,8 +84,14 @@ export class Appender {
     // Runs of large entries gain nothing from being joined.
     const short = fetched.reduce((sum, { size }) => sum + size, 0) < RUN_CHARACTERS ? fetched : [];
     this.#gone.push(...short.map(({ last }) => last));
-    this.#added.push(...packRuns([...short.flatMap((run) => unpack(log, run).rows()), ...rows]));
+    const joined = [...short.flatMap((run) => unpack(log, run).rows()), ...rows];
+    this.#added.push(...packRuns(joined, (run) => this.#gather(run)));
     if (this.#added.reduce((sum, { bytes }) => sum + bytes.length, 0) >= SHELVED_BYTES) this.#shelve();
+  }
+
+  #gather(run: Run): void {
+    this.#enter(blockOf(run.at(COLUMN.sequence, 0)));
+    this.#builder?.add(run);
   }
 
   #shelve(): void {
@@ -90,8 +102,8 @@ export class Appender {
     const builder = this.#builder;
     if (builder?.block === block) return;
     if (builder) {
-      for (const row of rowsIn(this.#log, { low: builder.block * BLOCK_SIZE, high: this.#stored }))
-        builder.add(row);
+      const earlier = numbersIn({ low: builder.block * BLOCK_SIZE, high: this.#stored });
+      for (const run of runsWith(this.#log, earlier)) builder.add(unpack(this.#log, run));
       builder.seal(this.#log);
     }
     this.#builder = block < blockOf(this.#reach + 1) ? new BlockBuilder(block) : undefined;

@@ -38,7 +38,7 @@ function explainBlock(log: Log, block: number): boolean {
       decoded: explained[index]?.decoded,
       finding: findings[index] ?? 0,
     }));
-    for (const row of rows) builder.add(row);
+    const packed = packRuns(rows, (again) => builder.add(again));
     if (
       rows.every(
         ({ decoded, finding }, index) =>
@@ -46,7 +46,7 @@ function explainBlock(log: Log, block: number): boolean {
       )
     )
       continue;
-    shelf.replaceRuns([run.last], packRuns(rows));
+    shelf.replaceRuns([run.last], packed);
     isChanged = true;
   }
   if (isChanged && block < blockOf(log.last + 1)) builder.seal(log);

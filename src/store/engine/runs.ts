@@ -1,5 +1,5 @@
 import type { Range } from '../rules.js';
-import { Run, type Row, type Sieve, type StoredRun } from '../runs/run.js';
+import { Run, type Sieve, type StoredRun } from '../runs/run.js';
 import { damaged, type Log } from './log.js';
 import type { LogState } from './shelf.js';
 
@@ -26,11 +26,4 @@ export function* runsWith({ shelf }: Log, sequences: number[]): Generator<Stored
     start += consumed;
     yield* runs;
   }
-}
-
-export function* rowsIn(log: Log, range: Range): Generator<Row> {
-  for (const stored of runsWith(log, numbersIn(range)))
-    yield* unpack(log, stored)
-      .rows()
-      .filter(({ sequence }) => sequence >= range.low && sequence <= range.high);
 }

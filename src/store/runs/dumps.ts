@@ -126,6 +126,14 @@ function writeZeros(out: DataView, start: number): void {
   }
 }
 
+/** JSON as a run keeps it. */
+export function withoutDumps(json: string): Buffer {
+  const room = json.length * 3 + 16;
+  const packer = new DumpPacker(Buffer.alloc(room), Buffer.allocUnsafe(room));
+  packer.add(json);
+  return packer.text.subarray(0, packer.textEnd);
+}
+
 /** Writes a text out whole at `start`, and returns where it ends. This is the inner loop of an export. */
 export function unpackDumps(
   text: DataView,

@@ -65,8 +65,11 @@ export function charactersOf({ body, decoded = '', note = '', signature = '' }: 
 /** Room for a usual run, kept between calls. */
 const SCRATCH = Buffer.allocUnsafeSlow(512 * 1024);
 
+/** Is shown each run as it is packed, and may not keep it. */
+type Observer = (run: Run) => void;
+
 /** Takes rows of one slot, in rising order. */
-export function packRun(rows: Row[]): StoredRun {
+export function packRun(rows: Row[], observe?: Observer): StoredRun {
   const count = rows.length;
   const size = rows.reduce((sum, row) => sum + charactersOf(row), 0);
   const numbersRoom = 1 + count * COLUMNS * NUMBER_BYTES;
@@ -95,8 +98,10 @@ export function packRun(rows: Row[]): StoredRun {
     );
   scratch.copyWithin(end, numbersRoom, numbersRoom + packer.textEnd);
 
-  const main = wrap(scratch.subarray(0, end + packer.textEnd));
+  const plain = scratch.subarray(0, end + packer.textEnd);
   const { packedWords } = packer;
+  observe?.(new Run(plain, packedWords));
+  const main = wrap(plain);
   const bytes = Buffer.concat([Buffer.allocUnsafe(4), main, wrap(packedWords, areAlike(packedWords))]);
   bytes.writeUInt32LE(main.length);
   return { first: rows[0]?.sequence ?? 0, last: rows.at(-1)?.sequence ?? 0, count, size, bytes };
@@ -113,7 +118,7 @@ export class Run {
   readonly #textView: DataView;
   readonly #words: DataView;
 
-  private constructor(main: Buffer, words: Buffer) {
+  constructor(main: Buffer, words: Buffer) {
     const count = (this.count = main[0] ?? 0);
     // Two more columns say where each entry's text and dumps start.
     const numbers = (this.#numbers = new Float64Array(count * (COLUMNS + 2)));
@@ -156,6 +161,15 @@ export class Run {
     return index >= 0 && this.at(COLUMN.sequence, index) === sequence ? index : -1;
   }
 
+  /** Every entry's texts, with the dumps of its body taken out. */
+  get packedText(): Buffer {
+    return this.#text;
+  }
+
+  textStart(index: number): number {
+    return this.at(COLUMNS, index) | 0;
+  }
+
   /** The bytes of `decoded`, the note and the signature together. */
   tailLength(index: number): number {
     return this.at(COLUMN.decoded, index) + this.at(COLUMN.note, index) + this.at(COLUMN.signature, index);
@@ -163,7 +177,7 @@ export class Run {
 
   /** Returns where it ends. */
   writeBody(index: number, out: DataView, at: number): number {
-    const start = this.at(COLUMNS, index) | 0;
+    const start = this.textStart(index);
     const end = (start + this.at(COLUMN.packedBody, index)) | 0;
     return unpackDumps(this.#textView, start, end, this.#words, this.at(COLUMNS + 1, index) | 0, out, at);
   }
@@ -172,7 +186,7 @@ export class Run {
   tail(column: number, index: number): Buffer | undefined {
     const length = this.at(column, index);
     if (length === 0) return undefined;
-    let start = this.at(COLUMNS, index) + this.at(COLUMN.packedBody, index);
+    let start = this.textStart(index) + this.at(COLUMN.packedBody, index);
     for (let before: number = COLUMN.decoded; before < column; before++) start += this.at(before, index);
     return this.#text.subarray(start, start + length);
   }
@@ -200,14 +214,14 @@ export class Run {
 }
 
 /** Packs rows, which rise, into as few runs as the two limits allow. */
-export function packRuns(rows: Row[]): StoredRun[] {
+export function packRuns(rows: Row[], observe?: Observer): StoredRun[] {
   const runs: StoredRun[] = [];
   let [start, characters] = [0, 0];
   for (const [index, row] of rows.entries()) {
     characters += charactersOf(row);
     const next = rows[index + 1];
     if (next && slotOf(next.sequence) === slotOf(row.sequence) && characters < RUN_CHARACTERS) continue;
-    runs.push(packRun(rows.slice(start, index + 1)));
+    runs.push(packRun(rows.slice(start, index + 1), observe));
     [start, characters] = [index + 1, 0];
   }
   return runs;

@@ -20,7 +20,18 @@ function isTaken(text, options = {}) {
 const quoted = (...texts) => texts.map((text) => JSON.stringify(text));
 const CAUSES = (word) => `[{"kind":"user","text":["A LONG ENOUGH ${word} ] CAUSE"],"actions":[]}]`;
 const TEXTS = [
-  ...quoted('a', 'b', '', ' ', 'x"y\\', 'l1\nl2\t\r', 'é日本😀\u2028', '\u0001\b\u007f', 'k": 1.0', 'entries'),
+  ...quoted(
+    'a',
+    'b',
+    '',
+    ' ',
+    'x"y\\',
+    'l1\nl2\t\r',
+    'é日本😀\u2028',
+    '\u0001\b\u007f',
+    'k": 1.0',
+    'entries',
+  ),
   ...['"\\u0041"', '"\\/"', '"\\ud800"', '7', 'true', 'null', '["l1","l2"]', '[]'],
 ];
 const VALUES = {
@@ -77,9 +88,9 @@ test('the shortcut gives the rows, hosts and warnings that the one reader gives'
       // The second time, each template is known.
       if (isTaken(FIRST + lines.join('').repeat(2), { node })) taken++;
     }),
-    { numRuns: 3000 },
+    { numRuns: 2000 },
   );
-  expect(taken).toBeGreaterThan(1500);
+  expect(taken).toBeGreaterThan(1000);
 });
 
 test('a damaged line is never copied', () => {

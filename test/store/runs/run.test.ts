@@ -2,7 +2,8 @@ import { hash } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { EARLIEST_TIME, LATEST_TIME } from '../../../src/entry/rfc3339.js';
-import { addText, TERM_BYTES, textTest, TRIGRAM_BYTES } from '../../../src/store/blocks/sketch.js';
+import { foldCase } from '../../../src/match/text.js';
+import { mayHoldTerm, termOf, textTest } from '../../../src/store/blocks/sketch.js';
 import { Summary } from '../../../src/store/blocks/summary.js';
 import { packRun, packRuns, Run } from '../../../src/store/runs/run.js';
 import { range } from '../../support/api.js';
@@ -90,11 +91,34 @@ test('a change to any byte of a run, or a cut anywhere, is noticed', () => {
   expect(Run.unpack(stored).count).toBe(40);
 });
 
-function sketchOf(value) {
-  const filters = { terms: new Uint8Array(TERM_BYTES), trigrams: new Uint8Array(TRIGRAM_BYTES) };
-  addText(filters.terms, filters.trigrams, value);
-  return (wanted) => textTest(wanted)((name) => filters[name]);
+function summaryOf(body) {
+  const summary = new Summary();
+  const row = { sequence: 1, timestamp: 0, receivedAt: 0, template: 1, host: 1, device: 1, finding: 0, body };
+  packRun([row], (run) => summary.add(run));
+  return summary;
 }
+
+function sketchOf(value) {
+  const summary = summaryOf(`,"detail":${JSON.stringify(value)}`);
+  return (wanted) => textTest(wanted)((name) => summary[name]);
+}
+
+test('a summary holds each value, whatever JSON and the dumps make of it', () => {
+  fc.assert(
+    fc.property(text, text, fc.maxSafeInteger(), (name, value, pid) => {
+      const fields = { description: value, data: 'AAEC', duplicates: { count: 1 }, err64: false, pid };
+      const attributes = { first: '', [name]: value };
+      const json = JSON.stringify({ ...fields, attributes, uid: 0 });
+      const { terms, bounds } = summaryOf(`,${json.slice(1, -1)}`);
+      const held = [['duplicates'], ['pid', String(pid)], ['uid', '0']];
+      if (value) held.push(['description'], ['description', value], [`attributes.${name}`, value]);
+      const lacked = [['err64'], ['data'], ['attributes.first'], ['pid', String(pid + 1)], ['detail']];
+      const holds = ([field, wanted]) => mayHoldTerm(terms, termOf(field, wanted));
+      expect([held.every(holds), lacked.some(holds), bounds.pid]).toEqual([true, false, [pid, pid]]);
+    }),
+    { numRuns: 500 },
+  );
+});
 
 test('a sketch leaves dumps out, yet allows every piece of the text', () => {
   fc.assert(
@@ -103,7 +127,7 @@ test('a sketch leaves dumps out, yet allows every piece of the text', () => {
         .slice(start % (value.length + 1))
         .slice(0, length)
         .join('');
-      expect([piece, piece.toLowerCase()].map(sketchOf(value))).toEqual([true, true]);
+      expect([piece, foldCase(piece)].map(sketchOf(value))).toEqual([true, true]);
     }),
     { numRuns: 500 },
   );
@@ -129,13 +153,8 @@ test('format 2 keeps its runs and its hashes', () => {
     { ...shared, sequence: 70, timestamp: 1e12, finding: 0 },
     { ...shared, sequence: 72, timestamp: 1e12 - 1, finding: 1, acknowledged: true, note: '"seen"' },
   ]);
-  const summary = new Summary();
-  summary.add({
-    ...shared,
-    timestamp: 0,
-    body: `${shared.body},"pid":7,"attributes":{"a":"${'long '.repeat(30)}"}`,
-  });
+  const summary = summaryOf(`${shared.body},"pid":7,"attributes":{"a":"${'long '.repeat(30)}"}`);
   expect(hash('md5', Buffer.concat([summary.terms, summary.trigrams]))).toBe(
-    '4f8166090b598acd3a966d54db131e08',
+    '90742bf3c9ed5236f1e82012bece4dae',
   );
 });
