@@ -13,7 +13,7 @@ const BOTH_STORES = [
 const ONE_STORE = [
   'test/alerts/{formats,mail,alertmanager,proxy,sender,settings}.test.ts',
   'test/fleet/{pace,run-table}.test.ts',
-  'test/log/loading.test.ts',
+  'test/log/{cursor,loading}.test.ts',
   'test/http/{openapi,entries,write,limits,finding}.test.ts',
   'test/http/loki/{lines,metrics,tail}.test.ts',
 ];

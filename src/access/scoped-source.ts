@@ -58,9 +58,9 @@ export function scopedSource(source: Source, scope: Expression): Source {
         time: result.times?.at(-1) ?? request.time,
       };
     },
-    async load(sequences, isBulk) {
+    async load(sequences, options) {
       const areTested = sequences.every((sequence) => found.has(sequence));
-      const loaded = await source.load(sequences, isBulk);
+      const loaded = await source.load(sequences, options);
       return { ...(await visibleOf(loaded, areTested)), consumed: loaded.consumed };
     },
     async loadReplaced(sequence) {

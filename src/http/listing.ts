@@ -48,7 +48,7 @@ export function outputOf(
   { zone }: Context,
 ): Output {
   const format = asked.format ?? negotiate(request);
-  const picks = readPicks(asked.fields);
+  const picks = asked.fields === undefined ? undefined : readPicks(asked.fields);
   if (picks && format.startsWith('errpt'))
     throw invalid(`format=${format} prints as AIX does, so it takes no fields.`);
   // Browsers download a type that they do not know, and show plain text.
@@ -70,26 +70,33 @@ export function joinChunks(chunks: Chunk[]): Buffer {
   return Buffer.from(only.buffer, only.byteOffset, only.length);
 }
 
-/**
- * Sends batches as one listing. The first is fetched before the headers go out, so that an early failure
- * is an ordinary refusal. If `isWhole` says that it is the only one, the reply is sent in one piece.
- */
+/** Sends a listing of one batch, or none, in one piece. */
+export function sendWhole(
+  reply: FastifyReply,
+  { isStandalone }: Context,
+  { writer, headers }: Output,
+  batch: Batch | undefined,
+  end: PageEnd,
+): FastifyReply {
+  const chunks = batch?.sequences.length ? writer.batch(batch, true) : [];
+  const body = joinChunks([writer.start, ...chunks, writer.end(end)]);
+  if (batch && batch.ndjson.buffer !== body.buffer) release(batch.ndjson);
+  if (isStandalone) reply.raw.on('finish', () => release(body));
+  return reply.headers(headers).send(body);
+}
+
+/** Sends batches as one listing. The first is fetched before the headers go out, so that an early failure is an ordinary refusal. */
 export async function sendListing(
   reply: FastifyReply,
-  { streams, isStandalone }: Context,
-  { writer, headers }: Output,
+  context: Context,
+  output: Output,
   batches: AsyncGenerator<Batch, void>,
-  isWhole: (first: Batch) => boolean,
   end: () => PageEnd,
 ): Promise<void> {
   const { value: first } = await batches.next();
-  if (!first || isWhole(first)) {
-    const body = joinChunks([writer.start, ...(first ? writer.batch(first, true) : []), writer.end(end())]);
-    if (first && first.ndjson.buffer !== body.buffer) release(first.ndjson);
-    if (isStandalone) reply.raw.once('finish', () => release(body));
-    return reply.headers(headers).send(body);
-  }
-  await streams.send('listing', reply, headers, async (outlet) => {
+  if (!first) return sendWhole(reply, context, output, undefined, end());
+  const { writer, headers } = output;
+  await context.streams.send('listing', reply, headers, async (outlet) => {
     async function send(batch: Batch): Promise<void> {
       const chunks = writer.batch(batch, batch === first);
       const last = chunks.pop() ?? '';

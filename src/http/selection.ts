@@ -80,6 +80,7 @@ export function pagingCursorFor(
   const cursor = reply.request.view.cursor(log, filter, direction, order);
   whenOver(reply, (reason) => {
     if (!reply.raw.writableEnded || reply.statusCode !== 200) cursor.close(reason);
+    else cursor.finish();
   });
   return cursor;
 }

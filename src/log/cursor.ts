@@ -4,7 +4,7 @@ import { invalid } from '../entry/status.js';
 import type { Expression } from '../match/expression.js';
 import { loadInOrder } from './loading.js';
 import type { Delivery, Source } from './source.js';
-import type { Direction, Found, Order } from './store.js';
+import { LOADS, type Direction, type Found, type Loaded, type Order } from './store.js';
 
 /** A place in a log that means the same in either direction. In order of time, it needs the timestamp too. */
 export type Target = { time?: number | undefined } &
@@ -24,6 +24,13 @@ export interface Page {
 
 const CLOSED = invalid('The handle is closed.');
 
+const FINISHED = new AbortController();
+FINISHED.abort(CLOSED);
+
+/** Making a signal, and aborting it, are among the dearest steps of a page. So unused ones are handed on. */
+const spareClosers: AbortController[] = [];
+const MOST_SPARE = 64;
+
 /**
  * The core of every handle: a filter, an order, a direction and a position. A page, an export, an event stream, a
  * webhook and findNext all read through one of these, at their own pace.
@@ -37,7 +44,7 @@ export class Cursor {
   /** In order of time, the timestamp that goes with `position`. */
   time: number | undefined;
   readonly #source: Source;
-  readonly #closer = new AbortController();
+  #closer = spareClosers.pop() ?? new AbortController();
 
   constructor(
     source: Source,
@@ -75,6 +82,13 @@ export class Cursor {
     this.#advance(found, limit);
     if (hasMore) sequences.pop();
     return { sequences, hasMore };
+  }
+
+  /** The first batch of a page, which is mostly all of it. `asOf` is as in LoadOptions. */
+  async loadLeading(sequences: number[], asOf: number): Promise<Loaded> {
+    const batch = await this.#source.load(sequences.slice(0, LOADS.most), { asOf });
+    this.checkOpen();
+    return batch;
   }
 
   /** Loads entries a batch at a time, leaving out any that have been removed. */
@@ -123,6 +137,13 @@ export class Cursor {
   /** Stops any scan or wait, which then rejects with `reason`. */
   close(reason: Error = CLOSED): void {
     this.#closer.abort(reason);
+  }
+
+  /** Closes a cursor that has nothing under way, and whose signal nobody has kept. */
+  finish(): void {
+    if (this.signal.aborted) return;
+    if (spareClosers.length < MOST_SPARE) spareClosers.push(this.#closer);
+    this.#closer = FINISHED;
   }
 
   /** Moves past the first `taken` matches, or past all that was examined if there are no more than that. */

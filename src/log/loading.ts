@@ -75,7 +75,7 @@ export async function* loadInOrder(
   let isAtEnd = false;
 
   function start(sequences: number[], isBulk: boolean): Load {
-    return { sequences, isBulk, loaded: early(source.load(sequences, isBulk)) };
+    return { sequences, isBulk, loaded: early(source.load(sequences, { isBulk })) };
   }
 
   async function search(): Promise<void> {

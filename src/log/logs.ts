@@ -56,7 +56,7 @@ export class Logs {
     return {
       extent: () => this.store.describeLog(log),
       search: (request, signal) => this.#search(log, request, signal),
-      load: (sequences, isBulk) => this.store.load(log, sequences, isBulk),
+      load: (sequences, options) => this.store.load(log, sequences, options),
       loadReplaced: (sequence) => this.store.loadReplaced(log, sequence),
       follow: (filter, position, signal) => this.#feed.next(log, filter, position, signal),
     };
@@ -88,9 +88,10 @@ export class Logs {
     await this.store.close();
   }
 
-  async #search(log: string, { eager, ...request }: Search, signal: AbortSignal): Promise<Found> {
-    const enough = (found: Found): boolean =>
-      found.done || found.sequences.length >= (eager ? 1 : request.limit);
+  async #search(log: string, search: Search, signal: AbortSignal): Promise<Found> {
+    const { filter, direction, limit, eager } = search;
+    const request = { filter, direction, position: search.position, time: search.time, limit };
+    const enough = (found: Found): boolean => found.done || found.sequences.length >= (eager ? 1 : limit);
     let found = await this.store.find(log, request, signal);
     if (enough(found)) return found;
     return this.#asScan(signal, async (limited) => {
@@ -98,7 +99,7 @@ export class Logs {
         const { sequences, times, position, time } = found;
         const step = await this.store.find(
           log,
-          { ...request, position, time, limit: request.limit - sequences.length },
+          { ...request, position, time, limit: limit - sequences.length },
           limited,
         );
         found = {

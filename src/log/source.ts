@@ -1,6 +1,6 @@
 import type { Batch } from '../entry/batch.js';
 import type { Expression } from '../match/expression.js';
-import type { Extent, FindRequest, Found, Loaded } from './store.js';
+import type { Extent, FindRequest, Found, Loaded, LoadOptions } from './store.js';
 
 export interface Search extends FindRequest {
   /** Return as soon as there is any match, without waiting to fill `limit`. */
@@ -23,7 +23,7 @@ export interface Source {
   extent(): Promise<Extent>;
   /** Scans until it has `limit` matches or is done. */
   search(request: Search, signal: AbortSignal): Promise<Found>;
-  load(sequences: number[], isBulk?: boolean): Promise<Loaded>;
+  load(sequences: number[], options?: LoadOptions): Promise<Loaded>;
   /** The line of an entry that a fuller version replaced. */
   loadReplaced(sequence: number): Promise<string | undefined>;
   /** Waits until there is something to deliver after `position`. */

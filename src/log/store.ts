@@ -66,6 +66,13 @@ export const LOADS = {
   neighbours: 64,
 } as const;
 
+export interface LoadOptions {
+  /** It is part of a long read, which should leave the pages that are cached alone. */
+  isBulk?: boolean | undefined;
+  /** The entries may be as they were at any moment after this one, by performance.now(). By default, after the call. */
+  asOf?: number | undefined;
+}
+
 export interface Loaded extends Batch {
   /** How many of the requested numbers were dealt with: loaded, or skipped because the entry is gone. */
   consumed: number;
@@ -184,11 +191,8 @@ export interface Store {
   append(log: string, entries: PackedEntries, idempotency?: Idempotency): Promise<Appended>;
   /** One short step of a scan, which may end with fewer than `limit` matches and `done` false. */
   find(log: string, request: FindRequest, signal?: AbortSignal): Promise<Found>;
-  /**
-   * The leading entries of `sequences`, in that order: about LIMITS.batchBytes, and at least one. `isBulk` says
-   * that they are part of a long read, which should leave the pages that are cached alone.
-   */
-  load(log: string, sequences: number[], isBulk?: boolean): Promise<Loaded>;
+  /** The leading entries of `sequences`, in that order: about LIMITS.batchBytes, and at least one. */
+  load(log: string, sequences: number[], options?: LoadOptions): Promise<Loaded>;
   /** The line of an entry that a fuller version replaced, with `replacedBy`. It goes when that version does. */
   loadReplaced(log: string, sequence: number): Promise<string | undefined>;
   count(log: string, query: StatsQuery, signal?: AbortSignal): Promise<Counts>;

@@ -24,7 +24,9 @@ function textOf(name: string, value: unknown): string {
 }
 
 function listOf(field: FieldName, given: unknown): string[] {
-  return occurrences(given).flatMap((value) => textOf(field, value).split(','));
+  return Array.isArray(given)
+    ? given.flatMap((value) => textOf(field, value).split(','))
+    : textOf(field, given).split(',');
 }
 
 function globFilter(field: FieldName, given: unknown): Expression {

@@ -76,3 +76,33 @@ test('whatever any instance changes, or fails to, the next read of each shows ex
   }
   expect(last).toBeGreaterThan(4000);
 });
+
+test('a load may go by a look at the log only if that began after its `asOf`', async () => {
+  const location = await newStoreLocation();
+  const reader = await openTestStore(location);
+  const editor = location.data ? reader : await openTestStore(location);
+  await editor.append('system', packEntries(many(2, () => ({ label: 'A' }))));
+  await reader.load('system', [1, 2]);
+  await editor.remove('system', [1]);
+  expect((await reader.load('system', [1, 2], { asOf: performance.now() })).sequences).toEqual([2]);
+
+  await editor.remove('system', [2]);
+  const asOf = performance.now();
+  await reader.describeLog('system');
+  expect((await reader.load('system', [1, 2], { asOf })).sequences).toEqual([]);
+});
+
+test('a label is found by its few templates, among others whose ids end in the same byte', async () => {
+  const store = await openTestStore(await newStoreLocation());
+  // 600 templates, three to a label.
+  const drafts = many(2500, (index) => ({
+    label: `L${index % 200}`,
+    identifier: `${10_000_000 + (index % 600)}`,
+  }));
+  await store.append('system', packEntries(drafts));
+  await store.remove('system', [208, 2408]);
+  const wanted = range(1, 2500).filter((at) => drafts[at - 1].label === 'L7' && at !== 208 && at !== 2408);
+  const filter = { op: 'eq', field: 'label', value: 'L7' };
+  expect(await findAll(store, filter, { limit: 2 })).toEqual(wanted);
+  expect(await findAll(store, filter, { limit: 2, direction: 'reverse' })).toEqual(wanted.toReversed());
+});

@@ -8,11 +8,11 @@ import type { PageEnd } from '../../formats/write.js';
 import type { Cursor } from '../../log/cursor.js';
 import { hintFor } from '../../log/hints.js';
 import { placeAt } from '../../log/lookup.js';
-import { ORDERS, SYSTEM_LOG } from '../../log/store.js';
+import { ORDERS, SYSTEM_LOG, type Loaded } from '../../log/store.js';
 import { allOf } from '../../match/expression.js';
 import { printExpression } from '../../match/print.js';
 import type { App, Context } from '../context.js';
-import { outputOf, sendListing } from '../listing.js';
+import { outputOf, sendListing, sendWhole } from '../listing.js';
 import { decodePageToken, encodePageToken } from '../page-token.js';
 import { inEveryFormat, Page } from '../schemas/entry.js';
 import { fields, format, incident, sequenceNumber, withFilters } from '../schemas/parameters.js';
@@ -84,6 +84,15 @@ async function* everything(
   if (isEmpty) await ifNothing();
 }
 
+async function* startingWith(
+  first: Loaded,
+  cursor: Cursor,
+  sequences: number[],
+): AsyncGenerator<Batch, void> {
+  if (first.sequences.length > 0) yield first;
+  yield* cursor.load(sequences.slice(first.consumed));
+}
+
 /** A header takes only printable ASCII, so the rest is escaped as in JSON. */
 function asHeader(text: string): string {
   return text.replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
@@ -113,16 +122,10 @@ export function entriesRoutes(app: App, context: Context): void {
     }
     if (asked.limit === 'all') {
       const end = (): PageEnd => ({ next: next(), hasMore: false, hint });
-      return sendListing(
-        reply,
-        context,
-        output,
-        everything(cursor, context, explainNothing),
-        () => false,
-        end,
-      );
+      return sendListing(reply, context, output, everything(cursor, context, explainNothing), end);
     }
 
+    const arrived = performance.now();
     const { sequences, hasMore } = await cursor.page(asked.limit ?? DEFAULT_LIMIT);
     if (sequences.length === 0) await explainNothing();
     const end = { next: next(), hasMore, hint };
@@ -132,8 +135,9 @@ export function entriesRoutes(app: App, context: Context): void {
       const query = stringify({ ...parameters, cursor: end.next });
       if (query.length <= LONGEST_LINK) output.headers.link = `<${app.prefix}/entries?${query}>; rel="next"`;
     }
-    const isWhole = (first: Batch): boolean => first.sequences.length === sequences.length;
-    return sendListing(reply, context, output, cursor.load(sequences), isWhole, () => end);
+    const first = sequences.length > 0 ? await cursor.loadLeading(sequences, arrived) : undefined;
+    if (!first || first.consumed === sequences.length) return sendWhole(reply, context, output, first, end);
+    return sendListing(reply, context, output, startingWith(first, cursor, sequences), () => end);
   }
 
   const response = {

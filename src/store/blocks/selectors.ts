@@ -11,11 +11,12 @@ import {
   type Mention,
 } from '../../match/expression.js';
 import { dictionaryOf, type Dictionary } from '../engine/dictionaries.js';
-import { idsPassing } from '../engine/lexicon.js';
+import { fewIdsIn, idsPassing } from '../engine/lexicon.js';
 import type { Log } from '../engine/log.js';
 import { needleOf, testerOf } from '../engine/read.js';
 import { timeSpanOf, type Range } from '../rules.js';
 import type { Block } from './block.js';
+import { chainFollower } from './chains.js';
 import { FLAG, type TimeColumn } from './columns.js';
 import {
   keep,
@@ -42,9 +43,9 @@ function guessing(guess: boolean): Selector {
 }
 
 function unlessDecided(filter: Expression, select: Selector): Selector {
-  const verdictOn = verdictOf(filter);
+  let verdictOn: ReturnType<typeof verdictOf> | undefined;
   return (block, candidates) => {
-    const verdict = block.sealed ? verdictOn(block) : undefined;
+    const verdict = block.sealed ? (verdictOn ??= verdictOf(filter))(block) : undefined;
     if (verdict === undefined) return select(block, candidates);
     return verdict ? candidates : undefined;
   };
@@ -53,15 +54,11 @@ function unlessDecided(filter: Expression, select: Selector): Selector {
 /** The dictionary's matching ids are picked once, and each block's column does the rest. */
 function byDictionary(log: Log, dictionary: Dictionary, field: FieldName, test: Leaf): Selector {
   let wanted: Uint8Array | undefined;
-  let [first, last] = [-1, -1];
+  let few: number[] | undefined;
   return (block, candidates) => {
-    if (!wanted) {
-      wanted = idsPassing(log, dictionary, field, test);
-      [first, last] = [wanted.indexOf(1), wanted.lastIndexOf(1)];
-    }
-    if (first === -1) return undefined;
-    const ids = block.ids(dictionary);
-    return first === last ? keepOne(candidates, ids, first) : keepListed(candidates, ids, wanted);
+    if (!wanted) few = fewIdsIn((wanted = idsPassing(log, dictionary, field, test)), 1);
+    if (!few) return keepListed(candidates, block.ids(dictionary), wanted);
+    return few[0] === undefined ? undefined : keepOne(candidates, block.ids(dictionary), few[0]);
   };
 }
 
@@ -216,5 +213,21 @@ export function matcherOf(
       ? flags
       : keep(flags, (index) => start + index >= low && start + index <= high);
     return select && candidates ? select(block, candidates) : candidates;
+  };
+}
+
+/** With more ids than this, going through a block's column is as quick as following their chains. */
+const MOST_CHAINED = 8;
+
+/** The same, giving the numbers of the matches, rising. */
+export function listerOf(log: Log, filter: Expression | undefined, range: Range): (block: Block) => number[] {
+  const test = filter && 'field' in filter ? filter : undefined;
+  const dictionary = test && dictionaryOf(test.field);
+  const few = dictionary && fewIdsIn(idsPassing(log, dictionary, test.field, test), MOST_CHAINED);
+  if (few) return few.length > 0 ? chainFollower(dictionary, few, range) : () => [];
+  const matchesIn = matcherOf(log, filter, range);
+  return (block) => {
+    const matches = matchesIn(block);
+    return matches ? sequencesIn(matches, block.start) : [];
   };
 }

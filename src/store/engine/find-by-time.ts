@@ -7,7 +7,7 @@ import { byIndex, readsEntries } from '../blocks/selectors.js';
 import { foundByTime, timeSpanOf, type Moment } from '../rules.js';
 import { DICTIONARIES, isOn } from './dictionaries.js';
 import { findInBlocks, STEP_MS } from './find.js';
-import { wantedIds } from './lexicon.js';
+import { fewIdsIn, wantedIds } from './lexicon.js';
 import type { Log } from './log.js';
 import { testerOf } from './read.js';
 
@@ -29,8 +29,7 @@ function plan(
     const own = allOf(terms.filter((term) => isOn(dictionary, term)));
     if (!own) return [];
     const wanted = wantedIds(log, dictionary, own);
-    const first = wanted.indexOf(1);
-    return [[dictionary, wanted, first === wanted.lastIndexOf(1) ? first : undefined]];
+    return [[dictionary, wanted, fewIdsIn(wanted, 1)?.[0]]];
   });
   return {
     tests: tests.sort((a, b) => Number(a[2] === undefined) - Number(b[2] === undefined)),

@@ -2,8 +2,7 @@ import { SEARCHED_FIELDS } from '../../entry/fields.js';
 import type { FindRequest, Found } from '../../log/store.js';
 import { isPattern, leavesOf, type Expression } from '../../match/expression.js';
 import { blocksIn } from '../blocks/block.js';
-import { sequencesIn } from '../blocks/mask.js';
-import { matcherOf, readsEntries } from '../blocks/selectors.js';
+import { listerOf, readsEntries } from '../blocks/selectors.js';
 import { BLOCK_SIZE } from '../blocks/summary.js';
 import { foundIn, rangeOf } from '../rules.js';
 import { dictionaryOf } from './dictionaries.js';
@@ -52,13 +51,12 @@ export function findInBlocks(
     const passed = testerOf(log, filter)(numbersIn(range));
     return foundIn(request, log, (forward ? passed : passed.reverse()).slice(0, limit));
   }
-  const matchesIn = matcherOf(log, filter, range);
-  const sequences: number[] = [];
   const started = performance.now();
+  const matchesIn = listerOf(log, filter, range);
+  const sequences: number[] = [];
   let deadline: number | undefined;
   for (const block of blocksIn(log, range, forward)) {
-    const matches = matchesIn(block);
-    const found = matches ? sequencesIn(matches, block.start) : [];
+    const found = matchesIn(block);
     for (const sequence of forward ? found : found.reverse())
       if (sequences.push(sequence) === limit) return foundIn(request, log, sequences);
     if (!block.sealed) continue;
@@ -80,19 +78,33 @@ function weightOf(filter: Expression | undefined): number {
 
 function hasSmallDictionaries({ ledger }: Log, filter: Expression | undefined): boolean {
   return leavesOf(filter).every((leaf) => {
-    const dictionaries = ('field' in leaf ? [leaf.field] : SEARCHED_FIELDS).flatMap(
-      (field) => dictionaryOf(field) ?? [],
-    );
-    return dictionaries.every((dictionary) => ledger.ids[dictionary] <= QUICK.definitions);
+    return ('field' in leaf ? [leaf.field] : SEARCHED_FIELDS).every((field) => {
+      const dictionary = dictionaryOf(field);
+      return !dictionary || ledger.ids[dictionary] <= QUICK.definitions;
+    });
   });
 }
 
-/** Answers a find that takes no more than a moment; undefined for any other. */
+/** As much of a find as takes a moment. Undefined if even its start might take longer. */
 export function findQuickly(log: Log, request: FindRequest): Found | undefined {
   const { filter, limit, time } = request;
   // An entry's own text can be a megabyte.
   if (time !== undefined || readsEntries(filter) || weightOf(filter) > QUICK.weight) return undefined;
   if ((limit > QUICK.limit && !isShort(log, request)) || !hasSmallDictionaries(log, filter)) return undefined;
-  const found = findInBlocks(log, request, () => QUICK.ms);
-  return found.done || found.sequences.length === limit ? found : undefined;
+  return findInBlocks(log, request, () => QUICK.ms);
+}
+
+/** Lets `find` take a step from where a quick start stopped short, if it did, and gives the matches of both. */
+export function carryOn(
+  request: FindRequest,
+  start: Found | undefined,
+  find: (rest: FindRequest) => Promise<Found>,
+): Found | Promise<Found> {
+  if (!start) return find(request);
+  const { sequences, position, done } = start;
+  if (done || sequences.length === request.limit) return start;
+  return find({ ...request, position, limit: request.limit - sequences.length }).then((rest) => ({
+    ...rest,
+    sequences: sequences.concat(rest.sequences),
+  }));
 }

@@ -81,3 +81,10 @@ export function wantedIds(log: Log, dictionary: Dictionary, filter: Expression):
     return Number(filter.op === 'and' ? passing === 2 : filter.op === 'or' ? passing > 0 : passing === 1);
   });
 }
+
+/** The ids that are wanted, or undefined if there are more than `most`. */
+export function fewIdsIn(wanted: Uint8Array, most: number): number[] | undefined {
+  const ids: number[] = [];
+  for (let id = -1; (id = wanted.indexOf(1, id + 1)) >= 0;) if (ids.push(id) > most) return undefined;
+  return ids;
+}

@@ -19,24 +19,41 @@ export class LineCache {
   /** Line N lies between offsets N and N + 1. An entry that is gone has an empty one. */
   #offsets = [0];
   readonly #versions = new Map<string, Map<number, number>>();
+  #named: { state: LogState; version: string } | undefined;
 
-  /** `current` gives the log's state as it is now. It is only asked when the cache alone can answer. */
-  async load(
+  /** `known` is the log's state. If that may be out of date, `current` is asked when the cache alone can answer. */
+  load(
     known: LogState | undefined,
     sequences: number[],
     fetch: Fetch,
     current?: () => Promise<LogState>,
+  ): Loaded | Promise<Loaded> {
+    const lines = known && this.#linesOf(known);
+    const lacking = lines ? sequences.filter((sequence) => !lines.has(sequence)) : sequences;
+    if (lines && lacking.length === 0 && !current) return this.#take(lines, sequences);
+    return this.#complete(sequences, lacking, fetch, current);
+  }
+
+  async #complete(
+    sequences: number[],
+    lacking: number[],
+    fetch: Fetch,
+    current?: () => Promise<LogState>,
   ): Promise<Loaded> {
     if (sequences.length > LOADS.page) return (await fetch(sequences))[1];
-    const lines = known && this.#versions.get(versionOf(known));
-    const lacking = lines ? sequences.filter((sequence) => !lines.has(sequence)) : sequences;
-    if (known && lacking.length < sequences.length) {
-      const [state] =
-        lacking.length > 0 ? await this.#fetch(lacking, fetch) : [current ? await current() : known];
-      const loaded = this.#take(state, sequences);
+    if (lacking.length < sequences.length) {
+      const state =
+        lacking.length === 0 && current ? await current() : (await this.#fetch(lacking, fetch))[0];
+      const loaded = this.#take(this.#linesOf(state), sequences);
       if (loaded.consumed > 0) return loaded;
     }
     return (await this.#fetch(sequences, fetch))[1];
+  }
+
+  #linesOf(state: LogState): Map<number, number> | undefined {
+    // Most loads come with the state of the one before, and its name costs more than the rest of a lookup.
+    if (state !== this.#named?.state) this.#named = { state, version: versionOf(state) };
+    return this.#versions.get(this.#named.version);
   }
 
   async #fetch(sequences: number[], fetch: Fetch): Promise<[LogState, Loaded]> {
@@ -47,7 +64,7 @@ export class LineCache {
       this.#offsets = [0];
       this.#versions.clear();
     }
-    const lines = this.#versions.get(versionOf(state)) ?? new Map<number, number>();
+    const lines = this.#linesOf(state) ?? new Map<number, number>();
     const start = this.#offsets.at(-1) ?? 0;
     this.#bytes.set(ndjson, start);
     let [end, next] = [0, 0];
@@ -62,8 +79,7 @@ export class LineCache {
   }
 
   /** The leading entries that are here. */
-  #take(state: LogState, wanted: number[]): Loaded {
-    const lines = this.#versions.get(versionOf(state));
+  #take(lines: Map<number, number> | undefined, wanted: number[]): Loaded {
     const sequences: number[] = [];
     const stretches: [start: number, end: number][] = [];
     let [length, consumed] = [0, 0];

@@ -7,6 +7,7 @@ import {
   type FindRequest,
   type Found,
   type Loaded,
+  type LoadOptions,
   type StatsQuery,
 } from '../../log/store.js';
 import { ThreadPool } from '../../runtime/threads.js';
@@ -27,6 +28,12 @@ import { Turns } from './turns.js';
 
 const STATE_COLUMNS = 7;
 
+/** A log's row, from a statement that was sent after `began`, by performance.now(). */
+interface Look {
+  state: LogState;
+  began: number;
+}
+
 interface Statements {
   rows<Row extends unknown[]>(sql: string): Promise<Row[]>;
 }
@@ -36,8 +43,7 @@ export class Reader {
   readonly #database: Database;
   readonly #memory = new Memory(CACHE_MB.main);
   readonly #lines = new LineCache();
-  /** Where each log stood when it was last read. It only tells whether the cache is worth asking. */
-  readonly #lastSeen = new LRUCache<string, LogState>({ max: LIMITS.logs });
+  readonly #lastLooks = new LRUCache<string, Look>({ max: LIMITS.logs });
   readonly #states: Turns<LogState>;
   readonly #scanners: ThreadPool<Engine>;
   readonly #counters: ThreadPool<Engine>;
@@ -47,9 +53,11 @@ export class Reader {
     this.#database = database;
     this.#scanners = new ThreadPool(threads, ENGINE_SCRIPT, CACHE_MB.reader);
     this.#counters = new ThreadPool(threads, ENGINE_SCRIPT, CACHE_MB.reader);
-    this.#states = new Turns(async (name) =>
-      this.#see(name, rowOfLog(await database.read<StateRow>(`SELECT ${STATE} ${fromLog(name)}`), name)),
-    );
+    this.#states = new Turns(async (name) => {
+      const began = performance.now();
+      const rows = await database.read<StateRow>(`SELECT ${STATE} ${fromLog(name)}`);
+      return this.#see(name, rowOfLog(rows, name), began);
+    });
   }
 
   /** The log's row, as read by a statement that starts after this call. */
@@ -68,15 +76,21 @@ export class Reader {
     return (cached?.value as Found | undefined) ?? this.#findInSnapshot(name, request, signal, thread);
   }
 
-  load(name: string, sequences: number[], isBulk = false): Promise<Loaded> {
+  async load(
+    name: string,
+    sequences: number[],
+    { isBulk, asOf = Infinity }: LoadOptions = {},
+  ): Promise<Loaded> {
     const fetch = async (lacking: number[]): Promise<[LogState, Loaded]> =>
       // Between two statements, a clear may take a definition away. So that is tried again, on one snapshot.
       this.#fetch({ rows: (sql) => this.#database.read(sql) }, name, lacking).catch((error: unknown) => {
         if ((error as { code?: string }).code !== 'LE_ERR_INVFILE') throw error;
         return this.#database.snapshot('read', (session) => this.#fetch(session, name, lacking));
       });
-    if (isBulk) return fetch(sequences).then(([, loaded]) => loaded);
-    return this.#lines.load(this.#lastSeen.get(name), sequences, fetch, () => this.state(name));
+    if (isBulk) return (await fetch(sequences))[1];
+    const look = this.#lastLooks.get(name);
+    const isFresh = look !== undefined && look.began > asOf;
+    return this.#lines.load(look?.state, sequences, fetch, isFresh ? undefined : () => this.state(name));
   }
 
   async loadReplaced(name: string, sequence: number): Promise<string | undefined> {
@@ -118,10 +132,11 @@ export class Reader {
   }
 
   async #fetch(statements: Statements, name: string, sequences: number[]): Promise<[LogState, Loaded]> {
+    const began = performance.now();
     const rows = await statements.rows<[...StateRow, ...RunRow]>(
       `SELECT state.*, runs.* FROM (SELECT ${STATE} ${fromLog(name)}) state, ${readRuns('id', sequences.slice(0, LOADS.most))} runs`,
     );
-    const state = this.#see(name, rowOfLog(rows, name));
+    const state = this.#see(name, rowOfLog(rows, name), began);
     const log = { ...state, memory: this.#memory, cache: this.#memory.of(cacheKeyOf(state)) };
     const lines = new Lines(
       log,
@@ -136,9 +151,9 @@ export class Reader {
     return [state, lines.print()];
   }
 
-  #see(name: string, row: readonly [...StateRow, ...unknown[]]): LogState {
+  #see(name: string, row: readonly [...StateRow, ...unknown[]], began: number): LogState {
     const state = stateFrom(name, row);
-    this.#lastSeen.set(name, state);
+    if (began >= (this.#lastLooks.get(name)?.began ?? 0)) this.#lastLooks.set(name, { state, began });
     return state;
   }
 }

@@ -101,8 +101,8 @@ export class PostgresStore implements Contract.Store {
     return this.#reader.find(log, request, signal);
   }
 
-  load(log: string, sequences: number[], isBulk?: boolean): Promise<Contract.Loaded> {
-    return this.#reader.load(log, sequences, isBulk);
+  load(log: string, sequences: number[], options?: Contract.LoadOptions): Promise<Contract.Loaded> {
+    return this.#reader.load(log, sequences, options);
   }
 
   loadReplaced(log: string, sequence: number): Promise<string | undefined> {

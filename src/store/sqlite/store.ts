@@ -10,7 +10,7 @@ import type { JobLogger } from '../../log/leadership.js';
 import type * as Contract from '../../log/store.js';
 import { ThreadPool } from '../../runtime/threads.js';
 import { cancellable } from '../engine/cancellation.js';
-import { findByCounting, findQuickly } from '../engine/find.js';
+import { carryOn, findByCounting, findQuickly } from '../engine/find.js';
 import { LineCache } from '../engine/line-cache.js';
 import { load, slotsOf } from '../engine/load.js';
 import type { LogState } from '../engine/shelf.js';
@@ -93,12 +93,12 @@ class SqliteStore implements Contract.Store {
       signal?.throwIfAborted();
       const counted = request.filter ? undefined : findByCounting(this.#reads.state(log), request);
       const found = counted ?? this.#reads.read(log, (opened) => findQuickly(opened, request));
-      return found ?? this.#scanners.next.call('find', [log, request]);
+      return carryOn(request, found, (rest) => this.#scanners.next.call('find', [log, rest]));
     });
   }
 
-  load(log: string, sequences: number[], isBulk = false): Promise<Contract.Loaded> {
-    if (isBulk) return this.#use(() => this.#scanners.next.call('load', [log, sequences]));
+  load(log: string, sequences: number[], options?: Contract.LoadOptions): Promise<Contract.Loaded> {
+    if (options?.isBulk) return this.#use(() => this.#scanners.next.call('load', [log, sequences]));
     const fetch = (lacking: number[]): [LogState, Contract.Loaded] | Promise<[LogState, Contract.Loaded]> =>
       lacking.length <= INLINE.entries && slotsOf(lacking) <= INLINE.slots
         ? this.#reads.read(log, (opened) => [opened, load(opened, lacking)])
