@@ -2,8 +2,7 @@ import { formatTime } from '../entry/rfc3339.js';
 import { LogError } from '../entry/status.js';
 import { isBefore, type Moment } from './moment.js';
 import type { Revision } from './revision.js';
-import { isResolved, type Run } from './run.js';
-import { keyOf } from './series.js';
+import { isResolved, isSameRun, type Run } from './run.js';
 import type { IncidentChange } from './types.js';
 
 /** A summary row gives only the minute, so a repeat can seem up to this much older than it is. */
@@ -23,15 +22,15 @@ export function resolvedBy(run: Run, { by, now, idleMs }: Act): Run {
 }
 
 function reopened(revision: Revision, run: Run, { now, idleMs }: Act): Run {
-  const latest = revision.runsOf(run.node, keyOf(run)).at(-1) ?? run;
+  const latest = revision.runsOf(run).at(-1) ?? run;
+  const isLatest = isSameRun(latest, run);
   const again = run.end?.by === undefined ? run : { ...run, end: undefined };
-  if (latest === run && !isResolved(again, now, idleMs)) return { ...again, acknowledged: undefined };
-  const reason =
-    latest === run
-      ? again.end
-        ? 'It has recovered'
-        : 'It has not repeated for too long'
-      : `It has come back as incident ${latest.id}`;
+  if (isLatest && !isResolved(again, now, idleMs)) return { ...again, acknowledged: undefined };
+  const reason = isLatest
+    ? again.end
+      ? 'It has recovered'
+      : 'It has not repeated for too long'
+    : `It has come back as incident ${latest.id}`;
   throw new LogError('EEXIST', `${reason}, so it cannot be opened again.`);
 }
 

@@ -148,7 +148,7 @@ export class Keeper {
     return this.ledger.revise((revision) => {
       for (const node of revision.nodes()) {
         revision.setHost(node, undefined);
-        for (const key of revision.keysOf(node)) revision.runsOf(node, key).length = 0;
+        for (const series of revision.seriesOn(node)) revision.runsOf(series).length = 0;
       }
       for (const id of revision.base.silences.keys()) revision.silences.set(id, undefined);
       revision.head.entries = 0;

@@ -1,20 +1,27 @@
 import { LogError } from '../entry/status.js';
 import type { Change, Store } from '../log/store.js';
-import { compact } from './compact.js';
-import { FIRST_HEAD, HEAD, journalKey, prefixOf, runIdOf, runKey } from './records.js';
+import { FIRST_HEAD, HEAD, isSegmentKey, journalKey, prefixOf, segmentKey } from './records.js';
 import type { Document, Head, HostRecord, Journal, SilenceRecord } from './records.js';
 import { Revision, type Contents } from './revision.js';
+import { recordsOfRuns, type Values } from './run-records.js';
 import { RunTable } from './run-table.js';
+import { unpackSegment } from './segment.js';
 
-const LOADED_AT_ONCE = 5000;
+const LOADED_AT_ONCE = 500;
 /** Further behind than this, it is simpler to load everything. */
 const MOST_JOURNALS = 64;
 
-type Documents = Map<string, Document | undefined>;
+function headOf(text: string | undefined): Head {
+  return text === undefined ? FIRST_HEAD : (JSON.parse(text) as Head);
+}
 
-function parsed(text: string | undefined): Document | undefined {
-  const document = text === undefined ? undefined : (JSON.parse(text) as Document);
-  return document && 'summary' in document ? compact(document) : document;
+function numbers(first: number, last: number): number[] {
+  return Array.from({ length: last - first + 1 }, (_, index) => first + index);
+}
+
+/** The keys of the segments that `to` has and `from` lacks, oldest first. */
+function segmentsBetween(from: Head, to: Head): string[] {
+  return numbers(Math.max(from.lastSegment + 1, to.firstSegment), to.lastSegment).map(segmentKey);
 }
 
 /**
@@ -71,90 +78,93 @@ export class Ledger implements Contents {
   }
 
   async #commit(revision: Revision): Promise<void> {
-    const documents: Documents = revision.documents();
+    const documents = revision.documents();
+    const runs = revision.changedRuns();
+    const values = await recordsOfRuns(revision.head, this.runs, runs);
     const isSame = JSON.stringify(revision.head) === JSON.stringify(this.head);
     if (isSame && documents.size === 0 && revision.also.length === 0) return;
     const head: Head = { ...revision.head, revision: this.head.revision + 1 };
     const journal: Journal = { revision: head.revision, keys: [...documents.keys()] };
     documents.set(HEAD, head).set(journalKey(head.revision), journal);
-    const records = [...documents].map(([key, document]): Change => ({
-      do: 'record',
-      key: this.#prefix + key,
-      value: document && JSON.stringify(document),
-    }));
+    for (const [key, document] of documents) values.set(key, document && JSON.stringify(document));
     await this.#store.commit([
       { do: 'expect', key: this.#prefix + HEAD, value: this.#headText },
       ...revision.also,
-      ...records,
+      ...[...values].map(([key, value]): Change => ({ do: 'record', key: this.#prefix + key, value })),
     ]);
-    this.#apply(documents);
+    this.runs.apply(runs);
+    for (const [key, document] of documents) this.#keep(key, document);
+    this.#moveTo(values.get(HEAD));
   }
 
   async #catchUp(): Promise<void> {
     for (;;) {
       const [headText] = await this.#get([HEAD]);
       if (this.isAt(headText)) return;
-      const target = (parsed(headText) as Head | undefined)?.revision ?? 0;
-      if (await this.#replay(target)) continue;
-      await this.#reload();
+      const loaded: Values = new Map();
+      const target = headOf(headText);
+      if (target.revision > this.head.revision && (await this.#replay(this.head, target, loaded)))
+        this.#apply(loaded, this.head);
+      else await this.#reload();
     }
   }
 
-  /** Follows the journals to the stored head. False if they do not reach back far enough. */
-  async #replay(target: number, loaded: Documents = new Map(), from = this.head.revision): Promise<boolean> {
-    if (target < from || target - from > MOST_JOURNALS || (target === from && loaded.size === 0))
-      return false;
-    const wanted = Array.from({ length: target - from }, (_, index) => from + index + 1);
-    const journals = (await this.#get(wanted.map(journalKey))).map(
-      (text) => parsed(text) as Journal | undefined,
+  /** Loads what has changed since `from`, up to the stored head. False if the journals do not reach back far enough. */
+  async #replay(from: Head, target: Head, loaded: Values): Promise<boolean> {
+    if (target.revision < from.revision || target.revision - from.revision > MOST_JOURNALS) return false;
+    const wanted = numbers(from.revision + 1, target.revision);
+    const journals = (await this.#get(wanted.map(journalKey))).map((text) =>
+      text === undefined ? undefined : (JSON.parse(text) as Journal),
     );
     if (journals.some((journal, index) => journal?.revision !== wanted[index])) return false;
-    const keys = [...new Set([HEAD, ...journals.flatMap((journal) => journal?.keys ?? [])])];
+    const changed = journals.flatMap((journal) => journal?.keys ?? []);
+    const keys = [...new Set([HEAD, ...changed, ...segmentsBetween(from, target)])];
     const values = await this.#get(keys);
-    for (const [index, key] of keys.entries()) loaded.set(key, parsed(values[index]));
-    const reached = (loaded.get(HEAD) as Head | undefined)?.revision ?? 0;
-    if (reached !== target) return this.#replay(reached, loaded, target);
-    this.#apply(loaded);
-    return true;
+    for (const [index, key] of keys.entries()) loaded.set(key, values[index]);
+    const reached = headOf(loaded.get(HEAD));
+    return reached.revision === target.revision || this.#replay(target, reached, loaded);
   }
 
   /** The records are read in several steps, so the journals then mend what changed meanwhile. */
   async #reload(): Promise<void> {
-    const revisionNow = async (): Promise<number> =>
-      (parsed((await this.#get([HEAD]))[0]) as Head | undefined)?.revision ?? 0;
-    const from = await revisionNow();
-    const loaded: Documents = new Map([HEAD, ...this.#documents.keys()].map((key) => [key, undefined]));
-    for (const { id } of this.runs.values()) loaded.set(runKey(id), undefined);
+    const headNow = async (): Promise<Head> => headOf((await this.#get([HEAD]))[0]);
+    const from = await headNow();
+    const loaded: Values = new Map([...this.#documents.keys()].map((key) => [key, undefined]));
     for (let after: string | undefined = ''; after !== undefined;) {
       const records = await this.#store.records.list(this.#prefix, { after, limit: LOADED_AT_ONCE });
-      for (const { key, value } of records) loaded.set(key.slice(this.#prefix.length), parsed(value));
+      for (const { key, value } of records) loaded.set(key.slice(this.#prefix.length), value);
       after = records[LOADED_AT_ONCE - 1]?.key;
     }
-    await this.#replay(await revisionNow(), loaded, from);
+    if (await this.#replay(from, await headNow(), loaded)) this.#apply(loaded, FIRST_HEAD);
   }
 
-  #apply(documents: Documents): void {
-    // Runs are kept in order, which holds only once all the old ones have gone.
-    for (const key of documents.keys()) this.#forget(key);
-    for (const [key, document] of documents) if (document) this.#keep(key, document);
-    const head = documents.get(HEAD) as Head | undefined;
-    this.head = head ?? FIRST_HEAD;
-    this.#headText = head && JSON.stringify(head);
+  /** `loaded` has all that changed since `from`. */
+  #apply(loaded: Values, from: Head): void {
+    const head = headOf(loaded.get(HEAD));
+    if (head.firstSegment > from.lastSegment && this.runs.size > 0) this.runs.clear();
+    for (const key of segmentsBetween(from, head)) {
+      const value = loaded.get(key);
+      if (value === undefined)
+        throw new LogError('LE_ERR_INVFILE', `The record ${this.#prefix}${key} is missing.`);
+      this.runs.apply(unpackSegment(value));
+    }
+    for (const [key, value] of loaded)
+      if (!isSegmentKey(key))
+        this.#keep(key, value === undefined ? undefined : (JSON.parse(value) as Document));
+    this.#moveTo(loaded.get(HEAD));
   }
 
-  #forget(key: string): void {
-    const id = runIdOf(key);
-    if (id !== undefined) return this.runs.delete(id);
+  #moveTo(headText: string | undefined): void {
+    this.head = headOf(headText);
+    this.#headText = headText;
+  }
+
+  #keep(key: string, document: Document | undefined): void {
     const old = this.#documents.get(key);
-    if (!old) return;
     this.#documents.delete(key);
-    if ('endsAt' in old) this.silences.delete(old.id);
-    else this.hosts.delete(old.node);
-  }
-
-  #keep(key: string, document: Document): void {
-    if ('revision' in document) return;
-    if ('summary' in document) return this.runs.add(document);
+    if (old && 'endsAt' in old) this.silences.delete(old.id);
+    else if (old) this.hosts.delete(old.node);
+    if (!document || 'revision' in document) return;
     this.#documents.set(key, document);
     if ('endsAt' in document) this.silences.set(document.id, document);
     else this.hosts.set(document.node, document);

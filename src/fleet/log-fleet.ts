@@ -74,9 +74,9 @@ export class LogFleet {
     await this.#revise(async (revision) => {
       const host = revision.host(node);
       revision.setHost(node, host?.entries ? { ...host, every: undefined, isSilent: undefined } : undefined);
-      for (const key of revision.keysOf(node)) {
-        const run = revision.runsOf(node, key).at(-1);
-        if (run?.kind === 'host') revision.replaceRun(run, resolvedBy(run, this.#actOf(author)));
+      for (const series of revision.seriesOn(node, ({ kind }) => kind === 'host')) {
+        const run = revision.runsOf(series).at(-1);
+        if (run) revision.replaceRun(run, resolvedBy(run, this.#actOf(author)));
       }
       revision.also.push(...(await author.record('HOST_FORGOTTEN', { name: node })));
     });

@@ -18,6 +18,21 @@ export function isBefore(a: Moment, b: Moment): boolean {
   return compareMoments(a, b) < 0;
 }
 
+/** The index of the last item that starts at or before the moment, or -1. They are in order of time. */
+export function lastIndexUpTo<Item>(
+  items: readonly Item[],
+  moment: Moment,
+  startOf: (item: Item) => Moment,
+): number {
+  let low = 0;
+  for (let high = items.length; low < high;) {
+    const middle = (low + high) >> 1;
+    if (isBefore(moment, startOf(items[middle] as Item))) high = middle;
+    else low = middle + 1;
+  }
+  return low - 1;
+}
+
 function bothTimes(op: ComparisonOp, time: number): Expression {
   const value = formatTime(time);
   return { op: 'and', left: { op, field: 'timestamp', value }, right: { op, field: 'receivedAt', value } };

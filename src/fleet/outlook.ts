@@ -56,7 +56,7 @@ export class Outlook {
     const { unresolved, contents } = this.standing;
     const runs =
       this.#lists.get(withResolved) ??
-      ranked(await this.visibleOf(withResolved ? [...contents.runs.values()] : unresolved));
+      ranked(await this.visibleOf(withResolved ? contents.runs.where(() => true) : unresolved));
     this.#lists.set(withResolved, runs);
     return runs;
   }

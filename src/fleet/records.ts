@@ -1,7 +1,6 @@
 import { hash } from 'node:crypto';
 import type { Expression } from '../match/expression.js';
 import type { Moment } from './moment.js';
-import type { Run } from './run.js';
 
 /** What is stored of a log's fleet. Each is one of the store's records, as JSON. Times are milliseconds. */
 
@@ -15,6 +14,10 @@ export interface Head {
   /** How many entries retention had removed at that look. */
   expired: number;
   lastId: number;
+  /** The segments that hold the runs, and about how many runs they cost as much as. */
+  firstSegment: number;
+  lastSegment: number;
+  weight: number;
   /** When the hosts were last watched, when that last resumed, and for how long in all it did not happen. */
   watchedAt: number;
   resumedAt: number;
@@ -25,6 +28,7 @@ export interface Head {
 
 export const FIRST_HEAD: Head = {
   ...{ revision: 0, position: 0, entries: 0, expired: 0, lastId: 0 },
+  ...{ firstSegment: 1, lastSegment: 0, weight: 0 },
   ...{ watchedAt: 0, resumedAt: 0, downMs: 0, overflowedAt: 0 },
 };
 
@@ -53,22 +57,21 @@ export interface SilenceRecord {
   createdBy: string;
 }
 
-/** The keys that one revision changed, from which other instances catch up. */
+/** The hosts and silences that one revision changed, by key, from which other instances catch up. */
 export interface Journal {
   revision: number;
   keys: string[];
 }
 
-export type Document = Head | HostRecord | Run | SilenceRecord | Journal;
+export type Document = Head | HostRecord | SilenceRecord | Journal;
 
 const JOURNALS_KEPT = 64;
 
 export const HEAD = 'head';
 export const hostKey = (node: string): string => `host/${hash('sha1', node, 'base64url')}`;
-const RUN = 'run/';
-export const runKey = (id: number): string => RUN + String(id).padStart(12, '0');
-export const runIdOf = (key: string): number | undefined =>
-  key.startsWith(RUN) ? Number(key.slice(RUN.length)) : undefined;
+const SEGMENT = 'runs/';
+export const segmentKey = (number: number): string => SEGMENT + String(number).padStart(12, '0');
+export const isSegmentKey = (key: string): boolean => key.startsWith(SEGMENT);
 export const silenceKey = (id: string): string => `silence/${id}`;
 export const journalKey = (revision: number): string => `journal/${revision % JOURNALS_KEPT}`;
 

@@ -4,11 +4,12 @@ import { admitHost } from './hosts.js';
 import { compareMoments, type Moment } from './moment.js';
 import { ANY_FAILURE, ANY_RECOVERY } from './recoveries.js';
 import type { Revision } from './revision.js';
-import { runFilter, type Run } from './run.js';
-import { keyOf, onHosts, PROBLEMS, shortened } from './series.js';
+import { isSameRun, runFilter, type Run } from './run.js';
+import { onHosts, PROBLEMS, shortened, type Series } from './series.js';
+import { SeriesMap } from './series-map.js';
 import { upTo, type Subject } from './subject.js';
 import { addSighting, dependsOnOrder, entryIn, inheriting, inOrder, sightingOf } from './timeline.js';
-import type { HostRuns, Sighting, Timelines } from './timeline.js';
+import type { Sighting, Timelines } from './timeline.js';
 
 /** A fold can only add. Where entries have gone, or came too late to be added, their runs are made afresh from the log. */
 
@@ -19,19 +20,14 @@ async function freshRuns(
   revision: Revision,
   subject: Subject,
   filter: Expression | undefined,
-): Promise<Map<string, HostRuns>> {
-  const fresh = new Map<string, HostRuns>();
+): Promise<SeriesMap> {
+  const fresh = new SeriesMap();
   const cuts = new Map<Run[], Moment[]>();
   const timelines: Timelines = {
-    runsOf: (node, key) =>
-      entryIn(
-        entryIn(fresh, node, () => new Map()),
-        key,
-        () => [],
-      ),
-    keysOf: (node, prefix) => [...(fresh.get(node)?.keys() ?? [])].filter((key) => key.startsWith(prefix)),
-    cutsOf(node, key) {
-      const old = revision.runsOf(node, key);
+    runsOf: (series) => fresh.get(series) ?? fresh.add(series, []),
+    answerable: (node, resource) => fresh.answerable(node, resource),
+    cutsOf(series) {
+      const old = revision.runsOf(series);
       return entryIn(cuts, old, () => old.flatMap(({ end }) => (end?.by === undefined ? [] : [end.cut])));
     },
   };
@@ -56,15 +52,17 @@ async function refoldHosts(
   subject: Subject,
   nodes: string[],
   filter: Expression,
-  isRead: (run: Run) => boolean,
+  isRead: (series: Series) => boolean,
 ): Promise<void> {
   for (let start = 0; start < nodes.length; start += HOSTS_AT_ONCE) {
     const some = nodes.slice(start, start + HOSTS_AT_ONCE);
     const fresh = await freshRuns(revision, subject, allOf([onHosts(some), filter]));
     for (const node of some) {
-      for (const key of new Set([...revision.keysOf(node), ...(fresh.get(node)?.keys() ?? [])])) {
-        const old = revision.runsOf(node, key);
-        if (old.every(isRead)) refill(old, inheriting(fresh.get(node)?.get(key) ?? [], old, subject.idleMs));
+      // A series that is only among the fresh ones needs a list too.
+      for (const series of fresh.seriesOn(node)) revision.runsOf(series);
+      for (const series of revision.seriesOn(node, isRead)) {
+        const old = revision.runsOf(series);
+        refill(old, inheriting(fresh.get(series) ?? [], old, subject.idleMs));
       }
     }
   }
@@ -84,14 +82,15 @@ export function refoldOrdered(revision: Revision, subject: Subject, nodes: strin
 /** Retention takes the oldest entries, all day long, so only the runs that reach back to those are looked at. */
 async function refoldExpired(revision: Revision, subject: Subject, expiredTo: number): Promise<void> {
   const ordered = new Set<string>();
-  for (const run of revision.runsWhere(({ lowest }) => lowest <= expiredTo)) {
-    const runs = revision.runsOf(run.node, keyOf(run));
+  const reaching = revision.runsWhere(({ lowest }) => lowest <= expiredTo);
+  for (const run of reaching.sort((a, b) => compareMoments(a.first, b.first))) {
+    const runs = revision.runsOf(run);
     // Without this run's failure, its recovery may answer an earlier one.
-    if (run.kind && (run.highest > expiredTo || runs[0] !== run)) ordered.add(run.node);
-    else if (run.highest <= expiredTo) revision.replaceRun(run, undefined);
+    if (run.kind && (run.highest > expiredTo || !isSameRun(runs[0], run))) ordered.add(run.node);
+    else if (run.highest <= expiredTo) revision.removeRun(run);
     else {
-      const fresh = (await freshRuns(revision, subject, runFilter(run))).get(run.node)?.get(keyOf(run)) ?? [];
-      const others = runs.filter((other) => other !== run);
+      const fresh = (await freshRuns(revision, subject, runFilter(run))).get(run) ?? [];
+      const others = runs.filter((other) => !isSameRun(other, run));
       refill(
         runs,
         [...others, ...inheriting(fresh, [run], subject.idleMs)].sort((a, b) =>

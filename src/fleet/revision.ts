@@ -1,11 +1,12 @@
 import type { Change } from '../log/store.js';
-import { compact } from './compact.js';
-import { hostKey, runKey, silenceKey } from './records.js';
+import { hostKey, silenceKey } from './records.js';
 import type { Document, Head, HostRecord, SilenceRecord } from './records.js';
-import type { Run } from './run.js';
+import { gistOf, isSameRun, type Gist, type Run } from './run.js';
 import type { Runs } from './run-table.js';
-import { keyOf } from './series.js';
-import { entryIn, type HostRuns, type Timelines } from './timeline.js';
+import type { Segment } from './segment.js';
+import type { Series } from './series.js';
+import { SeriesMap } from './series-map.js';
+import type { Timelines } from './timeline.js';
 
 export interface Contents {
   readonly head: Head;
@@ -26,9 +27,9 @@ export class Revision implements Timelines {
   /** Undefined removes one. */
   readonly silences = new Map<string, SilenceRecord | undefined>();
   readonly #hosts = new Map<string, HostRecord | undefined>();
-  readonly #series = new Map<string, HostRuns>();
-  /** The ids of the base's runs in those series. */
-  readonly #taken = new Set<number>();
+  readonly #series = new SeriesMap();
+  /** The base's runs that are in those lists or were removed, by id. */
+  readonly #taken = new Map<number, Run>();
   #addedHosts = 0;
 
   constructor(base: Contents) {
@@ -41,9 +42,10 @@ export class Revision implements Timelines {
   }
 
   get runCount(): number {
-    let count = this.base.runs.size - this.#taken.size;
-    for (const ofHost of this.#series.values()) for (const runs of ofHost.values()) count += runs.length;
-    return count;
+    return this.#series.lists.reduce(
+      (count, runs) => count + runs.length,
+      this.base.runs.size - this.#taken.size,
+    );
   }
 
   host(node: string): HostRecord | undefined {
@@ -58,63 +60,82 @@ export class Revision implements Timelines {
   /** Every name that has a record or an incident. */
   nodes(): Set<string> {
     const { hosts, runs } = this.base;
-    return new Set([...hosts.keys(), ...this.#hosts.keys(), ...runs.nodes(), ...this.#series.keys()]);
+    return new Set([...hosts.keys(), ...this.#hosts.keys(), ...runs.nodes(), ...this.#series.nodes()]);
   }
 
-  runsOf(node: string, key: string): Run[] {
-    const ofHost = entryIn(this.#series, node, () => new Map());
-    return entryIn(ofHost, key, () => {
-      const runs = [...this.base.runs.ofSeries(node, key)];
-      for (const { id } of runs) this.#taken.add(id);
-      return runs;
+  runsOf(series: Series): Run[] {
+    const known = this.#series.get(series);
+    if (known) return known;
+    const runs = this.base.runs.ofSeries(series).filter(({ id }) => !this.#taken.has(id));
+    for (const run of runs) this.#taken.set(run.id, run);
+    return this.#series.add(series, runs);
+  }
+
+  /** Each once. Without `isWanted`, all that the host has. */
+  seriesOn(node: string, isWanted: (series: Series) => boolean = () => true): Series[] {
+    for (const run of this.base.runs.ofHost(node)) if (isWanted(run)) this.runsOf(run);
+    return this.#series.seriesOn(node).filter(isWanted);
+  }
+
+  answerable(node: string, resource: string): Series[] {
+    for (const run of this.base.runs.unanswered(node, resource)) this.runsOf(run);
+    return this.#series.answerable(node, resource);
+  }
+
+  /** Puts `run` in the place of `old`. */
+  replaceRun(old: Run, run: Run): void {
+    const runs = this.runsOf(old);
+    runs[runs.findIndex((other) => isSameRun(other, old))] = run;
+  }
+
+  removeRun(old: Run): void {
+    if (old.id !== 0 && !this.#taken.has(old.id)) return void this.#taken.set(old.id, old);
+    const runs = this.runsOf(old);
+    const index = runs.findIndex((other) => isSameRun(other, old));
+    if (index >= 0) runs.splice(index, 1);
+  }
+
+  /** `use` must not keep its argument. */
+  eachGist(use: (gist: Gist) => void): void {
+    for (const runs of this.#series.lists) for (const run of runs) use(gistOf(run));
+    this.base.runs.eachGist((gist) => {
+      if (!this.#taken.has(gist.id)) use(gist);
     });
   }
 
-  keysOf(node: string, prefix = ''): Iterable<string> {
-    // A prefix starts with the kind, and asking for that first saves making most keys.
-    const stored = this.base.runs
-      .ofHost(node)
-      .filter(({ kind = '' }) => !prefix || prefix.startsWith(`${kind} `));
-    const keys = new Set([...stored.map(keyOf), ...(this.#series.get(node)?.keys() ?? [])]);
-    return [...keys].filter((key) => key.startsWith(prefix));
-  }
-
-  /** Puts `run` in the place of `old`. Without one, it removes it. */
-  replaceRun(old: Run, run: Run | undefined): void {
-    const runs = this.runsOf(old.node, keyOf(old));
-    runs.splice(runs.indexOf(old), 1, ...(run ? [run] : []));
-  }
-
-  /** The runs that pass. Those of one series come in order of time. */
-  runsWhere(passes: (run: Run) => boolean): Run[] {
+  /** The runs that pass, in no order. */
+  runsWhere(passes: (gist: Gist) => boolean): Run[] {
     const found: Run[] = [];
-    for (const ofHost of this.#series.values())
-      for (const runs of ofHost.values()) for (const run of runs) if (passes(run)) found.push(run);
-    for (const node of this.base.runs.nodes())
-      for (const run of this.base.runs.ofHost(node))
-        if (passes(run) && !this.#taken.has(run.id)) found.push(run);
+    for (const runs of this.#series.lists) for (const run of runs) if (passes(gistOf(run))) found.push(run);
+    this.base.runs.eachGist((gist) => {
+      const run = passes(gist) && !this.#taken.has(gist.id) && this.base.runs.copyOf(gist.id);
+      if (run) found.push(run);
+    });
     return found;
   }
 
-  /** The records that differ from the base, by key. New runs get their ids here. */
+  /** The hosts and silences that differ from the base, by the keys of their records. */
   documents(): Map<string, Document | undefined> {
     const documents = new Map<string, Document | undefined>();
     for (const [node, host] of this.#hosts)
       if (!isSame(host, this.base.hosts.get(node))) documents.set(hostKey(node), host);
     for (const [id, silence] of this.silences) documents.set(silenceKey(id), silence);
-    const gone = new Set(this.#taken);
-    for (const ofHost of this.#series.values()) {
-      for (const runs of ofHost.values()) {
-        for (const run of runs) {
-          gone.delete(run.id);
-          const old = this.base.runs.get(run.id);
-          if (run.count === old?.count && isSame(run, old)) continue;
-          const id = run.id || ++this.head.lastId;
-          documents.set(runKey(id), compact(run, id));
-        }
+    return documents;
+  }
+
+  /** How the runs differ from the base. New ones get their ids here. */
+  changedRuns(): Segment {
+    const changed: Run[] = [];
+    const gone = new Set(this.#taken.keys());
+    for (const runs of this.#series.lists) {
+      for (const run of runs) {
+        const old = this.#taken.get(run.id);
+        gone.delete(run.id);
+        if (run.count === old?.count && isSame(run, old)) continue;
+        run.id ||= ++this.head.lastId;
+        changed.push(run);
       }
     }
-    for (const id of gone) documents.set(runKey(id), undefined);
-    return documents;
+    return { runs: changed, gone: [...gone] };
   }
 }

@@ -8,7 +8,7 @@ import { seriesFilter, shortened, type Series } from './series.js';
 /** Stands for a part that an entry does not name. */
 const UNKNOWN_PART = '?';
 
-/** An incident as it is stored: a stretch of one series. It is never changed in place. */
+/** An incident as it is stored: a stretch of one series. Once it has an id, it is never changed in place. */
 export interface Run extends Series, Pick<Entry, 'label' | 'identifier' | 'class' | 'type' | 'severity'> {
   /** 0 until it is first saved. */
   id: number;
@@ -28,6 +28,28 @@ export interface Run extends Series, Pick<Entry, 'label' | 'identifier' | 'class
   /** `isInferred`: nobody acknowledged the incident, but each of its entries was when it was read. */
   acknowledged?: { by?: string | undefined; at?: string | undefined; isInferred?: true } | undefined;
   note?: string | undefined;
+}
+
+/** What few runs have. */
+export type Extras = Pick<Run, 'down' | 'end' | 'acknowledged' | 'note'>;
+
+export function extrasOf({ down, end, acknowledged, note }: Run): Extras | undefined {
+  return (down ?? end ?? acknowledged ?? note) === undefined ? undefined : { down, end, acknowledged, note };
+}
+
+/** What a search through all the runs can test without making an object of each. */
+export interface Gist extends Pick<Run, 'id' | 'lowest'> {
+  lastTime: number;
+  quietSince: number;
+}
+
+export function gistOf(run: Run): Gist {
+  return { id: run.id, lastTime: run.last[0], lowest: run.lowest, quietSince: quietSince(run) };
+}
+
+/** Whether they are one incident. A stored run may be several objects. */
+export function isSameRun(a: Run | undefined, b: Run): boolean {
+  return a === b || (b.id !== 0 && a?.id === b.id);
 }
 
 export function partOf(kind: Kind, entry: Entry): string {
@@ -69,14 +91,25 @@ export function runOf(entry: Entry, { node, resource, kind, by, name }: Series):
 
 /** Both as one. It keeps the id of `run`, and what people did to it. */
 export function joined(run: Run, other: Run): Run {
-  const [earlier, later] = isBefore(run.last, other.last) ? [run, other] : [other, run];
+  const later = isBefore(run.last, other.last) ? other : run;
+  const earlier = later === run ? other : run;
+  // Spelt out, since spreading is many times slower.
   return {
-    ...later,
     id: run.id || other.id,
+    node: later.node,
+    resource: later.resource,
+    kind: later.kind,
+    by: later.by,
+    name: later.name,
     label: later.label ?? earlier.label,
+    identifier: later.identifier,
+    class: later.class,
+    type: later.type,
     severity: severityBefore(run.severity, other.severity) ? run.severity : other.severity,
+    summary: later.summary,
     count: run.count + other.count,
     first: isBefore(run.first, other.first) ? run.first : other.first,
+    last: later.last,
     lowest: Math.min(run.lowest, other.lowest),
     highest: Math.max(run.highest, other.highest),
     openedBy: Math.min(run.openedBy, other.openedBy),
@@ -84,7 +117,7 @@ export function joined(run: Run, other: Run): Run {
     end: run.end,
     acknowledged: run.acknowledged?.isInferred && !other.acknowledged ? undefined : run.acknowledged,
     note: run.note ?? other.note,
-  };
+  } satisfies Record<keyof Run, unknown>;
 }
 
 /** The run once `part` has come back. A recovery that names no part counts only when there is no doubt. */
@@ -110,8 +143,17 @@ export function idleAt({ kind, last }: Run, idleMs: number): number {
   return kind === 'host' ? Infinity : last[0] + idleMs;
 }
 
+/** It is resolved once the idle time has passed since then. */
+export function quietSince(run: Run): number {
+  return run.end ? -Infinity : idleAt(run, 0);
+}
+
 export function isResolved(run: Run, now: number, idleMs: number): boolean {
-  return run.end !== undefined || now >= idleAt(run, idleMs);
+  return now >= quietSince(run) + idleMs;
+}
+
+export function isGistResolved(gist: Gist, now: number, idleMs: number): boolean {
+  return now >= gist.quietSince + idleMs;
 }
 
 /** The filter for its entries. With `andRepeats`, those that are still to come pass too. */

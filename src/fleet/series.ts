@@ -1,3 +1,4 @@
+import { randomInt } from 'node:crypto';
 import type { Entry } from '../entry/entry.js';
 import type { FieldName } from '../entry/fields.js';
 import { severityBefore } from '../entry/severity.js';
@@ -50,14 +51,27 @@ export function seriesOf(entry: Entry): Series | undefined {
   };
 }
 
-/** What the keys of all the series that one recovery can end start with. */
-export function keyPrefix(resource: string, kind: Kind | undefined): string {
-  return `${kind ?? ''} ${resource.length} ${resource} `;
+export function isSameSeries(a: Series, b: Series): boolean {
+  return (
+    a.name === b.name && a.resource === b.resource && a.node === b.node && a.by === b.by && a.kind === b.kind
+  );
 }
 
-/** Tells a host's series apart. */
-export function keyOf({ resource, kind, by, name }: Series): string {
-  return `${keyPrefix(resource, kind)}${by} ${name}`;
+/** So that no sender can choose names that collide. */
+const SEED = randomInt(2 ** 30);
+
+function mixed(start: number, text: string): number {
+  let hash = start ^ text.length;
+  for (let index = 0; index < text.length; index++) {
+    hash = Math.imul(hash ^ text.charCodeAt(index), 0x5bd1e995);
+    hash ^= hash >>> 15;
+  }
+  return hash;
+}
+
+/** Tells most of a host's series apart. It is small enough for V8 to keep without an object. */
+export function hashOf({ resource, name }: Series): number {
+  return mixed(Math.imul(mixed(SEED, resource), 0x9e3779b1), name) >> 2;
 }
 
 const quoted = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');

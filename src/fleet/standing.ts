@@ -2,11 +2,10 @@ import type { Entry } from '../entry/entry.js';
 import { formatTime } from '../entry/rfc3339.js';
 import { isBefore, momentOf } from './moment.js';
 import type { Contents } from './revision.js';
-import { idleAt, isResolved, type Run } from './run.js';
-import { keyOf, seriesOf } from './series.js';
+import { idleAt, isGistResolved, isResolved, type Run } from './run.js';
+import { seriesOf } from './series.js';
 import { isCovered } from './silences.js';
 import type { Subject } from './subject.js';
-import { indexAt } from './timeline.js';
 import type { Incident, IncidentState } from './types.js';
 
 /**
@@ -43,8 +42,7 @@ export class Standing {
       this.unresolved = previous.unresolved;
       this.#firstIdleAt = previous.#firstIdleAt;
     } else {
-      this.unresolved = [];
-      for (const run of contents.runs.values()) if (!isResolved(run, now, idleMs)) this.unresolved.push(run);
+      this.unresolved = contents.runs.where((gist) => !isGistResolved(gist, now, idleMs));
       this.#firstIdleAt = this.unresolved.reduce(
         (first, run) => Math.min(first, idleAt(run, idleMs)),
         Infinity,
@@ -103,9 +101,8 @@ export class Standing {
 
   runOf(entry: Entry): Run | undefined {
     const series = seriesOf(entry);
-    const runs = series ? this.contents.runs.ofSeries(series.node, keyOf(series)) : [];
     const moment = momentOf(entry);
-    const run = runs[indexAt(runs, moment)];
+    const run = series && this.contents.runs.latestAt(series, moment);
     return run && !isBefore(run.last, moment) ? run : undefined;
   }
 

@@ -1,24 +1,22 @@
 import type { Entry } from '../entry/entry.js';
-import { compareMoments, isBefore, momentOf, type Moment } from './moment.js';
+import { compareMoments, isBefore, lastIndexUpTo, momentOf, type Moment } from './moment.js';
+import type { Kind } from './recoveries.js';
 import { idleAt, isResolved, joined, partOf, recovered, runOf, type Run } from './run.js';
-import { keyOf, keyPrefix, recoveryKindOf, seriesOf, shortened } from './series.js';
-
-/** A host's runs by the key of their series, each list in order of time. */
-export type HostRuns = Map<string, Run[]>;
+import { recoveryKindOf, seriesOf, shortened, type Series } from './series.js';
 
 /** What an entry means for incidents. */
 export type Sighting = { node: string; moment: Moment } & (
-  { failure: Run } | { prefix: string; part: string }
+  { failure: Run } | { resource: string; kind: Kind; part: string }
 );
 
 /** The lists that sightings are added to. */
 export interface Timelines {
-  /** The caller may change the list. */
-  runsOf(node: string, key: string): Run[];
-  /** Those that start with `prefix`. */
-  keysOf(node: string, prefix: string): Iterable<string>;
+  /** In order of time. The caller may change the list. */
+  runsOf(series: Series): Run[];
+  /** Those of a resource that may be waiting for a recovery, each once. */
+  answerable(node: string, resource: string): Series[];
   /** Where people ended incidents of this series, beyond what its runs show. */
-  cutsOf?(node: string, key: string): Moment[];
+  cutsOf?(series: Series): Moment[];
 }
 
 export function sightingOf(entry: Entry): Sighting | undefined {
@@ -29,8 +27,8 @@ export function sightingOf(entry: Entry): Sighting | undefined {
   }
   const kind = recoveryKindOf(entry);
   if (!kind) return undefined;
-  const prefix = keyPrefix(shortened(entry.resource), kind);
-  return { node: shortened(entry.node), moment: momentOf(entry), prefix, part: partOf(kind, entry) };
+  const resource = shortened(entry.resource);
+  return { node: shortened(entry.node), moment: momentOf(entry), resource, kind, part: partOf(kind, entry) };
 }
 
 /** A recovery, or a failure that one can answer. These must be added in order; the others may come in any. */
@@ -42,18 +40,12 @@ export function inOrder(sightings: Sighting[]): Sighting[] {
   return sightings.sort((a, b) => compareMoments(a.moment, b.moment));
 }
 
-/** The index of the last run that starts at or before the moment, or -1. */
-export function indexAt(runs: readonly Run[], moment: Moment): number {
-  let [low, high] = [0, runs.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (isBefore(moment, runs[middle]?.first ?? moment)) high = middle;
-    else low = middle + 1;
-  }
-  return low - 1;
+function indexAt(runs: readonly Run[], moment: Moment): number {
+  return lastIndexUpTo(runs, moment, ({ first }) => first);
 }
 
 function addFailure(runs: Run[], failure: Run, idleMs: number, known: Moment[]): void {
+  if (runs.length === 0) return void runs.push(failure);
   const moment = failure.first;
   const index = indexAt(runs, moment);
   const [before, after] = [runs[index], runs[index + 1]];
@@ -63,23 +55,21 @@ function addFailure(runs: Run[], failure: Run, idleMs: number, known: Moment[]):
   const earlier = before && areLinked(before, moment) ? before : undefined;
   const later = after && areLinked(failure, after.first) ? after : undefined;
   // The later run may be the open one, which people have been told of, so it is the one that lives on.
-  const [run = failure, ...others] = [later, earlier, failure].filter((part) => part !== undefined);
-  runs.splice(earlier ? index : index + 1, others.length, others.reduce(joined, run));
+  const kept = later && earlier ? joined(later, earlier) : (later ?? earlier);
+  if (!kept) runs.splice(index + 1, 0, failure);
+  else if (later && earlier) runs.splice(index, 2, joined(kept, failure));
+  else runs[earlier ? index : index + 1] = joined(kept, failure);
 }
 
 export function addSighting(timelines: Timelines, sighting: Sighting, idleMs: number): void {
   const { node, moment } = sighting;
   if ('failure' in sighting) {
-    const key = keyOf(sighting.failure);
-    return addFailure(
-      timelines.runsOf(node, key),
-      sighting.failure,
-      idleMs,
-      timelines.cutsOf?.(node, key) ?? [],
-    );
+    const { failure } = sighting;
+    return addFailure(timelines.runsOf(failure), failure, idleMs, timelines.cutsOf?.(failure) ?? []);
   }
-  for (const key of timelines.keysOf(node, sighting.prefix)) {
-    const runs = timelines.runsOf(node, key);
+  for (const series of timelines.answerable(node, sighting.resource)) {
+    if (series.kind !== sighting.kind) continue;
+    const runs = timelines.runsOf(series);
     const run = runs.at(-1);
     if (!run || isBefore(moment, run.last) || isResolved(run, moment[0], idleMs)) continue;
     runs[runs.length - 1] = recovered(run, sighting.part, moment);
