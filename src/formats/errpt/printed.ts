@@ -1,17 +1,15 @@
 import { TYPES, type Cause, type Draft, type EntryClass, type EntryType } from '../../entry/entry.js';
 import type { ReadContext } from '../context.js';
-import { needsCleaning } from '../text/lines.js';
 import { countLines } from '../text/pieces.js';
 import { UTC } from '../time/zone.js';
-import { readDate } from './date.js';
+import { PRINTED_DATE, readPrintedDate } from './date.js';
 import { detailEntryOf, type DetailEntry } from './detail.js';
-import { EXTRAS_HEADING } from './extras.js';
 import { HEAD_NAMES } from './head-names.js';
-import { looksStructural, RULE } from './marks.js';
-import { mayHideEntry } from './refusals.js';
+import { RULE } from './marks.js';
+import { countVerbatimLines, plainLines } from './plain.js';
+import { remembering } from './remembering.js';
 import { asItems, asText, CAUSE_HEADINGS, headingOf, HEADINGS, isElision, readSections } from './sections.js';
 import type { Style } from './sections.js';
-import { unwrap } from './wrapping.js';
 
 /*
  * A short cut for entries that stand exactly as `errpt -a` printed them, which is how a shipper sends them. It
@@ -21,7 +19,6 @@ import { unwrap } from './wrapping.js';
 
 const GAP = '[ \\t]{1,40}';
 const END = '[ \\t]*\\n';
-const DATE = String.raw`[A-Z][a-z]{2} [A-Z][a-z]{2} [ \d]\d \d\d:\d\d:\d\d(?: [A-Z]{1,8}| [+-]\d\d)? \d{4}`;
 
 const named = (name: string, value: string): string => `${name}:${GAP}(${value})${END}`;
 /** One word or none. It is too short to hold a rule. */
@@ -37,7 +34,7 @@ const NEXT_OPENING = new RegExp(OPENING, 'y');
 const HEAD = new RegExp(
   [
     FIRST_LINES + END,
-    named(HEAD_NAMES.timestamp, DATE),
+    named(HEAD_NAMES.timestamp, PRINTED_DATE),
     named(HEAD_NAMES.sourceSequence, '\\d{1,15}'),
     optional(HEAD_NAMES.machineId),
     optional(HEAD_NAMES.node),
@@ -58,12 +55,6 @@ const RULE_BELOW = `\n${RULE}\n`;
 const DETAIL_BELOW = `\n${HEADINGS.detail}\n`;
 /** AIX caps an entry at a few KiB. */
 const LONGEST_ENTRY = 32 * 1024;
-/** Spelled out, since a pattern with counts runs several times slower. */
-const HEX_LINE = Array.from({ length: 16 }, () => '[0-9A-F]'.repeat(4)).join(' ');
-/** Most lines of Detail Data: a hex dump, or a number. */
-const FIGURES = new RegExp(`^(?:${HEX_LINE}| *\\d+)$`);
-/** What some step of the reader looks for, beyond what the writer has to escape. */
-const SUSPECT = /[^\t -~]|&|-$|IDENTIFIER|^Sequence Number/;
 
 const STYLE: Style = { isSpaced: true, isShort: false, unescape: (line) => line };
 /** A template has no dates, and one that calls for a warning is not taken. */
@@ -81,48 +72,6 @@ interface Template {
   lines: string[];
   description: string;
   causes: Cause[] | undefined;
-}
-
-const MOST_REMEMBERED = 2000;
-const LONGEST_REMEMBERED = 2048;
-
-/** `work`, done once for each text that repeats. Null is its answer for a text that it does not take. */
-function remembering<Result>(work: (text: string) => Result | null): (text: string) => Result | null {
-  const results = new Map<string, Result | null>();
-  return (text) => {
-    let result = results.get(text);
-    if (result !== undefined) return result;
-    if (text.length > LONGEST_REMEMBERED) return null;
-    if (results.size >= MOST_REMEMBERED) results.clear();
-    // A slice would keep the whole input alive.
-    const own = Buffer.from(text).toString();
-    results.set(own, (result = work(own)));
-    return result;
-  };
-}
-
-const isPlain = remembering(
-  (line): boolean =>
-    !(SUSPECT.test(line) || needsCleaning(line) || looksStructural(line)) &&
-    !(mayHideEntry(line) || line === EXTRAS_HEADING),
-);
-
-/** The lines of a text, if nothing would take any of them for more than an entry's own. */
-function plainLines(text: string): string[] | undefined {
-  const lines = text.split('\n');
-  for (let index = 0; index < lines.length; index++) {
-    const line = withoutPadding(lines[index] ?? '');
-    if (line !== '' && !FIGURES.test(line) && !isPlain(line)) return undefined;
-    lines[index] = line;
-  }
-  return unwrap(lines, [], undefined) === lines ? lines : undefined;
-}
-
-/** Unlike trimEnd, it leaves the controls that cleaning has to see. */
-function withoutPadding(line: string): string {
-  let end = line.length;
-  while (line.charCodeAt(end - 1) === 0x20 || line.charCodeAt(end - 1) === 0x09) end--;
-  return line.slice(0, end);
 }
 
 const readVpd = remembering((text): string | null => {
@@ -156,8 +105,8 @@ export interface Printed {
   head: RegExpExecArray;
   vpd: string;
   template: Template;
-  /** The lines under the heading of Detail Data. */
-  data: string[];
+  /** What is under the heading of Detail Data: its lines, or its text if that needs no reading. */
+  data: string[] | string;
 }
 
 /** The entry whose `LABEL:` is at `start`, if it is as printed and another surely follows it. */
@@ -172,9 +121,14 @@ export function printedAt(all: string, start: number): Printed | undefined {
   const detailAt = text.indexOf(DETAIL_BELOW, head[0].length);
   const template = readTemplate(text.slice(head[0].length, detailAt === -1 ? undefined : detailAt));
   const vpd = head[14] ? readVpd(head[14]) : '';
-  const data = detailAt === -1 ? [] : plainLines(text.slice(detailAt + DETAIL_BELOW.length));
-  if (!template || vpd === null || !data) return undefined;
-  const lineCount = countLines(head[0]) + template.lines.length + Number(detailAt !== -1) + data.length + 1;
+  if (!template || vpd === null) return undefined;
+  const dataAt = detailAt + DETAIL_BELOW.length;
+  const verbatimLines = detailAt === -1 ? 0 : countVerbatimLines(all, start + dataAt, end);
+  const dataText = detailAt === -1 ? '' : text.slice(dataAt);
+  const data = verbatimLines === undefined ? plainLines(dataText) : dataText;
+  if (data === undefined) return undefined;
+  const dataLines = Number(detailAt !== -1) + (verbatimLines ?? data.length);
+  const lineCount = countLines(head[0]) + template.lines.length + dataLines + 1;
   return { next: end + RULE_BELOW.length, lineCount, characters: text.length, head, vpd, template, data };
 }
 
@@ -185,7 +139,7 @@ export function readPrinted(printed: Printed, context: ReadContext, line: number
     line,
     label: head[1],
     identifier: head[2],
-    timestamp: readDate(head[3] ?? '', context, line + HEAD_LINES_ABOVE_DATE),
+    timestamp: readPrintedDate(head[3] ?? '', context, line + HEAD_LINES_ABOVE_DATE),
     sourceSequence: Number(head[4]),
   };
   if (head[5]) draft.machineId = head[5];
@@ -198,11 +152,11 @@ export function readPrinted(printed: Printed, context: ReadContext, line: number
   if (head[12]) draft.resourceType = head[12];
   if (head[13]) draft.location = head[13];
   if (vpd) draft.vpd = vpd;
-  if (data.some(headingOf))
+  if (typeof data !== 'string' && data.some(headingOf))
     readSections([...template.lines, HEADINGS.detail, ...data], draft, STYLE, context);
   else {
     draft.description = template.description;
-    const detail = asText(data, STYLE);
+    const detail = typeof data === 'string' ? data : asText(data, STYLE);
     if (detail) draft.detail = detail;
     if (template.causes) draft.causes = template.causes;
   }

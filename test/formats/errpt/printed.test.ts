@@ -12,11 +12,14 @@ const ENTRIES = [
   detail(),
   detail({ node: 'localhost', date: 'Tue Feb 10 09:41:07 2026' }),
   detail({ node: '', rest: '\nDetail Data\n\n' }),
+  detail({ date: 'Tue Feb  3 23:59:60 -05 1998' }),
   event({ detail: MEDIUM_ERROR }),
   event({ diagnosis: 'Diagnostic Log sequence number: 12' }),
 ];
 
 const HEX = '0A00 '.repeat(16).trimEnd();
+
+const dated = (date: string): string => `Date/Time:       ${date}`;
 
 /** Lines that some step of the reader acts on. */
 const LINES = [
@@ -74,6 +77,9 @@ const LINES = [
     'From: root',
     '<pre>',
   ],
+  ...['(END)', 'stdin (END)', 'Standard input', 'Script done', 'Connection to aix1 closed.', 'a Description'],
+  ...['x 0123ABCD 0210094126 T H', 'IDENTIFIER TIMESTAMP T C RESOURCE_NAME DESCRIPTION', 'abort 1C', '   7 '],
+  ...['Tue Feb  3 09:41:07 PM 2026', 'Tux Feb  3 09:41:07 2026', 'Tue Feb  3 24:41:07 +03 2026'].map(dated),
   ...['aix01 | CHANGED | rc=0 >>', '[1] 10:00:00 [SUCCESS] aix03', 'stdout: |', '"', SHORT.trimEnd()],
 ];
 
@@ -114,6 +120,17 @@ function outcome(pieces: string[], isLive: boolean, node: string | undefined) {
 test('the short cut takes entries as AIX prints them', () => {
   const left = ENTRIES.filter((text) => !printedAt(text + detail(), RULE.length + 1));
   expect(left).toEqual([]);
+});
+
+test('each telling line is read as it is line by line, in Detail Data and as the date', () => {
+  for (const line of LINES) {
+    const inData = detail({ rest: `\nDetail Data\nNAME\n${HEX}\n${line}\n${HEX.slice(65)}\n` });
+    const last = detail({ rest: `\nDetail Data\n${HEX}\n${line}\n` });
+    for (const edited of [inData, last, detail().replace(/^Date.*/m, () => line)]) {
+      const text = detail() + edited + detail();
+      expect(outcome([text], false, undefined)).toEqual(outcome(text.split(/(?<=\n)/), false, undefined));
+    }
+  }
 });
 
 test('whole entries are read as they are line by line', () => {
