@@ -5,7 +5,8 @@ import type { AsyncShelf } from './shelf.js';
 
 /*
  * The engine is plain synchronous code, and runs in worker threads. The connections belong to the main thread. So
- * a worker's shelf sends each call there, and sleeps until it is answered.
+ * a worker's shelf sends each call there, and sleeps until it is answered. The bulk of a write needs no answer, so
+ * the worker packs the next entries while the database takes the last.
  */
 
 /** A worker's end. */
@@ -15,7 +16,10 @@ export interface Bridge {
   bell: Int32Array;
 }
 
-type Call = [method: keyof Shelf, args: unknown[]];
+/** A call without a method only waits for those before it. */
+type Call = [method: keyof Shelf | undefined, args: unknown[]];
+
+const UNANSWERED = new Set<keyof Shelf | undefined>(['replaceRuns', 'saveBlock', 'addDefinitions']);
 
 /** Thrown by a shelf that has no bridge. */
 export const NOT_CACHED = new Error('not cached');
@@ -28,29 +32,37 @@ export async function withBridge<Result>(
   const { port1, port2 } = new MessageChannel();
   const bell = new Int32Array(new SharedArrayBuffer(4));
   let failure: unknown;
-  function answer(outcome: Outcome): void {
-    port1.postMessage(outcome);
+  let isOver = false;
+  let queue = Promise.resolve();
+  async function carryOut([method, args]: Call): Promise<void> {
+    let value: unknown;
+    try {
+      if (method && !failure && !isOver)
+        value = await (shelf[method] as (...args: unknown[]) => Promise<unknown>)(...args);
+    } catch (error) {
+      failure = error;
+    }
+    if (UNANSWERED.has(method)) return;
+    port1.postMessage((failure ? { failure: failureOf(failure) } : { value }) satisfies Outcome);
     Atomics.store(bell, 0, 1);
     Atomics.notify(bell, 0);
   }
-  port1.on('message', ([method, args]: Call) => {
-    (shelf[method] as (...args: unknown[]) => Promise<unknown>)(...args).then(
-      (value) => answer({ value }),
-      (error: unknown) => answer({ failure: failureOf((failure = error)) }),
-    );
+  port1.on('message', (call: Call) => {
+    queue = queue.then(() => carryOut(call));
   });
   try {
     return await work({ port: port2, bell });
   } catch (error) {
     throw failure ?? error;
   } finally {
+    // No statement may follow the end of the transaction.
+    isOver = true;
+    await queue;
     port1.close();
   }
 }
 
-function ask(bridge: Bridge | undefined, call: Call): unknown {
-  if (!bridge) throw NOT_CACHED;
-  const { port, bell } = bridge;
+function ask({ port, bell }: Bridge, call: Call): unknown {
   Atomics.store(bell, 0, 0);
   port.postMessage(call);
   while (Atomics.load(bell, 0) === 0) Atomics.wait(bell, 0, 0);
@@ -59,11 +71,23 @@ function ask(bridge: Bridge | undefined, call: Call): unknown {
   return outcome.value;
 }
 
-export function shelfOver(bridge: Bridge | undefined): Shelf {
-  return new Proxy({} as Shelf, {
+/** Runs a worker's job on a shelf, and returns once the database has taken all that the job gave it. */
+export function overBridge<Result>(bridge: Bridge | undefined, job: (shelf: Shelf) => Result): Result {
+  let isPending = false as boolean;
+  function call(method: keyof Shelf, args: unknown[]): unknown {
+    if (!bridge) throw NOT_CACHED;
+    isPending = UNANSWERED.has(method);
+    if (!isPending) return ask(bridge, [method, args]);
+    bridge.port.postMessage([method, args]);
+    return undefined;
+  }
+  const shelf = new Proxy({} as Shelf, {
     get:
       (_, method: keyof Shelf) =>
       (...args: unknown[]) =>
-        ask(bridge, [method, args]),
+        call(method, args),
   });
+  const result = job(shelf);
+  if (bridge && isPending) ask(bridge, [undefined, []]);
+  return result;
 }

@@ -12,7 +12,7 @@ import { find } from '../engine/find-by-time.js';
 import { openLog, stateOf, type Log } from '../engine/log.js';
 import { Memory } from '../engine/memory.js';
 import type { LogState } from '../engine/shelf.js';
-import { NOT_CACHED, shelfOver, type Bridge } from './bridge.js';
+import { NOT_CACHED, overBridge, type Bridge } from './bridge.js';
 
 yieldToRequests();
 const memory = new Memory(workerData as number);
@@ -38,12 +38,12 @@ const engine = {
     args: unknown[],
     bridge?: Bridge,
   ): { value: unknown; state: LogState } | undefined {
-    const log = openLog(state, shelfOver(bridge), memory);
     try {
-      return {
-        value: (JOBS[job] as (log: Log, ...args: unknown[]) => unknown)(log, ...args),
-        state: stateOf(log),
-      };
+      return overBridge(bridge, (shelf) => {
+        const log = openLog(state, shelf, memory);
+        const value = (JOBS[job] as (log: Log, ...args: unknown[]) => unknown)(log, ...args);
+        return { value, state: stateOf(log) };
+      });
     } catch (error) {
       if (error === NOT_CACHED) return undefined;
       throw error;

@@ -188,3 +188,24 @@ test('clients that do not read hold no connection, and one that leaves has its s
   leaving.destroy();
   await expect.poll(waiting).toEqual([]);
 });
+
+test.each(['runs', 'blocks', 'definitions'])(
+  'a write fails whole if the table %s refuses its part, and can be sent again',
+  async (table) => {
+    const location = await newStoreLocation();
+    const store = await openTestStore(location);
+    const write = (label) =>
+      store.append('system', packEntries(range(1, 1500).map((at) => ({ label, node: `${label}${at % 7}` }))));
+    await write('FIRST');
+    await inStore(location, `ALTER TABLE ${table} ADD CONSTRAINT refusing CHECK (false) NOT VALID`);
+    await expect(write('LOST')).rejects.toThrow(/refusing/);
+    await inStore(location, `ALTER TABLE ${table} DROP CONSTRAINT refusing`);
+
+    await write('OTHER');
+    expect(await write('LOST')).toMatchObject({ firstSequence: 3001 });
+    const other = await startService({ location });
+    expect((await other.entries()).map(({ label, node }) => [label, node])).toEqual(
+      ['FIRST', 'OTHER', 'LOST'].flatMap((label) => range(1, 1500).map((at) => [label, `${label}${at % 7}`])),
+    );
+  },
+);
