@@ -40,6 +40,8 @@ type Cells = [string, string, Severity, string, string, string, Form | '', strin
 const CELL_END = '\x1f';
 const ROW_END = 0x0a;
 
+const FLUSHED_BYTES = 48 * 1024;
+
 const CELL_END_CODE = CELL_END.charCodeAt(0);
 /** The empty cells before and after the severity. */
 const NO_IDENTITY = CELL_END.repeat(2);
@@ -91,19 +93,28 @@ function writeRow(json: JsonBytes, draft: Draft): void {
   }
 }
 
+/** Where the rows of a large write go, a few at a time. */
+interface Output {
+  readonly bytes: Uint8Array;
+  add(piece: Buffer): void;
+}
+
 /** Packs entries in the order given, and enforces the size limits. */
 export class Packer {
-  readonly #json: JsonBytes;
+  readonly #json = new JsonBytes(1024);
+  readonly #output: Output | undefined;
   readonly #nodes = new Set<string>();
+  readonly #templates = new Map<DataView, string>();
   #count = 0;
   #rowStart = 0;
 
-  constructor(expectedBytes: number) {
-    this.#json = new JsonBytes(Math.ceil(expectedBytes * 1.1) + 4096);
+  constructor(output?: Output) {
+    this.#output = output;
   }
 
-  get packed(): PackedEntries {
-    return { bytes: this.#json.bytes, count: this.#count, nodes: [...this.#nodes] };
+  finish(): PackedEntries {
+    this.#flush();
+    return { bytes: (this.#output ?? this.#json).bytes, count: this.#count, nodes: [...this.#nodes] };
   }
 
   get wantsNodes(): boolean {
@@ -117,13 +128,22 @@ export class Packer {
     if (draft.node && this.wantsNodes) this.noteNode(draft.node);
   }
 
-  /** Starts a row with no identity, marks or form. The caller writes the members of each group, from the template on. */
-  openRow(timestamp: number | undefined, severity: Severity): JsonBytes {
+  /**
+   * Starts a row with no identity, marks or form, and the caller writes its other groups. The template's cell starts
+   * with a number, and only the first row of a template has its members after that.
+   */
+  openRow(timestamp: number | undefined, severity: Severity, template: DataView): JsonBytes {
     const json = this.#json;
     if (timestamp !== undefined) json.ascii(String(timestamp));
     json.ascii(NO_IDENTITY);
     json.ascii(severity);
     json.ascii(NO_MARKS);
+    const known = this.#templates.get(template);
+    const number = known ?? String(this.#templates.size);
+    json.ascii(number);
+    if (known !== undefined) return json;
+    this.#templates.set(template, number);
+    json.copy(template, 0, template.byteLength);
     return json;
   }
 
@@ -141,20 +161,35 @@ export class Packer {
       throw tooLarge(`The entry is ${size} bytes; the most is ${LIMITS.entryBytes}. Shorten it.`, line);
     this.#json.byte(ROW_END);
     this.#rowStart = this.#json.length;
+    if (this.#rowStart > FLUSHED_BYTES) this.#flush();
   }
 
   noteNode(node: string): void {
     this.#nodes.add(node.slice(0, 255));
   }
+
+  #flush(): void {
+    if (!this.#output) return;
+    this.#output.add(this.#json.bytes);
+    this.#json.length = this.#rowStart = 0;
+  }
 }
 
-export function packEntries(drafts: Iterable<Draft>, expectedBytes = 0): PackedEntries {
-  const packer = new Packer(expectedBytes);
+export function packEntries(drafts: Iterable<Draft>, output?: Output): PackedEntries {
+  const packer = new Packer(output);
   for (const draft of drafts) packer.add(draft);
-  return packer.packed;
+  return packer.finish();
 }
 
-function unpackRow(text: string, isConfined?: true): PackedRow {
+/** `numbered` holds the templates that earlier rows gave a number. */
+function templateIn(cell: string, numbered: string[]): string {
+  const members = cell.indexOf(',');
+  if (members === 0) return cell;
+  if (members > 0) numbered.push(cell.slice(members));
+  return numbered[parseInt(cell)] ?? '';
+}
+
+function unpackRow(text: string, numbered: string[] = [], isConfined?: true): PackedRow {
   const cells = text.split(CELL_END) as Cells;
   const [timestamp, identity, severity, acknowledged, note, signature, form, template, host, device, body] =
     cells;
@@ -167,7 +202,7 @@ function unpackRow(text: string, isConfined?: true): PackedRow {
     signature: signature || undefined,
     form: form || undefined,
     isConfined,
-    template,
+    template: templateIn(template, numbered),
     host,
     device,
     body,
@@ -176,9 +211,10 @@ function unpackRow(text: string, isConfined?: true): PackedRow {
 
 export function* unpackEntries({ bytes, isConfined }: PackedEntries): Generator<PackedRow> {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const numbered: string[] = [];
   for (let start = 0; start < buffer.length;) {
     const end = buffer.indexOf(ROW_END, start);
-    yield unpackRow(buffer.toString('utf8', start, end), isConfined);
+    yield unpackRow(buffer.toString('utf8', start, end), numbered, isConfined);
     start = end + 1;
   }
 }

@@ -1,20 +1,13 @@
 import { IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
 import type { FastifyRequest } from 'fastify';
-import { allocateReturnable, release } from '../runtime/buffers.js';
+import { Gatherer, release } from '../runtime/buffers.js';
 import { CLIENT_LEFT } from './streams.js';
 
 /** Node gives each chunk off a socket its own memory. An injected body, or one that a host listens to, is not ours. */
 function isOursAlone(payload: Readable, chunk: Buffer): boolean {
   const isWhole = chunk.length === chunk.buffer.byteLength;
   return isWhole && payload instanceof IncomingMessage && payload.listenerCount('data') === 1;
-}
-
-function grown(body: Buffer, used: number, size: number): Buffer {
-  const larger = allocateReturnable(size);
-  body.copy(larger, 0, 0, used);
-  release(body);
-  return larger;
 }
 
 /**
@@ -30,24 +23,22 @@ export function readBody(
   return new Promise((resolve, reject) => {
     const announced = Number(headers['content-length'] ?? 0);
     admit(announced, false);
-    // Untouched memory costs nothing, and copying as chunks arrive avoids one long pause at the end.
-    let body = allocateReturnable(announced);
-    let size = 0;
+    // Copying as chunks arrive avoids one long pause at the end.
+    let body = new Gatherer(announced);
     function collect(chunk: Buffer): void {
       try {
-        admit(size + chunk.length, true);
+        admit(body.length + chunk.length, true);
       } catch (error) {
         payload.off('data', collect);
-        body = Buffer.alloc(0);
+        body = new Gatherer(0);
         return reject(error instanceof Error ? error : CLIENT_LEFT);
       }
-      if (size + chunk.length > body.length) body = grown(body, size, (size + chunk.length) * 2);
-      size += chunk.copy(body, size);
+      body.add(chunk);
       if (isOursAlone(payload, chunk)) release(chunk);
     }
     if (payload.destroyed) return reject(CLIENT_LEFT);
     payload.on('data', collect);
-    payload.once('end', () => resolve(body.subarray(0, size)));
+    payload.once('end', () => resolve(body.bytes));
     payload.once('close', () => reject(CLIENT_LEFT));
     payload.once('error', () => reject(CLIENT_LEFT));
   });

@@ -12,13 +12,13 @@ export function transferablesOf(value: unknown, depth = 2): ArrayBuffer[] {
 }
 
 /** Up to this size, what malloc keeps back does not add up to much. */
-const LARGE_BYTES = 2 * 1024 * 1024;
+const LARGE_BYTES = 512 * 1024;
 
 /**
  * A buffer whose memory goes back to the system when it is freed, which glibc's malloc does not do with large
  * blocks once it has seen a few. V8 maps a resizable one itself. Reading it byte by byte is slower.
  */
-export function allocateReturnable(size: number): Buffer {
+function allocateReturnable(size: number): Buffer {
   if (size < LARGE_BYTES) return Buffer.allocUnsafe(size);
   return Buffer.from(new ArrayBuffer(size, { maxByteLength: size }), 0, size);
 }
@@ -34,6 +34,31 @@ nowhere.close();
 export function release(bytes: Uint8Array): void {
   const buffers = transferablesOf(bytes);
   if (buffers.length > 0) nowhere.postMessage(undefined, buffers);
+}
+
+/** Bytes that come in pieces, in one buffer of their own. Room that is never written to costs nothing. */
+export class Gatherer {
+  length = 0;
+  #buffer: Buffer;
+
+  constructor(expectedBytes: number) {
+    this.#buffer = allocateReturnable(expectedBytes);
+  }
+
+  get bytes(): Buffer {
+    return this.#buffer.subarray(0, this.length);
+  }
+
+  add(piece: Buffer): void {
+    const needed = this.length + piece.length;
+    if (needed > this.#buffer.length) {
+      const larger = allocateReturnable(this.length === 0 ? needed : needed * 2);
+      this.#buffer.copy(larger, 0, 0, this.length);
+      release(this.#buffer);
+      this.#buffer = larger;
+    }
+    this.length += piece.copy(this.#buffer, this.length);
+  }
 }
 
 /** For a thread's method that is given its first argument, and keeps no part of it. */

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { allocateReturnable, release } from '../../src/runtime/buffers.js';
+import { Gatherer, release } from '../../src/runtime/buffers.js';
 
 test("release frees a large buffer, and leaves Node's shared pool alone", () => {
   const [large, small, neighbour] = [Buffer.alloc(100_000), Buffer.from('small'), Buffer.from('neighbour')];
@@ -8,9 +8,12 @@ test("release frees a large buffer, and leaves Node's shared pool alone", () => 
   expect([large.length, small.toString(), neighbour.toString()]).toEqual([0, 'small', 'neighbour']);
 });
 
-test('a returnable buffer of any size holds what is written to it, and a large one can be released', () => {
-  const buffers = [0, 100, 3_000_000].map((size) => allocateReturnable(size).fill('a'));
-  expect(buffers.map((bytes) => bytes.toString().replaceAll('a', 'bb').length)).toEqual([0, 200, 6_000_000]);
-  for (const bytes of buffers) release(bytes);
-  expect(buffers.map(({ length }) => length)).toEqual([0, 100, 0]);
+test.each([0, 100, 3_000_000])('pieces are gathered whole when %i bytes were expected', (expected) => {
+  const pieces = [0, 7, 300_000, 1, 900_000].map((size, index) => Buffer.alloc(size, index));
+  const gatherer = new Gatherer(expected);
+  for (const piece of pieces) gatherer.add(piece);
+  const { bytes } = gatherer;
+  expect(bytes.equals(Buffer.concat(pieces))).toBe(true);
+  release(bytes);
+  expect(bytes.length).toBe(0);
 });

@@ -46,6 +46,10 @@ class Ids {
   readonly #all = new Map<string, [text: string, id: number]>();
   readonly #recent = new Array<[text: string, id: number] | undefined>(RECENT_SLOTS);
 
+  get size(): number {
+    return this.#all.size;
+  }
+
   get(text: string): number | undefined {
     let hash = text.length;
     // Names come first, and serial numbers anywhere.
@@ -75,7 +79,8 @@ export function idsOf(log: Log, dictionary: Dictionary, texts: string[]): number
   if (unknown.size === 0) return ids as number[];
 
   const digests = new Map([...unknown].map((text) => [text, hashText(text)]));
-  const stored = shelf.definitionsByDigest(dictionary, [...new Set(digests.values())]);
+  const knowsAll = known.size === ledger.ids[dictionary];
+  const stored = knowsAll ? [] : shelf.definitionsByDigest(dictionary, [...new Set(digests.values())]);
   const storedIds = new Map(stored.map(([id, , members]) => [members, id]));
   const added: Definition[] = [];
   let bytes = cache.has(name) ? 0 : RECENT_SLOTS * 8;

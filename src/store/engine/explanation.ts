@@ -13,7 +13,10 @@ export interface Explanation {
 export const EXPLAINING = 'decoding the detail data of stored entries';
 
 const UNEXPLAINED: Explanation = { decoded: undefined, finding: '' };
-const FINDING_FIELDS = DECODED_FIELDS.filter((field) => specOf(field).group === 'finding');
+const FINDING_KEYS = DECODED_FIELDS.filter((field) => specOf(field).group === 'finding').map((field) => ({
+  key: decodedKeyOf(field) ?? 'summary',
+  prefix: `,"${field}":`,
+}));
 
 /** Saves parsing the template of every entry: a label comes first, and one with a layout is a plain word. */
 const LABEL = /^,"label":"(\w+)"/;
@@ -23,9 +26,7 @@ export function explanationOf({ template, body }: Pick<PackedRow, 'template' | '
   const decoded = hasLayout(label) ? decode({ label, detail: parseMembers(body).detail }) : undefined;
   if (!decoded) return UNEXPLAINED;
   let finding = '';
-  for (const field of FINDING_FIELDS) {
-    const value = decoded[decodedKeyOf(field) ?? 'summary'];
-    if (value !== undefined) finding += `,"${field}":${JSON.stringify(value)}`;
-  }
+  for (const { key, prefix } of FINDING_KEYS)
+    if (decoded[key] !== undefined) finding += prefix + JSON.stringify(decoded[key]);
   return { decoded: `,"decoded":${JSON.stringify(decoded)}`, finding };
 }

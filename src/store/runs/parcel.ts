@@ -15,10 +15,6 @@ export function bufferOf(bytes: Uint8Array): Buffer {
   return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-export function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-}
-
 export function wrap(plain: Uint8Array, mayShrink = true): Buffer {
   const deflated =
     plain.length < LEAST_DEFLATED || !mayShrink

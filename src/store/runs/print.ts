@@ -1,6 +1,6 @@
+import { viewOf } from '../../entry/json-bytes.js';
 import { formatTime } from '../../entry/rfc3339.js';
 import { DAY_MS } from '../../formats/time/offsets.js';
-import { viewOf } from './parcel.js';
 import { COLUMN, type Run } from './run.js';
 
 /** A template, host or device as it prints. `trailer` holds the members that come after an entry's own. */

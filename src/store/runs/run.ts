@@ -1,6 +1,7 @@
+import { viewOf } from '../../entry/json-bytes.js';
 import { areAlike, DumpPacker, unpackDumps } from './dumps.js';
 import { NUMBER_BYTES, readColumn, writeColumn } from './numbers.js';
-import { bufferOf, unwrap, viewOf, wrap } from './parcel.js';
+import { bufferOf, unwrap, wrap } from './parcel.js';
 
 /*
  * Entries are stored in runs: neighbours that are compressed, checked and rewritten together. A run is the

@@ -1,12 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ENTRY_FIELDS, specOf } from '../../../src/entry/fields.js';
+import { unpackEntries } from '../../../src/entry/packed.js';
 import { parseBody, parseDirectly, parseInFull } from '../../../src/formats/parse-body.js';
 
 const OPTIONS = { defaultTz: 'Europe/Paris', now: Date.parse('2026-03-10T12:00:00Z') };
 
-function shown({ entries: { bytes, ...entries }, warnings, format }) {
-  return { rows: Buffer.from(bytes).toString(), ...entries, warnings, format };
+function shown({ entries, warnings, format }) {
+  return { ...entries, bytes: [...unpackEntries(entries)], warnings, format };
 }
 
 /** Whether the shortcut took the body. If it did, it gave what the one reader gives. */

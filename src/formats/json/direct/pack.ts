@@ -3,6 +3,7 @@ import { specOf, type Group } from '../../../entry/fields.js';
 import { viewOf } from '../../../entry/json-bytes.js';
 import { Packer, rowOf, type PackedEntries } from '../../../entry/packed.js';
 import type { Severity } from '../../../entry/severity.js';
+import { Gatherer } from '../../../runtime/buffers.js';
 import type { ReadContext } from '../../context.js';
 import { readObject } from '../dialects.js';
 import { parseExact } from '../exact.js';
@@ -61,7 +62,7 @@ class DirectPacker {
     private readonly context: ReadContext,
     expectedBytes: number,
   ) {
-    this.packer = new Packer(expectedBytes);
+    this.packer = new Packer(new Gatherer(expectedBytes));
   }
 
   /** Takes the lines in the window. False if the body is not a JSON object a line after all. */
@@ -88,8 +89,7 @@ class DirectPacker {
     const timestamp = ends[TIMESTAMP] ? timeOf(textAt(TIMESTAMP), this.context) : undefined;
     if (Number.isNaN(timestamp)) return false;
 
-    const json = this.packer.openRow(timestamp, template.severity);
-    json.copy(template.members, 0, template.members.byteLength);
+    const json = this.packer.openRow(timestamp, template.severity, template.members);
     for (const members of COPIED) {
       this.packer.nextGroup();
       for (const { slot, prefix } of members) {
@@ -142,5 +142,5 @@ export function packDirectly(body: Buffer, context: ReadContext): PackedEntries 
   } catch {
     return undefined;
   }
-  return direct.packer.packed;
+  return direct.packer.finish();
 }
