@@ -1,4 +1,3 @@
-import { availableParallelism } from 'node:os';
 import { LRUCache } from 'lru-cache';
 import { LIMITS } from '../../entry/limits.js';
 import {
@@ -10,20 +9,22 @@ import {
   type LoadOptions,
   type StatsQuery,
 } from '../../log/store.js';
-import { ThreadPool } from '../../runtime/threads.js';
+import type { Thread } from '../../runtime/threads.js';
 import { readsEntries } from '../blocks/selectors.js';
 import { cancellable } from '../engine/cancellation.js';
-import { findByCounting } from '../engine/find.js';
+import { carryOn, findByCounting, findQuickly } from '../engine/find.js';
 import { LineCache } from '../engine/line-cache.js';
 import { Lines, PRINTED } from '../engine/load.js';
-import { cacheKeyOf } from '../engine/log.js';
+import { cacheKeyOf, openLog } from '../engine/log.js';
 import { CACHE_MB, Memory } from '../engine/memory.js';
-import type { LogState } from '../engine/shelf.js';
+import { Readers } from '../engine/readers.js';
+import type { LogState, Shelf } from '../engine/shelf.js';
 import { fromLog, logIn, rowOfLog, STATE, stateFrom, type StateRow } from './catalog.js';
 import type { Database } from './database.js';
 import type { Engine } from './engine-thread.js';
 import { ENGINE_SCRIPT, runJob } from './jobs.js';
-import { fetchedFrom, readRuns, selectDefinitions, type RunRow } from './shelf.js';
+import { attempt, replay } from './replay.js';
+import { fetchedFrom, readRuns, selectDefinitions, shelfOf, type RunRow } from './shelf.js';
 import { Turns } from './turns.js';
 
 const STATE_COLUMNS = 7;
@@ -38,21 +39,17 @@ interface Statements {
   rows<Row extends unknown[]>(sql: string): Promise<Row[]>;
 }
 
-/** This instance's reads. Loads are short, and done here. Scans and counts have threads of their own. */
+/** This instance's reads. Loads and quick finds are done here, and scans and counts in other threads. */
 export class Reader {
   readonly #database: Database;
   readonly #memory = new Memory(CACHE_MB.main);
   readonly #lines = new LineCache();
   readonly #lastLooks = new LRUCache<string, Look>({ max: LIMITS.logs });
   readonly #states: Turns<LogState>;
-  readonly #scanners: ThreadPool<Engine>;
-  readonly #counters: ThreadPool<Engine>;
+  readonly #threads = new Readers<Engine>(ENGINE_SCRIPT, CACHE_MB.reader);
 
   constructor(database: Database) {
-    const threads = Math.min(Math.max(availableParallelism(), 2), 4);
     this.#database = database;
-    this.#scanners = new ThreadPool(threads, ENGINE_SCRIPT, CACHE_MB.reader);
-    this.#counters = new ThreadPool(threads, ENGINE_SCRIPT, CACHE_MB.reader);
     this.#states = new Turns(async (name) => {
       const began = performance.now();
       const rows = await database.read<StateRow>(`SELECT ${STATE} ${fromLog(name)}`);
@@ -68,12 +65,15 @@ export class Reader {
   async find(name: string, request: FindRequest, signal?: AbortSignal): Promise<Found> {
     signal?.throwIfAborted();
     if (readsEntries(request.filter)) return this.#findInSnapshot(name, request, signal);
-    const state = await this.state(name);
-    const counted = findByCounting(state, request);
+    const known = await this.state(name);
+    const counted = findByCounting(known, request);
     if (counted) return counted;
-    const thread = this.#scanners.next;
-    const cached = await thread.call('run', ['find', state, [request]]);
-    return (cached?.value as Found | undefined) ?? this.#findInSnapshot(name, request, signal, thread);
+    const [state, start] = await this.#startFind(known, request, signal);
+    return carryOn(request, start, async (rest) => {
+      const thread = this.#threads.forStep();
+      const cached = await thread.call('run', ['find', state, [rest]]);
+      return (cached?.value as Found | undefined) ?? this.#findInSnapshot(name, rest, signal, thread);
+    });
   }
 
   async load(
@@ -104,28 +104,48 @@ export class Reader {
         'count',
         async (session) => {
           const log = await logIn(session, name);
-          return runJob(this.#counters.next, log, 'count', [query, cancelled]);
+          return this.#threads.runLong((thread) => runJob(thread, log, 'count', [query, cancelled]));
         },
         signal,
       ),
     );
   }
 
-  async stop(): Promise<void> {
-    await Promise.all([this.#scanners.stop(), this.#counters.stop()]);
+  stop(): Promise<void> {
+    return this.#threads.stop();
+  }
+
+  /** As much of a find as this thread can do in a moment, and the state that it went by. */
+  async #startFind(
+    known: LogState,
+    request: FindRequest,
+    signal?: AbortSignal,
+  ): Promise<[LogState, Found | undefined]> {
+    const findIn = (state: LogState, shelf: Shelf): Found | undefined =>
+      findQuickly(openLog(state, shelf, this.#memory), request);
+    const cached = attempt((shelf) => findIn(known, shelf));
+    if ('result' in cached) return [known, cached.result];
+    return this.#database.snapshot(
+      'read',
+      async (session) => {
+        const log = await logIn(session, known.name);
+        return [log.state, await replay(shelfOf(log), (shelf) => findIn(log.state, shelf))];
+      },
+      signal,
+    );
   }
 
   #findInSnapshot(
     name: string,
     request: FindRequest,
     signal?: AbortSignal,
-    thread?: ThreadPool<Engine>['next'],
+    lacking?: Thread<Engine>,
   ): Promise<Found> {
     return this.#database.snapshot(
       'read',
       async (session) => {
         const log = await logIn(session, name);
-        return runJob(thread ?? this.#scanners.next, log, 'find', [request]);
+        return runJob(this.#threads.forStep(lacking), log, 'find', [request]);
       },
       signal,
     );

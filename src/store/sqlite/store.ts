@@ -1,18 +1,17 @@
 import { randomUUID } from 'node:crypto';
 import { readdirSync, rmSync } from 'node:fs';
 import { open, rm } from 'node:fs/promises';
-import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { SignedAnnotation } from '../../entry/entry.js';
 import type { PackedEntries } from '../../entry/packed.js';
 import { LogError } from '../../entry/status.js';
 import type { JobLogger } from '../../log/leadership.js';
 import type * as Contract from '../../log/store.js';
-import { ThreadPool } from '../../runtime/threads.js';
 import { cancellable } from '../engine/cancellation.js';
 import { carryOn, findByCounting, findQuickly } from '../engine/find.js';
 import { LineCache } from '../engine/line-cache.js';
 import { load, slotsOf } from '../engine/load.js';
+import { Readers } from '../engine/readers.js';
 import type { LogState } from '../engine/shelf.js';
 import { keyRange, logsToAnnounce } from '../rules.js';
 import { listLogs, loadReplaced, usageOf } from './catalog.js';
@@ -29,7 +28,7 @@ const BACKUP_PREFIX = 'backup-in-progress-';
 
 /**
  * The embedded store. The main thread does only reads of a small, fixed cost. One thread writes; others
- * scan in short steps; and counts, which need one snapshot throughout, have threads of their own.
+ * scan in short steps, or count, which needs one snapshot throughout.
  */
 class SqliteStore implements Contract.Store {
   readonly #folder: string;
@@ -38,22 +37,19 @@ class SqliteStore implements Contract.Store {
   readonly #reads: InlineReads;
   readonly #lines = new LineCache();
   readonly #writer: CommitQueue;
-  readonly #scanners: ThreadPool<Reader>;
-  readonly #counters: ThreadPool<Reader>;
+  readonly #readers: Readers<Reader>;
   readonly #listeners = new Set<(log: string) => void>();
   readonly #leases = new Map<string, AbortController>();
   #closing: Promise<void> | undefined;
 
   constructor(folder: string, unlock: () => void) {
     const file = dataFileIn(folder);
-    const threads = Math.min(Math.max(availableParallelism(), 2), 4);
     this.#folder = folder;
     this.#unlock = unlock;
     this.#connection = new Connection(file, 'read');
     this.#writer = new CommitQueue(file);
     this.#reads = new InlineReads(this.#connection, this.#writer);
-    this.#scanners = new ThreadPool(threads, 'store/sqlite/reader-thread.js', file);
-    this.#counters = new ThreadPool(threads, 'store/sqlite/reader-thread.js', file);
+    this.#readers = new Readers('store/sqlite/reader-thread.js', file);
   }
 
   listLogs(): Promise<Contract.LogInfo[]> {
@@ -93,16 +89,19 @@ class SqliteStore implements Contract.Store {
       signal?.throwIfAborted();
       const counted = request.filter ? undefined : findByCounting(this.#reads.state(log), request);
       const found = counted ?? this.#reads.read(log, (opened) => findQuickly(opened, request));
-      return carryOn(request, found, (rest) => this.#scanners.next.call('find', [log, rest]));
+      return carryOn(request, found, (rest) => this.#readers.forStep().call('find', [log, rest]));
     });
   }
 
   load(log: string, sequences: number[], options?: Contract.LoadOptions): Promise<Contract.Loaded> {
-    if (options?.isBulk) return this.#use(() => this.#scanners.next.call('load', [log, sequences]));
+    if (options?.isBulk) return this.#use(() => this.#readers.forStep().call('load', [log, sequences]));
     const fetch = (lacking: number[]): [LogState, Contract.Loaded] | Promise<[LogState, Contract.Loaded]> =>
       lacking.length <= INLINE.entries && slotsOf(lacking) <= INLINE.slots
         ? this.#reads.read(log, (opened) => [opened, load(opened, lacking)])
-        : this.#scanners.next.call('load', [log, lacking]).then(({ state, ...loaded }) => [state, loaded]);
+        : this.#readers
+            .forStep()
+            .call('load', [log, lacking])
+            .then(({ state, ...loaded }) => [state, loaded]);
     return this.#use(() => this.#lines.load(this.#reads.state(log), sequences, fetch));
   }
 
@@ -112,7 +111,9 @@ class SqliteStore implements Contract.Store {
 
   count(log: string, query: Contract.StatsQuery, signal?: AbortSignal): Promise<Contract.Counts> {
     return this.#use(() =>
-      cancellable(signal, (cancelled) => this.#counters.next.call('count', [log, query, cancelled])),
+      cancellable(signal, (cancelled) =>
+        this.#readers.runLong((thread) => thread.call('count', [log, query, cancelled])),
+      ),
     );
   }
 
@@ -192,7 +193,7 @@ class SqliteStore implements Contract.Store {
     return this.#use(async () => {
       const copy = join(this.#folder, BACKUP_PREFIX + randomUUID());
       try {
-        await this.#counters.next.call('copyTo', [copy]);
+        await this.#readers.runLong((thread) => thread.call('copyTo', [copy]));
         const file = await open(copy);
         return { size: (await file.stat()).size, bytes: file.createReadStream() };
       } finally {
@@ -209,9 +210,7 @@ class SqliteStore implements Contract.Store {
   async #shutDown(): Promise<void> {
     for (const holder of this.#leases.values()) holder.abort();
     try {
-      await Promise.all(
-        [this.#scanners, this.#counters].map((pool) => pool.stop((thread) => thread.call('close', []))),
-      );
+      await this.#readers.stop((thread) => thread.call('close', []));
       this.#connection.close();
       await this.#writer.close();
     } finally {
