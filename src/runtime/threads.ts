@@ -5,7 +5,7 @@ import { transferablesOf } from './buffers.js';
 import { closeAtExit, newGate, passThrough, type Gate } from './exit-gate.js';
 
 /** The functions that a thread offers. They are synchronous, and run one at a time. */
-type Methods<Api> = { [Name in keyof Api]: (...args: never[]) => unknown };
+export type Methods<Api> = { [Name in keyof Api]: (...args: never[]) => unknown };
 
 /** An error as plain data, since cloning between threads drops its class and properties. */
 export interface Failure extends LogErrorOptions {
@@ -181,10 +181,7 @@ export class ThreadPool<Api extends Methods<Api>> {
     return this.#threads.reduce((best, thread) => (thread.load < best.load ? thread : best));
   }
 
-  /** Runs `last` on each running thread, behind its other calls, and then stops it. */
-  async stop(last?: (thread: Thread<Api>) => Promise<unknown>): Promise<void> {
-    const running = this.#threads.filter((thread) => thread.started);
-    if (last) await Promise.allSettled(running.map(last));
-    await Promise.all(running.map((thread) => thread.stop()));
+  async stop(): Promise<void> {
+    await Promise.all(this.#threads.map((thread) => thread.stop()));
   }
 }

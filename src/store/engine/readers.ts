@@ -1,7 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { Thread } from '../../runtime/threads.js';
-
-type Methods<Api> = Record<keyof Api, (...args: never[]) => unknown>;
+import { Thread, type Methods } from '../../runtime/threads.js';
 
 /**
  * A store's reading threads. Each one that is started costs memory, so steps of scans and long jobs, such as counts,
