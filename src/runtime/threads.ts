@@ -68,8 +68,11 @@ export function yieldToRequests(): void {
 /** The main thread has already said that node:sqlite is experimental. */
 const WORKER_FLAGS = ['--disable-warning=ExperimentalWarning'];
 
-/** By default each worker's space for young objects grows to 48 MB. The old space keeps its limit, for the largest bodies. */
-const HEAP = { maxYoungGenerationSizeMb: 12 };
+/**
+ * By default each worker's space for young objects grows to 48 MB. With less than half of that, a large write's
+ * rows outlive it, and cost full collections. The old space keeps its limit, for the largest bodies.
+ */
+export const YOUNG_MB = { reading: 12, writing: 24 };
 
 interface Call {
   resolve(value: unknown): void;
@@ -79,6 +82,7 @@ interface Call {
 export interface ThreadOptions {
   /** Ends the thread once it has had no call for this long. Only for one that keeps nothing between calls. */
   idleMs?: number;
+  youngMb?: number;
 }
 
 /** A worker thread that starts when first called, and again after it dies. */
@@ -86,13 +90,15 @@ export class Thread<Api extends Methods<Api>> {
   readonly #script: URL;
   readonly #data: unknown;
   readonly #idleMs: number | undefined;
+  readonly #youngMb: number;
   #idleTimer: NodeJS.Timeout | undefined;
   #worker: Worker | undefined;
   #gate: Gate | undefined;
   readonly #calls: Call[] = [];
 
   /** `script` is a path under dist/: a worker cannot run TypeScript, even when this file is run as such. */
-  constructor(script: string, data?: unknown, { idleMs }: ThreadOptions = {}) {
+  constructor(script: string, data?: unknown, { idleMs, youngMb = YOUNG_MB.writing }: ThreadOptions = {}) {
+    this.#youngMb = youngMb;
     this.#idleMs = idleMs;
     this.#script = new URL(`../../dist/${script}`, import.meta.url);
     this.#data = data;
@@ -145,7 +151,7 @@ export class Thread<Api extends Methods<Api>> {
     const worker = new Worker(this.#script, {
       workerData: this.#data,
       execArgv: WORKER_FLAGS,
-      resourceLimits: HEAP,
+      resourceLimits: { maxYoungGenerationSizeMb: this.#youngMb },
     });
     this.#gate = newGate();
     worker.once('exit', closeAtExit(this.#gate));

@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { Thread, type Methods } from '../../runtime/threads.js';
+import { Thread, YOUNG_MB, type Methods } from '../../runtime/threads.js';
 
 /**
  * A store's reading threads. Each one that is started costs memory, so steps of scans and long jobs, such as counts,
@@ -13,7 +13,10 @@ export class Readers<Api extends Methods<Api>> {
 
   constructor(script: string, data: unknown, width = Math.min(Math.max(availableParallelism(), 2), 4)) {
     this.#width = width;
-    this.#threads = Array.from({ length: width * 2 }, () => new Thread<Api>(script, data));
+    this.#threads = Array.from(
+      { length: width * 2 },
+      () => new Thread<Api>(script, data, { youngMb: YOUNG_MB.reading }),
+    );
   }
 
   /** The least busy, so the later ones start only under load. The step must be given to it at once. */
