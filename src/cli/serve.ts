@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import { keepHeapsSmall } from './heap.js';
 import { serveOptions, type ServeOptions } from './serve-options.js';
+import { keepTicksQuick } from './ticks.js';
 
 const TOKENS_HELP = `
 Tokens come from ERRLOGD_READ_TOKEN, ERRLOGD_WRITE_TOKEN and ERRLOGD_ADMIN_TOKEN (comma lists), or from the
@@ -14,6 +15,7 @@ export function serveCommand(): Command {
   }
   return command.action(async (options: ServeOptions) => {
     keepHeapsSmall();
+    keepTicksQuick();
     // Loaded here, so that the client commands start without the server's code.
     const { runService } = await import('./service.js');
     await runService(options);
