@@ -31,6 +31,7 @@ export default defineConfig({
     reporters: ['default', './test/support/not-run-reporter.ts'],
     // Many tests wait for a timer or a child process, so two cores keep more than two busy.
     maxWorkers: 4,
+    tags: [{ name: 'faults', description: 'Kills, crashes, outages and full disks, which are slow.' }],
     restoreMocks: true,
     unstubEnvs: true,
     // Generous on purpose: these only end a hung test. Speed is measured in bench/.

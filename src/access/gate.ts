@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { LogError, messageOf } from '../entry/status.js';
 import type { Job, JobLogger } from '../log/leadership.js';
 import type { Logs } from '../log/logs.js';
@@ -57,6 +58,8 @@ export class Gate implements Job {
     this.singleSignOn = singleSignOn;
     this.#tokens = tokens;
     this.#throttle = new Throttle(logs.limits.wrongTokens);
+    // Every refusal that is held back listens to it, and the throttle bounds those.
+    setMaxListeners(0, this.#stopper.signal);
     tokens.onReplace(changed);
   }
 

@@ -1,3 +1,4 @@
+// @module-tag faults
 import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';

@@ -1,4 +1,6 @@
+// @module-tag faults
 import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
@@ -88,6 +90,27 @@ if (!inject('postgres'))
     expect(() => execFileSync('prlimit', serve, { stdio: 'pipe', timeout: 60_000 })).toThrow(
       'The disk is full',
     );
+    await expectWhole(store);
+  });
+
+// The test's server cannot be given a small disk, so a trigger gives the error of a full one.
+if (inject('postgres'))
+  test('a move that meets a full database says so, and goes on once there is room', async () => {
+    const store = await largeReleasedStore();
+    const serve = ['serve', '--port', '0', ...flagsFor(store.location)];
+    const { child, output, stop } = spawnCommand(serve);
+    while (!output.stdout.includes('"moved":')) await once(child.stdout, 'data');
+    await stop('SIGKILL');
+    await onTables(
+      store.location,
+      `CREATE FUNCTION no_room() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE disk_full USING MESSAGE = 'No space left'; END $$;
+       CREATE TRIGGER no_room BEFORE INSERT ON runs FOR EACH ROW WHEN (NEW.last > 30000) EXECUTE FUNCTION no_room()`,
+    );
+    expect(await runCommand(serve)).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('No space left'),
+    });
+    await onTables(store.location, 'DROP TRIGGER no_room ON runs');
     await expectWhole(store);
   });
 

@@ -1,3 +1,4 @@
+// @module-tag faults
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { get } from 'node:http';

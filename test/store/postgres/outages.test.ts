@@ -1,3 +1,4 @@
+// @module-tag faults
 import { expect, test } from 'vitest';
 import { packEntries } from '../../../src/entry/packed.js';
 import { parseAddress } from '../../../src/store/postgres/address.js';
