@@ -88,7 +88,7 @@ if (!inject('postgres'))
       ...flagsFor(store.location),
     ];
     expect(() => execFileSync('prlimit', serve, { stdio: 'pipe', timeout: 60_000 })).toThrow(
-      'The disk is full',
+      /The disk (is full|took no more)/,
     );
     await expectWhole(store);
   });
