@@ -1,4 +1,7 @@
 import { expect, test } from 'vitest';
+import { startGuarded } from '../support/access.js';
+import { apiAt, many } from '../support/api.js';
+import { detail, MEDIUM_ERROR } from '../support/errpt.js';
 import { releasedStore } from '../support/released.js';
 import { startService } from '../support/service.js';
 
@@ -36,4 +39,23 @@ test('a store of format 1 opens whole, and carries on', async () => {
   expect(await api.write(again, 'log=apps')).toMatchObject({ accepted: 1, skipped: 1, lastSequence: 2 });
   const rows = 'B6267342   0407101526 P H hdisk2         DISK OPERATION ERROR\n'.repeat(4);
   expect(await api.write(rows, 'node=billing01&tz=UTC')).toMatchObject({ skipped: 3, lastSequence: 1108 });
+});
+
+test('a store of format 2 opens whole, and carries on', async () => {
+  const { location, served } = await releasedStore(2);
+  const api = await startGuarded({ location, incidentIdleMs: 1e13 });
+  for (const [path, reply] of Object.entries(served.replies))
+    expect((await api.get(path)).body, path).toMatchObject(reply);
+  expect((await api.get('/webhooks')).body.webhooks).toMatchObject(
+    served.webhooks.map(({ id, url, on, position }) => ({ id, url, on, position })),
+  );
+  expect(await apiAt(api.url, served.token).sequences()).toEqual([2, 3, 4]);
+
+  const again = [{ description: 'started', $identity: 'start-1' }, { description: 'new' }];
+  expect(await api.write(again, 'log=apps')).toMatchObject({ accepted: 1, skipped: 1, lastSequence: 2 });
+  expect(await api.write(detail({ node: 'db01', detail: MEDIUM_ERROR }))).toMatchObject({ skipped: 1 });
+  expect(await api.write(many(1000))).toMatchObject({ firstSequence: 1110 });
+  expect(await api.entries('match=sequence<1110&direction=reverse')).toMatchObject(
+    served.replies['/entries?limit=all'].entries,
+  );
 });
