@@ -21,8 +21,22 @@ type Call = [method: keyof Shelf | undefined, args: unknown[]];
 
 const UNANSWERED = new Set<keyof Shelf | undefined>(['replaceRuns', 'saveBlock', 'addDefinitions']);
 
-/** Thrown by a shelf that has no bridge. */
+/** Thrown by a shelf that cannot wait for the database. */
 export const NOT_CACHED = new Error('not cached');
+
+/** A shelf whose every method is `call`. */
+export function shelfCalling(call: (method: keyof Shelf, args: unknown[]) => unknown): Shelf {
+  return new Proxy({} as Shelf, {
+    get:
+      (_, method: keyof Shelf) =>
+      (...args: unknown[]) =>
+        call(method, args),
+  });
+}
+
+export function callOn(shelf: AsyncShelf, method: keyof Shelf, args: unknown[]): Promise<unknown> {
+  return (shelf[method] as (...args: unknown[]) => Promise<unknown>)(...args);
+}
 
 /** Answers a worker's calls for as long as `work` runs. If one fails, so does the work, with the same error. */
 export async function withBridge<Result>(
@@ -37,8 +51,7 @@ export async function withBridge<Result>(
   async function carryOut([method, args]: Call): Promise<void> {
     let value: unknown;
     try {
-      if (method && !failure && !isOver)
-        value = await (shelf[method] as (...args: unknown[]) => Promise<unknown>)(...args);
+      if (method && !failure && !isOver) value = await callOn(shelf, method, args);
     } catch (error) {
       failure = error;
     }
@@ -81,13 +94,7 @@ export function overBridge<Result>(bridge: Bridge | undefined, job: (shelf: Shel
     bridge.port.postMessage([method, args]);
     return undefined;
   }
-  const shelf = new Proxy({} as Shelf, {
-    get:
-      (_, method: keyof Shelf) =>
-      (...args: unknown[]) =>
-        call(method, args),
-  });
-  const result = job(shelf);
+  const result = job(shelfCalling(call));
   if (bridge && isPending) ask(bridge, [undefined, []]);
   return result;
 }

@@ -1,4 +1,5 @@
 import type { Shelf } from '../engine/shelf.js';
+import { callOn, NOT_CACHED, shelfCalling } from './bridge.js';
 import type { AsyncShelf } from './shelf.js';
 
 /*
@@ -11,8 +12,6 @@ type Call = [method: keyof Shelf, args: unknown[]];
 /** A read that needs more is left to a thread. What it fetched stays cached, so the next one gets further. */
 const MOST_FETCHES = 12;
 
-const STOP = new Error('not cached');
-
 export type Attempt<Result> = { result: Result } | { lacking: Call };
 
 /** Runs a read with only the cache, and the answers that are given. */
@@ -21,20 +20,16 @@ export function attempt<Result>(
   answers?: Map<string, unknown>,
 ): Attempt<Result> {
   let lacking: Call | undefined;
-  const shelf = new Proxy({} as Shelf, {
-    get:
-      (_, method: keyof Shelf) =>
-      (...args: unknown[]) => {
-        const key = JSON.stringify([method, args]);
-        if (answers?.has(key)) return answers.get(key);
-        lacking = [method, args];
-        throw STOP;
-      },
+  const shelf = shelfCalling((method, args) => {
+    const key = JSON.stringify([method, args]);
+    if (answers?.has(key)) return answers.get(key);
+    lacking = [method, args];
+    throw NOT_CACHED;
   });
   try {
     return { result: read(shelf) };
   } catch (error) {
-    if (error === STOP && lacking) return { lacking };
+    if (error === NOT_CACHED && lacking) return { lacking };
     throw error;
   }
 }
@@ -49,8 +44,6 @@ export async function replay<Result>(
     const outcome = attempt(read, answers);
     if ('result' in outcome) return outcome.result;
     if (answers.size === MOST_FETCHES) return undefined;
-    const [method, args] = outcome.lacking;
-    const answer = await (shelf[method] as (...args: unknown[]) => Promise<unknown>)(...args);
-    answers.set(JSON.stringify(outcome.lacking), answer);
+    answers.set(JSON.stringify(outcome.lacking), await callOn(shelf, ...outcome.lacking));
   }
 }
