@@ -14,6 +14,11 @@ import { needing } from '../support/tools.js';
 
 const COPIES = 31;
 const STRIDE = 1200;
+/** Node's own driver cannot tell a full disk from a failing one. */
+const HAS_PACKAGED_DRIVER = await import('@photostructure/sqlite').then(
+  () => true,
+  () => false,
+);
 
 /** The store of format 1, with its system log repeated until moving it takes several commits. */
 async function largeReleasedStore() {
@@ -53,20 +58,22 @@ async function expectWhole({ location, served }) {
   await api.stop();
 }
 
+/** Kills a service `delay` ms after its first word of progress, and returns how many entries that counted. */
+async function killWhileMoving(location, delay = 0) {
+  const { child, output, stop } = spawnCommand(['serve', '--port', '0', ...flagsFor(location)]);
+  while (!/"moved":|ready at/.test(output.stdout)) await once(child.stdout, 'data');
+  await setTimeout(delay);
+  await stop('SIGKILL');
+  return Number(/"moved":(\d+)/.exec(output.stdout)?.[1] ?? Infinity);
+}
+
 test('a move from format 1 shows its progress, and goes on after each kill', async () => {
   const store = await largeReleasedStore();
   const { location } = store;
   const sizeOfFile = () => (location.data ? statSync(join(location.data, 'errlogd.db')).size : 0);
   const before = sizeOfFile();
   const moved = [];
-  for (const delay of [0, 40, 90]) {
-    const { child, output, stop } = spawnCommand(['serve', '--port', '0', ...flagsFor(location)]);
-    while (!/"moved":|ready at/.test(output.stdout))
-      await new Promise((resolve) => child.stdout.once('data', resolve));
-    await setTimeout(delay);
-    await stop('SIGKILL');
-    moved.push(Number(/"moved":(\d+)/.exec(output.stdout)?.[1] ?? Infinity));
-  }
+  for (const delay of [0, 40, 90]) moved.push(await killWhileMoving(location, delay));
   expect(moved[0]).toBeLessThan(store.served.system.length);
   expect(moved[1]).toBeGreaterThan(moved[0]);
   await expectWhole(store);
@@ -88,7 +95,7 @@ if (!inject('postgres'))
       ...flagsFor(store.location),
     ];
     expect(() => execFileSync('prlimit', serve, { stdio: 'pipe', timeout: 60_000 })).toThrow(
-      /The disk (is full|took no more)/,
+      HAS_PACKAGED_DRIVER ? 'The disk is full' : 'The disk took no more',
     );
     await expectWhole(store);
   });
@@ -97,16 +104,13 @@ if (!inject('postgres'))
 if (inject('postgres'))
   test('a move that meets a full database says so, and goes on once there is room', async () => {
     const store = await largeReleasedStore();
-    const serve = ['serve', '--port', '0', ...flagsFor(store.location)];
-    const { child, output, stop } = spawnCommand(serve);
-    while (!output.stdout.includes('"moved":')) await once(child.stdout, 'data');
-    await stop('SIGKILL');
+    await killWhileMoving(store.location);
     await onTables(
       store.location,
       `CREATE FUNCTION no_room() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE disk_full USING MESSAGE = 'No space left'; END $$;
        CREATE TRIGGER no_room BEFORE INSERT ON runs FOR EACH ROW WHEN (NEW.last > 30000) EXECUTE FUNCTION no_room()`,
     );
-    expect(await runCommand(serve)).toMatchObject({
+    expect(await runCommand(['serve', '--port', '0', ...flagsFor(store.location)])).toMatchObject({
       code: 1,
       stderr: expect.stringContaining('No space left'),
     });
