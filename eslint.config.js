@@ -7,21 +7,21 @@ import tseslint from 'typescript-eslint';
 
 const SOURCE = join(import.meta.dirname, 'src');
 
-const GROUND = ['entry', 'runtime'];
-const PURE = [...GROUND, 'match', 'formats', 'explain'];
-const MEANING = [...PURE, 'log', 'store', 'fleet', 'access'];
-const DOORS = [...MEANING, 'alerts', 'http', 'syslog', 'client'];
+const BASE = ['entry', 'runtime'];
+const PURE = [...BASE, 'match', 'formats', 'explain'];
+const CORE = [...PURE, 'log', 'store', 'fleet', 'access'];
+const ADAPTERS = [...CORE, 'alerts', 'http', 'syslog', 'client'];
 
 /** What each folder of src/ may import. One that is not listed may import nothing. */
 const MAY_IMPORT = {
-  'index.ts': [...DOORS, 'service', 'library', 'reporting'],
-  cli: [...DOORS, 'service', 'library', 'reporting'],
+  'index.ts': [...ADAPTERS, 'service', 'library', 'reporting'],
+  cli: [...ADAPTERS, 'service', 'library', 'reporting'],
   // These two run in a browser.
   console: [...PURE, 'log', 'fleet', 'access', 'client'],
   client: [...PURE, 'log', 'fleet', 'access'],
-  reporting: [...DOORS, 'service', 'library'],
-  service: DOORS,
-  library: DOORS,
+  reporting: [...ADAPTERS, 'service', 'library'],
+  service: ADAPTERS,
+  library: ADAPTERS,
   http: [...PURE, 'log', 'fleet', 'access', 'alerts'],
   syslog: [...PURE, 'log'],
   alerts: [...PURE, 'log', 'fleet'],
@@ -29,9 +29,9 @@ const MAY_IMPORT = {
   access: [...PURE, 'log'],
   store: [...PURE, 'log'],
   log: PURE,
-  formats: [...GROUND, 'match'],
-  explain: GROUND,
-  match: GROUND,
+  formats: [...BASE, 'match'],
+  explain: BASE,
+  match: BASE,
   runtime: ['entry'],
   entry: [],
 };
@@ -48,11 +48,14 @@ function importsOf(file, text = readFileSync(file, 'utf8')) {
 }
 
 /** The files by which `file` leads to `goal`. Only one folder is searched, since MAY_IMPORT has no cycle. */
-function routeTo(goal, file, seen = new Set()) {
+function importPathTo(goal, file, seen = new Set()) {
   if (file === goal) return [file];
   if (seen.has(file) || folderOf(file) !== folderOf(goal)) return undefined;
   seen.add(file);
-  const rest = importsOf(file).reduce((found, { target }) => found ?? routeTo(goal, target, seen), undefined);
+  const rest = importsOf(file).reduce(
+    (found, { target }) => found ?? importPathTo(goal, target, seen),
+    undefined,
+  );
   return rest && [file, ...rest];
 }
 
@@ -69,7 +72,7 @@ const layers = {
             loc,
             message: `${from} may not import ${to}. See MAY_IMPORT in eslint.config.js.`,
           });
-        const cycle = routeTo(filename, target)?.map((file) => relative(SOURCE, file));
+        const cycle = importPathTo(filename, target)?.map((file) => relative(SOURCE, file));
         if (cycle) context.report({ loc, message: `This import closes a cycle: ${cycle.join(' > ')}.` });
       }
     },

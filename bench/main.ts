@@ -6,9 +6,9 @@ import { wholeNumber } from '../src/cli/serve-options.js';
 import { prepareCorpus } from './corpus.js';
 import { DATA_SETS } from './data.js';
 import { errpt } from './data/errpt.js';
-import { run } from './measure.js';
+import { execute } from './measure.js';
 import { measureAgainst } from './parts/against.js';
-import { measureDoors } from './parts/doors.js';
+import { measureProtocols } from './parts/protocols.js';
 import { measureFilters } from './parts/filters.js';
 import { measureFleet } from './parts/fleet.js';
 import { measureGrowth } from './parts/growth.js';
@@ -21,7 +21,17 @@ import { loadErrlogd, type Storage } from './systems/errlogd-server.js';
 import { withStores } from './systems/stores.js';
 import { GROUPS } from './targets/rows.js';
 
-const PARTS = ['targets', 'filters', 'subscribers', 'writes', 'time', 'fleet', 'doors', 'against', 'growth'];
+const PARTS = [
+  'targets',
+  'filters',
+  'subscribers',
+  'writes',
+  'time',
+  'fleet',
+  'protocols',
+  'against',
+  'growth',
+];
 
 /** With fewer, the parts time and fleet find empty pages and too few incidents. */
 const FEWEST_IN_BACKLOGS = 100_000;
@@ -41,7 +51,7 @@ async function requirePrograms(parts: string[]): Promise<void> {
     ...(parts.includes('targets') ? ['/lib/systemd/systemd-journal-remote'] : []),
   ];
   for (const program of needed) {
-    await run('which', [program]).catch(() => {
+    await execute('which', [program]).catch(() => {
       throw new Error(`${program} is missing. On Debian: apt-get install wrk curl systemd-journal-remote`);
     });
   }
@@ -66,7 +76,7 @@ async function runOtherParts(
     if (parts.includes('writes')) await measureWrites(`Other writes, ${name}`, work, storage, rounds);
     if (parts.includes('time')) await measureTime(name, work, storage, inBacklogs, rounds);
     if (parts.includes('fleet')) await measureFleet(name, work, storage, inBacklogs, rounds);
-    if (parts.includes('doors')) await measureDoors(name, work, storage, entries, rounds);
+    if (parts.includes('protocols')) await measureProtocols(name, work, storage, entries, rounds);
     if (parts.includes('against') && against)
       await measureAgainst(name, work, storage, corpus, against, rounds);
   }

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 
-export const run = promisify(execFile);
+export const execute = promisify(execFile);
 
 export function percentile(values: number[], fraction: number): number {
   return values.toSorted((a, b) => a - b)[Math.floor((values.length - 1) * fraction)] ?? NaN;
@@ -64,7 +64,7 @@ export async function atRate<Result>(
 }
 
 export async function diskBytes(folder: string): Promise<number> {
-  return parseInt((await run('du', ['-sB1', folder])).stdout, 10);
+  return parseInt((await execute('du', ['-sB1', folder])).stdout, 10);
 }
 
 export interface HttpRequest {
@@ -101,7 +101,7 @@ export async function throughput(
   writeFileSync(script, SCRIPT);
   writeFileSync(list, requests.map((request) => onTheWire(host, request)).join('\0'));
   const flags = ['-t1', `-c${connections}`, `-d${Math.ceil(seconds)}s`, '--timeout', '10s', '-s', script];
-  const running = run('wrk', [...flags, url, '--', list]);
+  const running = execute('wrk', [...flags, url, '--', list]);
   // wrk takes only whole seconds, but reports when it is interrupted.
   if (!Number.isInteger(seconds))
     running.child.stderr?.once('data', () => setTimeout(() => running.child.kill('SIGINT'), seconds * 1000));
@@ -116,7 +116,8 @@ export async function throughput(
 export async function download(url: string, { path, headers = {} }: HttpRequest): Promise<number> {
   const flags = Object.entries(headers).flatMap(([name, value]) => ['-H', `${name}: ${value}`]);
   return Number(
-    (await run('curl', ['-fsS', '-o', '/dev/null', '-w', '%{size_download}', ...flags, url + path])).stdout,
+    (await execute('curl', ['-fsS', '-o', '/dev/null', '-w', '%{size_download}', ...flags, url + path]))
+      .stdout,
   );
 }
 

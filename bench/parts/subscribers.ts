@@ -89,8 +89,11 @@ export async function measureSubscribers(title: string, url: string, rounds: num
   await fetch(`${url}/logs/live`, { method: 'PUT' });
   await deliveryP99(url, [EVERYTHING]);
   const one = await roundsOf(rounds, () => deliveryP99(url, [EVERYTHING]));
-  const crowd = Array.from({ length: 1000 }, (_, index) => FILTERS[index % FILTERS.length] ?? EVERYTHING);
-  const thousand = await roundsOf(rounds, () => deliveryP99(url, crowd));
+  const manyFilters = Array.from(
+    { length: 1000 },
+    (_, index) => FILTERS[index % FILTERS.length] ?? EVERYTHING,
+  );
+  const thousand = await roundsOf(rounds, () => deliveryP99(url, manyFilters));
   await fetch(`${url}/logs/live`, { method: 'DELETE' });
 
   const row = table(

@@ -3,7 +3,7 @@ import type { DataSet } from '../data/data-set.js';
 import { figure, machine } from '../report.js';
 import { prepareDuckDb } from '../systems/duckdb.js';
 import { withStores, type StoreChoice } from '../systems/stores.js';
-import type { Effort } from '../targets/contest.js';
+import type { RoundSettings } from '../targets/setup.js';
 import { prepareJournal } from '../targets/prepare.js';
 import { appendRun, buildId, readRuns, type Run } from '../targets/results.js';
 import type { Group } from '../targets/rows.js';
@@ -11,7 +11,7 @@ import { printTables } from '../targets/tables.js';
 import { prepareListings } from '../targets/text.js';
 import { wholeRun } from '../targets/whole-run.js';
 
-export interface TargetOptions extends Effort, StoreChoice {
+export interface TargetOptions extends RoundSettings, StoreChoice {
   entries: number;
   data: DataSet[];
   rows: readonly Group[];

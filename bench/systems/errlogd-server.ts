@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { ENTRIES_PER_REQUEST, type Corpus } from '../corpus.js';
 import { diskBytes, elapsedMs } from '../measure.js';
 import { acceptedIn, ingest, startErrlogd, type Service } from './errlogd.js';
-import type { Essentials, LogServer } from './system.js';
+import type { ComparedFields, LogServer } from './system.js';
 
 /** Where errlogd keeps its logs. */
 export interface Storage {
@@ -54,7 +54,7 @@ export async function loadErrlogd(storage: Storage, corpus: Corpus): Promise<Loa
     pageAt: (label, place) =>
       Promise.resolve({ path: `/entries?format=ndjson&label=${label}&from=${place + 1}` }),
     everything: { path: '/entries?format=ndjson&limit=all&direction=forward' },
-    parse: (line) => JSON.parse(line) as Essentials,
+    parse: (line) => JSON.parse(line) as ComparedFields,
     sequenceKey: '"sourceSequence":',
   };
 }

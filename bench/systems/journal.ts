@@ -4,7 +4,7 @@ import { mkdirSync, rmSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import type { Corpus } from '../corpus.js';
-import { elapsedMs, run, type HttpRequest } from '../measure.js';
+import { elapsedMs, execute, type HttpRequest } from '../measure.js';
 import type { LogServer } from './system.js';
 
 const PROGRAMS = '/lib/systemd';
@@ -22,7 +22,7 @@ export function ingestIntoJournal(folder: string, file: string): Promise<number>
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder);
   const flags = ['--split-mode=none', '-o', join(folder, 'bench.journal'), file];
-  return elapsedMs(() => run(`${PROGRAMS}/systemd-journal-remote`, flags));
+  return elapsedMs(() => execute(`${PROGRAMS}/systemd-journal-remote`, flags));
 }
 
 export interface Gateway extends LogServer {

@@ -2,7 +2,7 @@ import type { Sample } from '../data/data-set.js';
 import type { HttpRequest } from '../measure.js';
 
 /** What the checks compare of an entry. */
-export type Essentials = Pick<Sample, 'sourceSequence' | 'label' | 'node' | 'description' | 'detail'>;
+export type ComparedFields = Pick<Sample, 'sourceSequence' | 'label' | 'node' | 'description' | 'detail'>;
 
 /** A log server that holds the corpus, and how to ask it for the same things as the others. */
 export interface LogServer {
@@ -16,7 +16,7 @@ export interface LogServer {
   pageAt(label: string, place: number): Promise<HttpRequest>;
   everything: HttpRequest;
   /** Reads one line of a reply. */
-  parse(line: string): Essentials;
+  parse(line: string): ComparedFields;
   /** What comes before the digits of sourceSequence in a line. */
   sequenceKey: string;
   stop(): Promise<void>;

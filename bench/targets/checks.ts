@@ -4,7 +4,7 @@ import { get, type IncomingMessage } from 'node:http';
 import { text } from 'node:stream/consumers';
 import type { Corpus } from '../corpus.js';
 import type { HttpRequest } from '../measure.js';
-import type { Essentials, LogServer } from '../systems/system.js';
+import type { ComparedFields, LogServer } from '../systems/system.js';
 
 export const PAGE = 100;
 const NEWLINE = 10;
@@ -16,12 +16,18 @@ async function ask({ url }: LogServer, { path, headers }: HttpRequest): Promise<
   return response;
 }
 
-function essentials({ sourceSequence, label, node, description, detail }: Essentials): Essentials {
+function comparedFields({
+  sourceSequence,
+  label,
+  node,
+  description,
+  detail,
+}: ComparedFields): ComparedFields {
   return { sourceSequence, label, node, description, detail };
 }
 
-const original = ({ data, count }: Corpus, index: number): Essentials =>
-  essentials(data.sample(index, count));
+const original = ({ data, count }: Corpus, index: number): ComparedFields =>
+  comparedFields(data.sample(index, count));
 
 /** Checks that a reply holds exactly the entries with these indexes, in either direction, and returns it. */
 export async function checkReply(
@@ -31,7 +37,7 @@ export async function checkReply(
   indexes: number[],
 ): Promise<string> {
   const body = await text(await ask(server, request));
-  const found = body.split('\n').flatMap((line) => (line ? [essentials(server.parse(line))] : []));
+  const found = body.split('\n').flatMap((line) => (line ? [comparedFields(server.parse(line))] : []));
   const wanted = indexes.map((index) => original(corpus, index));
   if (found[0]?.sourceSequence !== wanted[0]?.sourceSequence) found.reverse();
   assert.deepEqual(found, wanted, `Wrong entries from ${server.url}${request.path}`);
@@ -72,7 +78,7 @@ export async function checkExport(
         assert.fail(`Wrong entry in line ${lines + 1} of ${server.url}${request.path}`);
       if (lines++ % 100 === 0)
         assert.deepEqual(
-          essentials(server.parse(buffer.toString('utf8', start, end))),
+          comparedFields(server.parse(buffer.toString('utf8', start, end))),
           original(corpus, index),
         );
       start = end + 1;

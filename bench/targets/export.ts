@@ -3,7 +3,7 @@ import { download, elapsedMs, type HttpRequest } from '../measure.js';
 import { startBare } from '../systems/bare.js';
 import type { Gateway } from '../systems/journal.js';
 import { checkExport } from './checks.js';
-import type { Contest, Contestant } from './contest.js';
+import type { RunSetup, StoreUnderTest } from './setup.js';
 import { exportSlice } from './prepare.js';
 import type { Measured } from './results.js';
 
@@ -13,7 +13,7 @@ const ENOUGH_MS = 5000;
 /** The size of each export that was checked line by line. Every timed export must have the same. */
 const checkedSizes = new Map<string, number>();
 
-async function sizeOf({ corpus }: Contest, { store, service }: Contestant): Promise<number> {
+async function sizeOf({ corpus }: RunSetup, { store, service }: StoreUnderTest): Promise<number> {
   const key = `${corpus.folder} ${store}`;
   const bytes =
     checkedSizes.get(key) ?? (await checkExport(corpus, service, service.everything, service.order));
@@ -25,14 +25,14 @@ function downloadMs(url: string, request: HttpRequest, bytes: number): Promise<n
   return elapsedMs(async () => assert.equal(await download(url, request), bytes));
 }
 
-export async function measureExport(contest: Contest, gateway: Gateway): Promise<Measured[]> {
-  const { corpus, contestants, rounds } = contest;
+export async function measureExport(setup: RunSetup, gateway: Gateway): Promise<Measured[]> {
+  const { corpus, storesUnderTest, rounds } = setup;
   const { first, length } = exportSlice(corpus);
   const slice = await gateway.slice(first, length);
   const sliceBytes = await checkExport(corpus, gateway, slice, gateway.order.subarray(first, first + length));
-  const sides: (Contestant & { bytes: number; ours: number[]; spentMs: number })[] = [];
-  for (const each of contestants)
-    sides.push({ ...each, bytes: await sizeOf(contest, each), ours: [], spentMs: 0 });
+  const sides: (StoreUnderTest & { bytes: number; ours: number[]; spentMs: number })[] = [];
+  for (const each of storesUnderTest)
+    sides.push({ ...each, bytes: await sizeOf(setup, each), ours: [], spentMs: 0 });
 
   // Bare Fastify repeats one batch of the export until it has sent as many bytes.
   const [model] = sides;

@@ -5,7 +5,7 @@ import { Agent, get, type IncomingMessage } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Corpus } from '../corpus.js';
 import { atRate, elapsedMs, inTurns, percentile, scattered } from '../measure.js';
-import type { Contest, Contestant } from './contest.js';
+import type { RunSetup, StoreUnderTest } from './setup.js';
 import { WARM_LOOKUPS } from './reads.js';
 import type { Measured } from './results.js';
 
@@ -60,8 +60,8 @@ async function loadedP99(url: string, { chunks, count }: Corpus): Promise<number
 
 /** The p99 of lookups during a full scan and two bulk imports, against the same lookups with no load. */
 export async function measureLatency(
-  { corpus, longRounds }: Contest,
-  { store, service }: Contestant,
+  { corpus, longRounds }: RunSetup,
+  { store, service }: StoreUnderTest,
 ): Promise<Measured> {
   async function idleP99(): Promise<number> {
     await service.settle();

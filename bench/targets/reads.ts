@@ -3,7 +3,7 @@ import { inTurns, scattered, throughput, type HttpRequest } from '../measure.js'
 import { startBare } from '../systems/bare.js';
 import type { LogServer } from '../systems/system.js';
 import { checkReply, PAGE, pageOf } from './checks.js';
-import type { Contest } from './contest.js';
+import type { RunSetup } from './setup.js';
 import type { Measured } from './results.js';
 import type { RowName } from './rows.js';
 
@@ -42,7 +42,7 @@ async function checked(
 
 /** The gateway answers so few requests that its rounds are twice as long. */
 async function gatewayRound(
-  contest: Contest,
+  setup: RunSetup,
   gateway: LogServer,
   ask: Ask,
   distinct: number,
@@ -50,11 +50,11 @@ async function gatewayRound(
   const questions: Question[] = [];
   while (questions.length < Math.min(distinct, ASKED_OF_GATEWAY))
     questions.push(await ask(gateway, questions.length));
-  await checked(contest.corpus, gateway, questions.slice(0, CHECKED));
-  return () => rate(contest, gateway.url, questions, 2);
+  await checked(setup.corpus, gateway, questions.slice(0, CHECKED));
+  return () => rate(setup, gateway.url, questions, 2);
 }
 
-function rate({ work, seconds }: Contest, url: string, questions: Question[], stretch = 1): Promise<number> {
+function rate({ work, seconds }: RunSetup, url: string, questions: Question[], stretch = 1): Promise<number> {
   return throughput(
     work,
     url,
@@ -100,13 +100,13 @@ interface WarmRow {
 }
 
 /** The same few requests again and again, after rounds that are not counted. */
-async function measureWarm(contest: Contest, gateway: LogServer, rows: WarmRow[]): Promise<Measured[]> {
-  const { corpus, contestants, rounds } = contest;
+async function measureWarm(setup: RunSetup, gateway: LogServer, rows: WarmRow[]): Promise<Measured[]> {
+  const { corpus, storesUnderTest, rounds } = setup;
   const asked: Question[][][] = [];
   const replies = new Map<string, string>();
   for (const { ask, distinct } of rows) {
     const ofRow: Question[][] = [];
-    for (const { service } of contestants) {
+    for (const { service } of storesUnderTest) {
       const questions = await several(ask, service, 0, distinct);
       for (const [path, body] of await checked(corpus, service, questions)) replies.set(path, body);
       ofRow.push(questions);
@@ -119,18 +119,24 @@ async function measureWarm(contest: Contest, gateway: LogServer, rows: WarmRow[]
   try {
     for (const [at, { row, ask, distinct }] of rows.entries()) {
       const sides = [
-        () => rate(contest, bare.url, asked[at]?.[0] ?? []),
-        ...contestants.map(
+        () => rate(setup, bare.url, asked[at]?.[0] ?? []),
+        ...storesUnderTest.map(
           ({ service }, side) =>
             () =>
-              rate(contest, service.url, asked[at]?.[side] ?? []),
+              rate(setup, service.url, asked[at]?.[side] ?? []),
         ),
       ];
-      const theirs = await gatewayRound(contest, gateway, ask, distinct);
+      const theirs = await gatewayRound(setup, gateway, ask, distinct);
       await inTurns(WARM_UP_ROUNDS, ...sides);
       const [peer, limit, ...ours] = await inTurns(rounds, theirs, ...sides);
       measured.push(
-        ...contestants.map(({ store }, side) => ({ row, store, ours: ours[side] ?? [], peer, bare: limit })),
+        ...storesUnderTest.map(({ store }, side) => ({
+          row,
+          store,
+          ours: ours[side] ?? [],
+          peer,
+          bare: limit,
+        })),
       );
     }
   } finally {
@@ -141,46 +147,46 @@ async function measureWarm(contest: Contest, gateway: LogServer, rows: WarmRow[]
 
 /** Each round goes on to other places all over the log, so a cache helps only by the share of the log that it holds. */
 async function measureCold(
-  contest: Contest,
+  setup: RunSetup,
   gateway: LogServer,
   row: RowName,
   ask: Ask,
   perSecond: number,
 ): Promise<Measured[]> {
-  const { corpus, contestants, rounds, seconds } = contest;
+  const { corpus, storesUnderTest, rounds, seconds } = setup;
   const length = Math.ceil(perSecond * seconds);
   const sides: (() => Promise<number>)[] = [];
-  for (const { service } of contestants) {
+  for (const { service } of storesUnderTest) {
     await checked(corpus, service, await several(ask, service, WARM_LOOKUPS, CHECKED));
     let round = 0;
     sides.push(async () =>
       rate(
-        contest,
+        setup,
         service.url,
         await several(ask, service, WARM_LOOKUPS + CHECKED + length * round++, length),
       ),
     );
   }
-  const [peer, ...ours] = await inTurns(rounds, await gatewayRound(contest, gateway, ask, length), ...sides);
-  return contestants.map(({ store }, side) => ({ row, store, ours: ours[side] ?? [], peer }));
+  const [peer, ...ours] = await inTurns(rounds, await gatewayRound(setup, gateway, ask, length), ...sides);
+  return storesUnderTest.map(({ store }, side) => ({ row, store, ours: ours[side] ?? [], peer }));
 }
 
-export function measurePages(contest: Contest, gateway: LogServer): Promise<Measured[]> {
-  const { corpus } = contest;
+export function measurePages(setup: RunSetup, gateway: LogServer): Promise<Measured[]> {
+  const { corpus } = setup;
   const labels = corpus.data.askedLabels;
-  return measureWarm(contest, gateway, [
+  return measureWarm(setup, gateway, [
     { row: 'newest', ask: newest(corpus, [undefined]), distinct: 1 },
     { row: 'newestOfLabel', ask: newest(corpus, labels), distinct: labels.length },
   ]);
 }
 
-export function measureLookups(contest: Contest, gateway: LogServer): Promise<Measured[]> {
-  return measureWarm(contest, gateway, [{ row: 'lookup', ask: lookup, distinct: WARM_LOOKUPS }]);
+export function measureLookups(setup: RunSetup, gateway: LogServer): Promise<Measured[]> {
+  return measureWarm(setup, gateway, [{ row: 'lookup', ask: lookup, distinct: WARM_LOOKUPS }]);
 }
 
-export async function measureColdReads(contest: Contest, gateway: LogServer): Promise<Measured[]> {
+export async function measureColdReads(setup: RunSetup, gateway: LogServer): Promise<Measured[]> {
   return [
-    ...(await measureCold(contest, gateway, 'coldLookup', lookup, COLD_A_SECOND.lookups)),
-    ...(await measureCold(contest, gateway, 'coldPage', deepPage(contest.corpus), COLD_A_SECOND.pages)),
+    ...(await measureCold(setup, gateway, 'coldLookup', lookup, COLD_A_SECOND.lookups)),
+    ...(await measureCold(setup, gateway, 'coldPage', deepPage(setup.corpus), COLD_A_SECOND.pages)),
   ];
 }

@@ -2,7 +2,7 @@ import { strict as assert } from 'node:assert';
 import type { Page, Stats } from '../../src/client/index.js';
 import { elapsedMs, inTurns } from '../measure.js';
 import { openDuckDb, prepareDuckDb, type DuckDb } from '../systems/duckdb.js';
-import type { Contest } from './contest.js';
+import type { RunSetup } from './setup.js';
 import type { Measured } from './results.js';
 import type { RowName } from './rows.js';
 
@@ -53,33 +53,33 @@ function linesOf(reply: Page | Stats): string[] {
 
 /** errlogd's answer must be DuckDB's, apart from the last column. Asking for it also warms both. */
 async function measureScan(
-  { contestants }: Contest,
+  { storesUnderTest }: RunSetup,
   duckdb: DuckDb,
   { row, path, sql }: Scan,
   rounds: number,
 ): Promise<Measured[]> {
   const text = (value: unknown): string => (value instanceof Date ? value.toISOString() : String(value));
   const wanted = (await duckdb.rows(sql)).map((values) => values.slice(0, -1).map(text).join()).sort();
-  for (const { service } of contestants)
+  for (const { service } of storesUnderTest)
     assert.deepEqual(linesOf(await service.get<Page | Stats>(path)).sort(), wanted);
   const [peer, ...ours] = await inTurns(
     rounds,
     () => elapsedMs(() => duckdb.rows(sql)),
-    ...contestants.map(
+    ...storesUnderTest.map(
       ({ service }) =>
         () =>
           elapsedMs(() => service.get(path)),
     ),
   );
-  return contestants.map(({ store }, side) => ({ row, store, ours: ours[side] ?? [], peer }));
+  return storesUnderTest.map(({ store }, side) => ({ row, store, ours: ours[side] ?? [], peer }));
 }
 
-export async function measureScans(contest: Contest, kind: 'stats' | 'search'): Promise<Measured[]> {
-  const duckdb = await openDuckDb(await prepareDuckDb(contest.corpus));
+export async function measureScans(setup: RunSetup, kind: 'stats' | 'search'): Promise<Measured[]> {
+  const duckdb = await openDuckDb(await prepareDuckDb(setup.corpus));
   const [scans, repeats] = kind === 'stats' ? [COUNTS, COUNTS_IN_ROUND] : [await searchesIn(duckdb), 1];
   const measured: Measured[] = [];
   for (const scan of scans)
-    measured.push(...(await measureScan(contest, duckdb, scan, contest.rounds * repeats)));
+    measured.push(...(await measureScan(setup, duckdb, scan, setup.rounds * repeats)));
   duckdb.close();
   return measured;
 }

@@ -4,7 +4,7 @@ import { diskBytes } from '../measure.js';
 import { figure } from '../report.js';
 import { loadErrlogd, type Storage } from '../systems/errlogd-server.js';
 import { startGateway } from '../systems/journal.js';
-import type { Contest, Effort } from './contest.js';
+import type { RunSetup, RoundSettings } from './setup.js';
 import { measureExport } from './export.js';
 import { measureLatency } from './latency.js';
 import { journalIngestRate, prepareJournal } from './prepare.js';
@@ -22,17 +22,13 @@ const QUIET_MS = 5000;
 const SERVING: Group[] = ['pages', 'lookups', 'cold', 'export', 'stats', 'search'];
 
 /** Each store's ingest is set against the mean of the journal's just before and just after it. */
-async function load(
-  contest: Contest,
-  stores: Map<StoreName, Storage>,
-  isTimed: boolean,
-): Promise<Measured[]> {
-  const { corpus, contestants } = contest;
+async function load(setup: RunSetup, stores: Map<StoreName, Storage>, isTimed: boolean): Promise<Measured[]> {
+  const { corpus, storesUnderTest } = setup;
   const measured: Measured[] = [];
   let before = isTimed ? await journalIngestRate(corpus) : NaN;
   for (const [store, storage] of stores) {
     const service = await loadErrlogd(storage, corpus);
-    contestants.push({ store, storage, service });
+    storesUnderTest.push({ store, storage, service });
     if (!isTimed) continue;
     const after = await journalIngestRate(corpus);
     measured.push(
@@ -55,11 +51,11 @@ export async function wholeRun(
   corpus: Corpus,
   stores: Map<StoreName, Storage>,
   chosen: readonly Group[],
-  effort: Effort,
+  roundSettings: RoundSettings,
 ): Promise<Measured[]> {
   const groups = new Set([...chosen, ...(chosen.includes('memory') ? SERVING : [])]);
-  const contest: Contest = { ...effort, work, corpus, contestants: [] };
-  const { contestants } = contest;
+  const setup: RunSetup = { ...roundSettings, work, corpus, storesUnderTest: [] };
+  const { storesUnderTest } = setup;
   const measured: Measured[] = [];
 
   async function step(name: string, measure: () => Promise<Measured | Measured[]>): Promise<void> {
@@ -69,7 +65,7 @@ export async function wholeRun(
   }
 
   async function onLoadedStores(): Promise<void> {
-    await step('ingest', () => load(contest, stores, groups.has('ingest')));
+    await step('ingest', () => load(setup, stores, groups.has('ingest')));
     const quiet = groups.has('disk') ? sleep(QUIET_MS) : undefined;
     const readers = {
       pages: measurePages,
@@ -80,21 +76,21 @@ export async function wholeRun(
     for (const [group, measure] of Object.entries(readers)) {
       if (!groups.has(group as Group)) continue;
       const gateway = await startGateway(await prepareJournal(corpus), corpus);
-      await step(group, () => measure(contest, gateway)).finally(() => gateway.stop());
+      await step(group, () => measure(setup, gateway)).finally(() => gateway.stop());
     }
     for (const kind of ['stats', 'search'] as const)
-      if (groups.has(kind)) await step(kind, () => measureScans(contest, kind));
+      if (groups.has(kind)) await step(kind, () => measureScans(setup, kind));
 
     await quiet;
-    for (const contestant of contestants) {
-      const { store, storage, service } = contestant;
+    for (const tested of storesUnderTest) {
+      const { store, storage, service } = tested;
       // While the service runs, so that its write-ahead log counts.
       if (groups.has('disk')) {
         const peer = [(await diskBytes(await prepareJournal(corpus))) / MB];
         measured.push({ row: 'disk', store, ours: [(await storage.diskBytes()) / MB], peer });
       }
       if (groups.has('memory')) measured.push({ row: 'memory', store, ours: [service.peakMemory() / MB] });
-      if (groups.has('latency')) await step(`latency, ${store}`, () => measureLatency(contest, contestant));
+      if (groups.has('latency')) await step(`latency, ${store}`, () => measureLatency(setup, tested));
       if (groups.has('memory') && groups.has('latency'))
         measured.push({ row: 'loadedMemory', store, ours: [service.peakMemory() / MB] });
       // Otherwise what the load left it to do would fall on the next store.
@@ -104,12 +100,12 @@ export async function wholeRun(
 
   if (groups.has('text') && corpus.data.hasErrptText) {
     for (const [store, storage] of stores)
-      await step(`text, ${store}`, () => measureText(corpus, store, storage, effort.longRounds));
+      await step(`text, ${store}`, () => measureText(corpus, store, storage, roundSettings.longRounds));
   }
   try {
     if (chosen.some((group) => group !== 'text')) await onLoadedStores();
   } finally {
-    for (const { service } of contestants) await service.stop();
+    for (const { service } of storesUnderTest) await service.stop();
   }
   return measured;
 }

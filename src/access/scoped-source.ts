@@ -7,7 +7,7 @@ import { evaluate } from '../match/evaluate.js';
 import { allOf, leavesOf, type Expression } from '../match/expression.js';
 
 /** A caller's filter, kept within a scope. */
-export function within(
+export function restrictToScope(
   scope: Expression | undefined,
   filter: Expression | undefined,
   by: string[] = [],
@@ -47,7 +47,10 @@ export function scopedSource(source: Source, scope: Expression): Source {
   return {
     extent: () => source.extent(),
     async search(request, signal) {
-      const result = await source.search({ ...request, filter: within(scope, request.filter) }, signal);
+      const result = await source.search(
+        { ...request, filter: restrictToScope(scope, request.filter) },
+        signal,
+      );
       found.clear();
       for (const sequence of result.sequences) found.add(sequence);
       if (!result.done) return result;
@@ -69,7 +72,7 @@ export function scopedSource(source: Source, scope: Expression): Source {
       return entry && passes(entry) ? `${JSON.stringify(await withoutLinksOut(entry))}\n` : undefined;
     },
     async follow(filter, position, signal) {
-      const delivery = await source.follow(within(scope, filter), position, signal);
+      const delivery = await source.follow(restrictToScope(scope, filter), position, signal);
       return { ...delivery, batch: await visibleOf(delivery.batch, true) };
     },
   };

@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { LogError } from '../entry/status.js';
 import { pause } from '../runtime/pause.js';
 
-const FORGIVEN_AFTER_MS = 60_000;
+const RESET_AFTER_MS = 60_000;
 const DELAY = { stepMs: 100, mostMs: 2000 };
 /** Refusals that one address may have waiting. Each holds a socket. */
 const MOST_WAITING = 16;
@@ -13,7 +13,7 @@ export class Throttle {
   readonly #free: number;
   readonly #addresses = new LRUCache<string, { failures: number; waiting: number }>({
     max: MOST_ADDRESSES,
-    ttl: FORGIVEN_AFTER_MS,
+    ttl: RESET_AFTER_MS,
   });
 
   /** The first `free` failures are not slowed. */

@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { Gate, type SingleSignOn } from '../access/gate.js';
+import { Authenticator, type SingleSignOn } from '../access/authenticator.js';
 import { Tokens } from '../access/tokens.js';
 import { Webhooks, type AlertOptions } from '../alerts/webhooks.js';
 import { Fleet } from '../fleet/fleet.js';
@@ -60,7 +60,7 @@ const DATA_ROUTES = [
   silencesRoutes,
 ];
 /** These read their bodies, or word their refusals, in their own way. */
-const DOORS = [writeRoutes, lokiRoutes, otlpRoutes];
+const PROTOCOL_ROUTES = [writeRoutes, lokiRoutes, otlpRoutes];
 
 /** Adds routes and hooks in a scope of their own. */
 async function scoped(app: App, add: (scope: App) => void | Promise<void>): Promise<void> {
@@ -73,17 +73,17 @@ export async function errlogdApp(instance: FastifyInstance, options: AppOptions)
   const { logs, tz, tokens = new Tokens(), metrics = new Metrics(), isStandalone = false } = options;
   const [streams, uploads] = [new Streams(logs.limits), new Uploads(logs.limits)];
   const context: Context = { tz, zone: parseZone(tz), streams, uploads, isStandalone };
-  const gate = new Gate(logs, tokens, options.singleSignOn);
+  const authenticator = new Authenticator(logs, tokens, options.singleSignOn);
   const fleet = new Fleet(logs, options, app.log);
   const webhooks = new Webhooks(logs, fleet, options, app.log);
   app.addHook('onReady', async () => {
-    await gate.start(app.log);
+    await authenticator.start(app.log);
     fleet.start();
     webhooks.start();
   });
   app.addHook('preClose', async () => {
     streams.close();
-    await Promise.all([webhooks.stop(), fleet.stop(), gate.stop()]);
+    await Promise.all([webhooks.stop(), fleet.stop(), authenticator.stop()]);
   });
   app.addHook('onClose', () => uploads.close());
 
@@ -92,20 +92,21 @@ export async function errlogdApp(instance: FastifyInstance, options: AppOptions)
   observeWebhooks(metrics.registry, webhooks);
   timeRequests(app, metrics);
   answerWithProblems(app, (code, status) => metrics.refusals.inc({ code, status }));
-  const checkSite = await guardOrigins(app, options, gate);
+  const checkSite = await guardOrigins(app, options, authenticator);
   await limitRate(app, options.rateLimit);
   validateRequests(app);
   await describeRoutes(app);
   probeRoutes(app, logs.store);
   consoleRoutes(app);
 
-  await scoped(app, async (guarded) => {
-    requireAccess(guarded, { logs, gate, streams, checkSite });
-    guarded.decorateRequest('errlogdFleet', fleet.in.bind(fleet));
-    for (const addRoutes of DATA_ROUTES) addRoutes(guarded, context);
-    webhooksRoutes(guarded, webhooks);
-    metricsRoute(guarded, metrics);
-    tokensRoutes(guarded, gate);
-    for (const addRoutes of DOORS) await scoped(guarded, (scope) => addRoutes(scope, context));
+  await scoped(app, async (authenticated) => {
+    requireAccess(authenticated, { logs, authenticator, streams, checkSite });
+    authenticated.decorateRequest('errlogdFleet', fleet.in.bind(fleet));
+    for (const addRoutes of DATA_ROUTES) addRoutes(authenticated, context);
+    webhooksRoutes(authenticated, webhooks);
+    metricsRoute(authenticated, metrics);
+    tokensRoutes(authenticated, authenticator);
+    for (const addRoutes of PROTOCOL_ROUTES)
+      await scoped(authenticated, (scope) => addRoutes(scope, context));
   });
 }

@@ -96,16 +96,16 @@ export async function sendListing(
   const { value: first } = await batches.next();
   if (!first) return sendWhole(reply, context, output, undefined, end());
   const { writer, headers } = output;
-  await context.streams.send('listing', reply, headers, async (outlet) => {
+  await context.streams.send('listing', reply, headers, async (stream) => {
     async function send(batch: Batch): Promise<void> {
       const chunks = writer.batch(batch, batch === first);
       const last = chunks.pop() ?? '';
-      for (const chunk of chunks) await outlet.write(chunk);
-      await outlet.write(last, () => release(batch.ndjson));
+      for (const chunk of chunks) await stream.write(chunk);
+      await stream.write(last, () => release(batch.ndjson));
     }
-    await outlet.write(writer.start);
+    await stream.write(writer.start);
     await send(first);
     for await (const batch of batches) await send(batch);
-    await outlet.write(writer.end(end()));
+    await stream.write(writer.end(end()));
   });
 }

@@ -31,12 +31,15 @@ declare module 'fastify' {
 
 /** A log's hosts, incidents and silences, as far as the caller may see them. */
 export function fleetOf(request: FastifyRequest, log = SYSTEM_LOG): LogFleet {
-  return request.errlogdFleet(log, request.view.scopeIn(log));
+  return request.errlogdFleet(log, request.scopedLogs.scopeIn(log));
 }
 
 /** The caller, as the one who changes a log's fleet. */
-export function authorOf({ view }: FastifyRequest, log = SYSTEM_LOG): Author {
-  return { name: view.caller.name, record: (label, details) => view.record(label, { ...details, log }) };
+export function authorOf({ scopedLogs }: FastifyRequest, log = SYSTEM_LOG): Author {
+  return {
+    name: scopedLogs.caller.name,
+    record: (label, details) => scopedLogs.record(label, { ...details, log }),
+  };
 }
 
 /** selectionOf, for the routes that also take `incident`. */
@@ -53,7 +56,7 @@ export async function selectionIn(
 }
 
 /** Calls `stop` once the reply has ended, however it ends. */
-function whenOver(reply: FastifyReply, stop: (reason: Error) => void): void {
+function onReplyClose(reply: FastifyReply, stop: (reason: Error) => void): void {
   if (reply.raw.destroyed) stop(CLIENT_LEFT);
   else reply.raw.once('close', () => stop(CLIENT_LEFT));
 }
@@ -65,8 +68,8 @@ export function cursorFor(
   direction: Direction,
   order?: Order,
 ): Cursor {
-  const cursor = reply.request.view.cursor(log, filter, direction, order);
-  whenOver(reply, (reason) => cursor.close(reason));
+  const cursor = reply.request.scopedLogs.cursor(log, filter, direction, order);
+  onReplyClose(reply, (reason) => cursor.close(reason));
   return cursor;
 }
 
@@ -77,8 +80,8 @@ export function pagingCursorFor(
   direction: Direction,
   order?: Order,
 ): Cursor {
-  const cursor = reply.request.view.cursor(log, filter, direction, order);
-  whenOver(reply, (reason) => {
+  const cursor = reply.request.scopedLogs.cursor(log, filter, direction, order);
+  onReplyClose(reply, (reason) => {
     if (!reply.raw.writableEnded || reply.statusCode !== 200) cursor.close(reason);
     else cursor.finish();
   });
@@ -88,6 +91,6 @@ export function pagingCursorFor(
 /** Aborted once the reply has ended. */
 export function signalFor(reply: FastifyReply): AbortSignal {
   const stopper = new AbortController();
-  whenOver(reply, (reason) => stopper.abort(reason));
+  onReplyClose(reply, (reason) => stopper.abort(reason));
   return stopper.signal;
 }

@@ -10,7 +10,7 @@ export const CLIENT_LEFT = new LogError('EAGAIN', 'The client closed the connect
 export type StreamKind = 'events' | 'listing';
 
 /** A reply that is written at the pace at which the client reads it. */
-export class Outlet {
+export class ResponseStream {
   readonly kind: StreamKind;
   readonly #response: ServerResponse;
   readonly #stalledMs: number;
@@ -61,12 +61,12 @@ export class Outlet {
   }
 }
 
-type Held = Pick<Outlet, 'kind' | 'abort' | 'shutDown'>;
+type OpenStream = Pick<ResponseStream, 'kind' | 'abort' | 'shutDown'>;
 
 /** The streamed replies that are open. */
 export class Streams {
   readonly #limits: Limits;
-  readonly #open = new Map<Held, FastifyRequest>();
+  readonly #open = new Map<OpenStream, FastifyRequest>();
   #closing = false;
 
   constructor(limits: Limits) {
@@ -74,7 +74,7 @@ export class Streams {
   }
 
   count(kind: StreamKind): number {
-    return [...this.#open.keys()].filter((outlet) => outlet.kind === kind).length;
+    return [...this.#open.keys()].filter((stream) => stream.kind === kind).length;
   }
 
   /** Sends the headers, or throws if there is no room, and then lets `produce` write the body. */
@@ -82,40 +82,40 @@ export class Streams {
     kind: StreamKind,
     reply: FastifyReply,
     headers: OutgoingHttpHeaders,
-    produce: (outlet: Outlet) => Promise<void>,
+    produce: (stream: ResponseStream) => Promise<void>,
   ): Promise<void> {
     this.#checkRoom();
-    const outlet = new Outlet(kind, reply.raw, this.#limits.stalledClientMs);
+    const stream = new ResponseStream(kind, reply.raw, this.#limits.stalledClientMs);
     reply.hijack();
     reply.raw.writeHead(200, { ...(reply.getHeaders() as OutgoingHttpHeaders), ...headers });
-    this.#open.set(outlet, reply.request);
+    this.#open.set(stream, reply.request);
     try {
-      if (reply.request.method !== 'HEAD') await produce(outlet);
+      if (reply.request.method !== 'HEAD') await produce(stream);
       reply.raw.end();
     } catch (err) {
-      if (!outlet.isOpen) return;
+      if (!stream.isOpen) return;
       reply.log.warn({ err }, 'a stream failed and was aborted');
-      outlet.abort();
+      stream.abort();
     } finally {
-      this.#open.delete(outlet);
+      this.#open.delete(stream);
     }
   }
 
   /** Counts a connection that writes for itself, such as a WebSocket, until the returned function is called. */
   hold(request: FastifyRequest, abort: () => void): () => void {
     this.#checkRoom();
-    const held: Held = { kind: 'events', abort, shutDown: abort };
+    const held: OpenStream = { kind: 'events', abort, shutDown: abort };
     this.#open.set(held, request);
     return () => this.#open.delete(held);
   }
 
   abortWhere(isUnwanted: (request: FastifyRequest) => boolean): void {
-    for (const [outlet, request] of this.#open) if (isUnwanted(request)) outlet.abort();
+    for (const [stream, request] of this.#open) if (isUnwanted(request)) stream.abort();
   }
 
   close(): void {
     this.#closing = true;
-    for (const outlet of this.#open.keys()) outlet.shutDown();
+    for (const stream of this.#open.keys()) stream.shutDown();
   }
 
   #checkRoom(): void {

@@ -56,7 +56,7 @@ export class Uploads {
     const { log, options, idempotencyKey: key } = upload;
     return this.take(request, payload, async (body, isSmall) => {
       const { entries, warnings, fingerprint } = await this.#parse(body, isSmall, options, key !== undefined);
-      const appended = await request.view.write(
+      const appended = await request.scopedLogs.write(
         log,
         entries,
         key === undefined ? undefined : { key, fingerprint },
@@ -67,11 +67,12 @@ export class Uploads {
 
   /** What `write` would store, or its refusal. The Idempotency-Key is neither looked up nor used up. */
   preview(request: FastifyRequest, payload: Readable, { log, options }: Upload): Promise<Preview> {
-    const { view } = request;
+    const { scopedLogs } = request;
     return this.take(request, payload, async (body, isSmall) => {
-      const parsed = view.caller.filter && (await this.#parse(Buffer.from(body), isSmall, options, false));
-      await view.checkWrite(log, parsed?.entries ?? packEntries([]));
-      await view.source(log).extent();
+      const parsed =
+        scopedLogs.caller.filter && (await this.#parse(Buffer.from(body), isSmall, options, false));
+      await scopedLogs.checkWrite(log, parsed?.entries ?? packEntries([]));
+      await scopedLogs.source(log).extent();
       return isSmall
         ? previewBody(body, options)
         : this.#parsers.next.call('previewBody', [body, options], [body]);

@@ -26,7 +26,7 @@ const KEYS = new Map<string, readonly string[]>([
 
 export const TOO_DEEP = `The filter is nested more than ${LIMITS.expressionDepth} deep. Flatten it.`;
 const TOO_MANY_TERMS = `The filter has more than ${LIMITS.expressionTerms} terms. Use "in (...)" for lists.`;
-const TOO_INTRICATE = `The filter's patterns take more than ${LIMITS.patternSteps} steps. Use fewer, or smaller repeat counts.`;
+const TOO_MANY_STEPS = `The filter's patterns take more than ${LIMITS.patternSteps} steps. Use fewer, or smaller repeat counts.`;
 
 function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -70,7 +70,7 @@ export function checkExpression(tree: unknown, readTime: TimeReader): Expression
       const value = checkValue(field, op as ComparisonOp | PatternOp, scalar(node.value), readTime);
       const leaf = { op, field, value } as Expression;
       if (isPattern(leaf) && (steps += checkPattern(leaf)) > LIMITS.patternSteps)
-        throw invalid(TOO_INTRICATE);
+        throw invalid(TOO_MANY_STEPS);
       return leaf;
     }
     if (!Array.isArray(node.value)) throw invalid('"in" takes a list as its "value".');

@@ -6,7 +6,7 @@ import { excerpt, invalid, messageOf } from '../entry/status.js';
 import { allOf, anyOf, EVERYTHING } from './expression.js';
 import type { Expression, Pattern } from './expression.js';
 
-type Spelling = Pick<Pattern, 'op' | 'value'>;
+type PatternSource = Pick<Pattern, 'op' | 'value'>;
 
 /** The text that re2js knows every match to hold: one string, all of `subs`, or any of them. */
 interface Prefilter {
@@ -35,7 +35,7 @@ function fromGlob(glob: string): string {
   return `(?s)^${source}$`;
 }
 
-function compile({ op, value }: Spelling): RE2JS {
+function compile({ op, value }: PatternSource): RE2JS {
   const key = `${op} ${value}`;
   let pattern = compiled.get(key);
   if (!pattern) compiled.set(key, (pattern = RE2JS.compile(op === 'like' ? fromGlob(value) : value)));
@@ -43,7 +43,7 @@ function compile({ op, value }: Spelling): RE2JS {
 }
 
 /** Refuses a pattern that is too long or not valid. Returns the steps that it compiles to. */
-export function checkPattern(pattern: Spelling): number {
+export function checkPattern(pattern: PatternSource): number {
   if (pattern.value.length > LIMITS.patternLength)
     throw invalid(`The pattern is longer than ${LIMITS.patternLength} characters. Shorten it.`);
   try {
@@ -60,7 +60,7 @@ export function checkPattern(pattern: Spelling): number {
 }
 
 /** Takes time in proportion to the text, whatever the pattern. */
-export function fits(pattern: Spelling, text: string): boolean {
+export function fits(pattern: PatternSource, text: string): boolean {
   return compile(pattern).test(text);
 }
 

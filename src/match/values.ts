@@ -18,8 +18,8 @@ const BOOLEANS = new Map([
 
 function wrongValue(field: FieldName, value: Value, wanted: string): Error {
   const isGlob = specOf(field).kind === 'text' && /[*?]/.test(String(value));
-  const cure = isGlob ? ` For a glob, use ${field}~= or "like".` : '';
-  return invalid(`${field} takes ${wanted}, not ${excerpt(String(value))}.${cure}`);
+  const advice = isGlob ? ` For a glob, use ${field}~= or "like".` : '';
+  return invalid(`${field} takes ${wanted}, not ${excerpt(String(value))}.${advice}`);
 }
 
 /** Closed sets are checked, so that a typing slip is an error and not an empty result. */

@@ -1,6 +1,6 @@
 import { lookup } from 'node:dns/promises';
 import type { Logger } from 'pino';
-import type { SingleSignOn } from '../access/gate.js';
+import type { SingleSignOn } from '../access/authenticator.js';
 import { NamedTokens } from '../access/named-tokens.js';
 import type { Tokens } from '../access/tokens.js';
 import { packEntries } from '../entry/packed.js';

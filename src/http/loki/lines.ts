@@ -5,9 +5,9 @@ import { invalid } from '../../entry/status.js';
 import type { Direction } from '../../log/store.js';
 import { labelsOf, type Labels, type LabelSets } from './labels.js';
 import type { Placed } from './nanoseconds.js';
-import { runStages } from './pipeline.js';
+import { applyStages } from './pipeline.js';
 import type { Plan } from './plan.js';
-import type { Reading } from './reading.js';
+import type { QueryContext } from './query-context.js';
 
 /** Entries that are read at a time when stages may turn many down. */
 export const SCAN_STRIDE = 1000;
@@ -28,7 +28,9 @@ export interface Paging {
 export function lineOf(entry: Entry, { stages }: Plan, log: string): Line | undefined {
   const { description: text = '', sequence, timestamp } = entry;
   const labels = labelsOf(entry, log);
-  return runStages(stages, text, labels) ? { ms: Date.parse(timestamp), sequence, text, labels } : undefined;
+  return applyStages(stages, text, labels)
+    ? { ms: Date.parse(timestamp), sequence, text, labels }
+    : undefined;
 }
 
 function sizeOf({ text, labels: { stream, metadata, parsed } }: Line): number {
@@ -39,18 +41,18 @@ function sizeOf({ text, labels: { stream, metadata, parsed } }: Line): number {
 }
 
 export async function findLines(
-  reading: Reading,
+  context: QueryContext,
   plan: Plan,
   { limit, direction, intervalMs = 0 }: Paging,
 ): Promise<Line[]> {
   const takesAll = intervalMs === 0 && plan.stages.every(({ kind }) => kind !== 'filter');
-  const cursor = reading.cursor(plan.filter, direction, 'time');
-  const { bodyBytes } = reading.view.limits;
+  const cursor = context.cursor(plan.filter, direction, 'time');
+  const { bodyBytes } = context.scopedLogs.limits;
   const lines: Line[] = [];
   let size = 0;
-  for await (const entries of reading.entries(cursor, takesAll ? limit : SCAN_STRIDE)) {
+  for await (const entries of context.entries(cursor, takesAll ? limit : SCAN_STRIDE)) {
     for (const entry of entries) {
-      const line = lineOf(entry, plan, reading.log);
+      const line = lineOf(entry, plan, context.log);
       if (!line || Math.abs(line.ms - (lines.at(-1)?.ms ?? Infinity)) < intervalMs) continue;
       // A shorter page would be taken for the last one.
       if ((size += sizeOf(line)) > bodyBytes && lines.length > 0)
@@ -75,8 +77,12 @@ function objectOf(members: string): string {
 }
 
 /** The lines as a JSON array of streams. Unless they are categorized, all of a line's labels tell its stream. */
-export async function streamsOf(reading: Reading, lines: Line[], isCategorized: boolean): Promise<string> {
-  const nanoseconds = await reading.nanoseconds.of(lines);
+export async function streamsOf(
+  context: QueryContext,
+  lines: Line[],
+  isCategorized: boolean,
+): Promise<string> {
+  const nanoseconds = await context.nanoseconds.of(lines);
   const streams = new Map<string, string[]>();
   for (const [index, { text, labels }] of lines.entries()) {
     const [own, metadata, parsed] = [

@@ -6,9 +6,9 @@ import { jsonOf, labelIn, STREAM_LABELS, type Labels, type LabelSets } from './l
 import type { Aggregation, MetricQuery, RangeQuery } from './logql/syntax.js';
 import { ERROR } from './pipeline.js';
 import { planOf } from './plan.js';
-import type { Reading } from './reading.js';
+import type { QueryContext } from './query-context.js';
 import { aggregate, combine, type Series } from './series.js';
-import { tally, type Adder } from './tally.js';
+import { countLines, type Counter } from './count.js';
 import { timestampIs } from './times.js';
 
 /** As in Prometheus and Loki. */
@@ -37,7 +37,7 @@ function during(from: number, to: number): Expression | undefined {
  * the points move to the multiples of the step that enclose the range.
  */
 export async function gridOf(
-  { view, log, signal }: Reading,
+  { scopedLogs, log, signal }: QueryContext,
   start: number,
   end: number,
   step: number,
@@ -46,9 +46,9 @@ export async function gridOf(
   if (points > MOST_POINTS + 1)
     throw invalid(`The range has more than ${MOST_POINTS} steps. Make step longer, or the range shorter.`);
   // More than this are worth avoiding, if there are as many entries to fill them.
-  const mostBuckets = 5 * view.limits.statsGroups;
+  const mostBuckets = 5 * scopedLogs.limits.statsGroups;
   if ((end - start) / commonDivisor(start, step) <= mostBuckets) return { start, step, points };
-  const { total } = await view.count(
+  const { total } = await scopedLogs.count(
     log,
     { filter: during(start, end), by: [], bucketMs: undefined, limit: 1 },
     signal,
@@ -62,7 +62,7 @@ class Evaluation {
   #samples = 0;
 
   constructor(
-    private readonly reading: Reading,
+    private readonly context: QueryContext,
     private readonly grid: Grid,
   ) {}
 
@@ -87,7 +87,7 @@ class Evaluation {
 
   async #ofOperand(query: MetricQuery, outer: Aggregation | undefined): Promise<Series[]> {
     const series = await this.of(query, outer);
-    await this.reading.pause();
+    await this.context.pause();
     return series;
   }
 
@@ -109,7 +109,7 @@ class Evaluation {
 
     /** Each series holds how its count changes from one point to the next. */
     const changes = new Map<string, { labels: Labels; values: number[] }>();
-    const adderFor = (sets: LabelSets): Adder => {
+    const counterFor = (sets: LabelSets): Counter => {
       const failure = sets.parsed.get(ERROR);
       if (failure)
         throw invalid(
@@ -132,10 +132,10 @@ class Evaluation {
       };
     };
 
-    const { filter, stages } = await planOf(logs, this.reading);
+    const { filter, stages } = await planOf(logs, this.context);
     const plan = { filter: allOf([during(start - rangeMs, start + (points - 1) * step), filter]), stages };
     const bucketMs = points > 1 ? commonDivisor(commonDivisor(start, step), rangeMs) : undefined;
-    await tally(this.reading, { plan, names, bucketMs, adderFor });
+    await countLines(this.context, { plan, names, bucketMs, counterFor });
     const divisor = op === 'rate' ? rangeMs / 1000 : 1;
     return Array.from(changes.values(), ({ labels, values }) => {
       let count = 0;
@@ -147,6 +147,6 @@ class Evaluation {
   }
 }
 
-export function evaluate(reading: Reading, query: MetricQuery, grid: Grid): Promise<Series[]> {
-  return new Evaluation(reading, grid).of(query);
+export function evaluate(context: QueryContext, query: MetricQuery, grid: Grid): Promise<Series[]> {
+  return new Evaluation(context, grid).of(query);
 }

@@ -57,7 +57,7 @@ function prune(kind: 'drop' | 'keep', listed: Matcher[], { stream, metadata, par
 }
 
 /** Changes `labels`. False if the line is filtered out. */
-export function runStages(stages: Stage[], line: string, labels: LabelSets): boolean {
+export function applyStages(stages: Stage[], line: string, labels: LabelSets): boolean {
   for (const stage of stages) {
     if (stage.kind === 'filter') {
       if (!passes(stage.filter, labels)) return false;

@@ -6,7 +6,7 @@ import { allOf, anyOf, EVERYTHING, NOTHING, type Expression } from '../../match/
 import { fieldBehind, IS_PUSHED, levelOf, spellingOf, STREAM_LABELS } from './labels.js';
 import type { LabelFilter, LineFilter, LogQuery, Matcher, Stage } from './logql/syntax.js';
 import { accepts } from './pipeline.js';
-import type { Reading } from './reading.js';
+import type { QueryContext } from './query-context.js';
 
 export interface Plan {
   filter: Expression | undefined;
@@ -136,16 +136,16 @@ function compile({ selector, lineFilters, stages }: LogQuery, setting: Setting):
 }
 
 /** The plan that also holds for whatever is pushed later. */
-export function lastingPlanOf(query: LogQuery, log: string): Plan {
+export function tailPlanOf(query: LogQuery, log: string): Plan {
   return compile(query, { log, mayBePushed: () => true });
 }
 
 /** The plan for the log as it is. A label that nobody has pushed is a plain field, which the stores' indexes serve. */
-export async function planOf(query: LogQuery, reading: Reading): Promise<Plan> {
-  const { log } = reading;
+export async function planOf(query: LogQuery, context: QueryContext): Promise<Plan> {
+  const { log } = context;
   const asked = new Set<string>();
   compile(query, { log, mayBePushed: (name) => Boolean(asked.add(name)) });
   const pushed = new Set<string>();
-  for (const name of asked) if (await reading.hasAny(pushedWith(name))) pushed.add(name);
+  for (const name of asked) if (await context.hasAny(pushedWith(name))) pushed.add(name);
   return compile(query, { log, mayBePushed: (name) => pushed.has(name) });
 }

@@ -2,13 +2,13 @@ import type { FastifyReply, FastifyRequest, FastifySchema } from 'fastify';
 import Type from 'typebox';
 import { LIMITS } from '../../entry/limits.js';
 import { tooLarge } from '../../entry/status.js';
-import { openDoor, UNCHECKED } from '../agents/door.js';
-import { intakeFor } from '../agents/intake.js';
+import { setUpAdapter, UNCHECKED } from '../agents/adapter.js';
+import { batchWriterFor } from '../agents/write-batch.js';
 import { TenantHeader } from '../agents/tenant.js';
 import { readBody } from '../body.js';
 import type { App, Context } from '../context.js';
-import type * as Answers from './answers.js';
-import { Reading, type Scans } from './reading.js';
+import type * as Answers from './queries.js';
+import { QueryContext, type Scans } from './query-context.js';
 import { PUSH_BODY, QUERIES, REFUSALS, TAIL_PARAMETERS } from './schemas.js';
 
 const BASE = '/loki/api/v1';
@@ -28,20 +28,20 @@ async function parametersOf(request: FastifyRequest): Promise<URLSearchParams> {
 }
 
 export function lokiRoutes(app: App, context: Context): void {
-  openDoor(app, ({ detail }, _request, reply) => {
+  setUpAdapter(app, ({ detail }, _request, reply) => {
     reply.type('text/plain; charset=utf-8');
     return `${detail}\n`;
   });
-  let answers: typeof Answers | undefined;
+  let queries: typeof Answers | undefined;
   const scans: Scans = { running: 0 };
-  const takePush = intakeFor(app, context, 'loki');
+  const writePush = batchWriterFor(app, context, 'loki');
 
-  async function questionOf(request: FastifyRequest, reply: FastifyReply): Promise<Answers.Question> {
+  async function queryRequestOf(request: FastifyRequest, reply: FastifyReply): Promise<Answers.QueryRequest> {
     const isCategorized = request.headers['x-loki-response-encoding-flags']?.includes(CATEGORIZE);
     const parameters = await parametersOf(request);
     return {
       parameters,
-      reading: new Reading(reply, scans),
+      context: new QueryContext(reply, scans),
       encodingFlags: isCategorized ? [CATEGORIZE] : undefined,
     };
   }
@@ -51,8 +51,8 @@ export function lokiRoutes(app: App, context: Context): void {
     const operationId = `loki${name.charAt(0).toUpperCase()}${name.slice(1)}`;
     const common: FastifySchema = { headers: TenantHeader, response: { 200: answer, ...REFUSALS } };
     const handler = async (request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> => {
-      const question = await questionOf(request, reply);
-      const body = await (answers ??= await import('./answers.js'))[name](question);
+      const queryRequest = await queryRequestOf(request, reply);
+      const body = await (queries ??= await import('./queries.js'))[name](queryRequest);
       return reply.type('application/json; charset=utf-8').send(Buffer.from(`${body}\n`));
     };
     const asked = Type.Object(parameters);
@@ -86,8 +86,8 @@ export function lokiRoutes(app: App, context: Context): void {
       },
     },
     async (request, reply) => {
-      const question = await questionOf(request, reply);
-      await (await import('./tail.js')).tail(question, reply, context.streams);
+      const queryRequest = await queryRequestOf(request, reply);
+      await (await import('./tail.js')).tail(queryRequest, reply, context.streams);
     },
   );
 
@@ -106,7 +106,7 @@ export function lokiRoutes(app: App, context: Context): void {
       },
     },
     async (request, reply) => {
-      await takePush(request);
+      await writePush(request);
       return reply.code(204).send(null);
     },
   );

@@ -7,10 +7,10 @@ import { LATEST_TIME } from '../../entry/rfc3339.js';
 import { LogError } from '../../entry/status.js';
 import { allOf } from '../../match/expression.js';
 import { CLIENT_LEFT, type Streams } from '../streams.js';
-import { limitIn, planIn, queryIn, type Question } from './answers.js';
+import { limitIn, planIn, queryIn, type QueryRequest } from './queries.js';
 import { findLines, lineOf, streamsOf, type Line } from './lines.js';
 import { parseLogQuery } from './logql/parse.js';
-import { lastingPlanOf } from './plan.js';
+import { tailPlanOf } from './plan.js';
 import { HOUR_MS, now, readLength, readTime, toNs } from './times.js';
 
 const HEARTBEAT_MS = 15_000;
@@ -42,37 +42,37 @@ function send(client: WebSocket, message: string, stalledMs: number): Promise<vo
   });
 }
 
-export async function tail(question: Question, reply: FastifyReply, streams: Streams): Promise<void> {
-  const { reading, parameters, encodingFlags } = question;
-  const { view, log } = reading;
+export async function tail(queryRequest: QueryRequest, reply: FastifyReply, streams: Streams): Promise<void> {
+  const { context, parameters, encodingFlags } = queryRequest;
+  const { scopedLogs, log } = context;
   const { headers, socket } = reply.request.raw;
   const query = parseLogQuery(queryIn(parameters));
-  const limit = limitIn(question);
+  const limit = limitIn(queryRequest);
   const start = readTime(parameters, 'start') ?? now() - toNs(readLength(parameters, 'since') ?? HOUR_MS);
   if (headers.upgrade?.toLowerCase() !== 'websocket')
     throw new LogError('LE_ERR_INVARG', 'This is a WebSocket. For plain HTTP, use /events.');
 
   // Held from here, so that a token revoked while the first lines are read ends it too.
   const release = streams.hold(reply.request, () => socket.destroy());
-  if (reading.signal.aborted) release();
-  reading.signal.addEventListener('abort', release);
+  if (context.signal.aborted) release();
+  context.signal.addEventListener('abort', release);
 
-  const end = await view.end(log);
-  const past = await planIn(reading, query, { start, end: toNs(LATEST_TIME) });
+  const end = await scopedLogs.end(log);
+  const past = await planIn(context, query, { start, end: toNs(LATEST_TIME) });
   past.filter = allOf([past.filter, { op: 'le', field: 'sequence', value: end }]);
-  const recent = await findLines(reading, past, { limit, direction: 'reverse' });
-  const plan = lastingPlanOf(query, log);
-  const cursor = reading.cursor(plan.filter, 'forward', 'sequence');
+  const recent = await findLines(context, past, { limit, direction: 'reverse' });
+  const plan = tailPlanOf(query, log);
+  const cursor = context.cursor(plan.filter, 'forward', 'sequence');
   cursor.moveTo({ gapAfter: end });
 
   async function follow(client: WebSocket): Promise<never> {
     const flags = encodingFlags ? `"encodingFlags":${JSON.stringify(encodingFlags)},` : '';
-    const { stalledClientMs } = view.limits;
+    const { stalledClientMs } = scopedLogs.limits;
     for (let lines: Line[] = recent.splice(0).reverse(); ;) {
       if (lines.length > 0)
         await send(
           client,
-          `{${flags}"streams":${await streamsOf(reading, lines, flags !== '')}}`,
+          `{${flags}"streams":${await streamsOf(context, lines, flags !== '')}}`,
           stalledClientMs,
         );
       const { batch, gap } = await cursor.follow();

@@ -61,10 +61,10 @@ export function now(): bigint {
   return toNs(Date.now() + 1);
 }
 
-export function readSpan(parameters: URLSearchParams, usualMs: number): Span {
+export function readSpan(parameters: URLSearchParams, defaultMs: number): Span {
   const present = now();
   const end = readTime(parameters, 'end') ?? present;
-  const since = toNs(readLength(parameters, 'since') ?? usualMs);
+  const since = toNs(readLength(parameters, 'since') ?? defaultMs);
   const start = readTime(parameters, 'start') ?? (end < present ? end : present) - since;
   if (end < start) throw invalid('end must not be before start.');
   return { start, end };

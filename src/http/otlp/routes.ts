@@ -1,6 +1,6 @@
 import Type from 'typebox';
-import { openDoor, UNCHECKED } from '../agents/door.js';
-import { intakeFor, isJson } from '../agents/intake.js';
+import { setUpAdapter, UNCHECKED } from '../agents/adapter.js';
+import { batchWriterFor, isJson } from '../agents/write-batch.js';
 import { TenantHeader } from '../agents/tenant.js';
 import type { App, Context } from '../context.js';
 
@@ -40,13 +40,13 @@ function statusOf(message: string): Buffer {
 }
 
 export function otlpRoutes(app: App, context: Context): void {
-  openDoor(app, ({ status, detail }, request, reply) => {
+  setUpAdapter(app, ({ status, detail }, request, reply) => {
     // An exporter drops its batch on a 500 or a 507, though a full disk may well be cured.
     if (status >= 500) reply.code(503);
     reply.type(isJson(request) ? JSON_TYPE : PROTOBUF);
     return isJson(request) ? `${JSON.stringify({ message: detail })}\n` : statusOf(detail);
   });
-  const takeExport = intakeFor(app, context, 'otlp');
+  const takeExport = batchWriterFor(app, context, 'otlp');
 
   app.post(
     '/v1/logs',

@@ -1,8 +1,8 @@
 import type { FastifyRequest } from 'fastify';
 import { ANONYMOUS, callerOf, type Caller } from '../../access/caller.js';
-import { unauthorized, type Gate } from '../../access/gate.js';
+import { unauthorized, type Authenticator } from '../../access/authenticator.js';
 import type { Ability } from '../../access/types.js';
-import { View } from '../../access/view.js';
+import { ScopedLogs } from '../../access/scoped-logs.js';
 import { LogError } from '../../entry/status.js';
 import type { Logs } from '../../log/logs.js';
 import type { App } from '../context.js';
@@ -12,21 +12,21 @@ declare module 'fastify' {
   interface FastifyContextConfig {
     /** What the caller must be able to do, all of it. */
     scopes?: readonly Ability[];
-    /** Its handler shows nothing but what `request.view` gives it. Other routes refuse a token with a scope. */
+    /** Its handler shows nothing but what `request.scopedLogs` gives it. Other routes refuse a token with a scope. */
     scopable?: true;
     /** For clients that cannot send headers. */
     tokenInQuery?: true;
   }
   interface FastifyRequest {
-    view: View;
+    scopedLogs: ScopedLogs;
   }
 }
 
 const LONGEST_USER_NAME = 256;
 
-export interface Guarded {
+export interface AccessOptions {
   logs: Logs;
-  gate: Gate;
+  authenticator: Authenticator;
   streams: Streams;
   /** Refuses a request that a page on another site may have sent. */
   checkSite: (request: FastifyRequest) => LogError | undefined;
@@ -51,7 +51,7 @@ function passwordOf({ headers }: FastifyRequest): string | undefined {
   );
 }
 
-function userOf({ headers, socket }: FastifyRequest, { singleSignOn }: Gate): Caller | undefined {
+function userOf({ headers, socket }: FastifyRequest, { singleSignOn }: Authenticator): Caller | undefined {
   const name = singleSignOn && headers[singleSignOn.header.toLowerCase()];
   if (typeof name !== 'string' || name === '' || !singleSignOn?.isProxy(socket.remoteAddress ?? ''))
     return undefined;
@@ -77,17 +77,17 @@ function refusalOf(
   return new LogError('EACCES', 'This is about the whole service, so it needs a token with no scope.');
 }
 
-/** Guards every route of `app`, before its body is read, and gives it its view. A route that names no scopes needs admin. */
-export function requireAccess(app: App, { logs, gate, streams, checkSite }: Guarded): void {
+/** Guards every route of `app`, before its body is read, and sets its `scopedLogs`. A route that names no scopes needs admin. */
+export function requireAccess(app: App, { logs, authenticator, streams, checkSite }: AccessOptions): void {
   /** A token wins over a proxy's word, and a wrong one is never made up for by it. */
   function callerOfRequest(request: FastifyRequest): Caller | undefined {
-    if (!gate.required) return ANONYMOUS;
+    if (!authenticator.required) return ANONYMOUS;
     const token = bearerOf(request) ?? passwordOf(request);
-    return token === undefined ? userOf(request, gate) : gate.callerFor(token);
+    return token === undefined ? userOf(request, authenticator) : authenticator.callerFor(token);
   }
 
   /** For a request that was let in before the tokens changed. */
-  function lapseOf(request: FastifyRequest): LogError | undefined {
+  function lostAccessError(request: FastifyRequest): LogError | undefined {
     const caller = callerOfRequest(request);
     return caller ? refusalOf(request, caller) : unauthorized('The tokens changed during this request');
   }
@@ -97,20 +97,23 @@ export function requireAccess(app: App, { logs, gate, streams, checkSite }: Guar
   function admit(request: FastifyRequest, caller: Caller): LogError | undefined {
     let confirmedAt = changes;
     function confirm(): void {
-      const lapse = confirmedAt === changes ? undefined : lapseOf(request);
-      if (lapse) throw lapse;
+      const lostAccess = confirmedAt === changes ? undefined : lostAccessError(request);
+      if (lostAccess) throw lostAccess;
       confirmedAt = changes;
     }
-    request.view = new View(logs, gate.audit, caller, { address: () => request.ip, confirm });
+    request.scopedLogs = new ScopedLogs(logs, authenticator.audit, caller, {
+      address: () => request.ip,
+      confirm,
+    });
     // A browser adds a password or a proxy's cookie by itself, whichever page asks.
     const isAmbient = caller !== ANONYMOUS && bearerOf(request) === undefined;
     return refusalOf(request, caller) ?? (isAmbient ? checkSite(request) : undefined);
   }
 
   // A stream can stay open for months, and must not outlive its token.
-  gate.onChange(() => {
+  authenticator.onChange(() => {
     changes++;
-    streams.abortWhere((request) => lapseOf(request) !== undefined);
+    streams.abortWhere((request) => lostAccessError(request) !== undefined);
   });
   app.addHook('onRoute', (route) => {
     const scopes = [...(route.config?.scopes ?? ['admin'])];
@@ -122,6 +125,6 @@ export function requireAccess(app: App, { logs, gate, streams, checkSite }: Guar
     const token = bearerOf(request) ?? passwordOf(request);
     if (token === undefined) return done(unauthorized('This needs a token'));
     // It may have been made a moment ago, by another instance.
-    gate.lookAgain(token, request.ip).then((found) => done(admit(request, found)), done);
+    authenticator.refreshAndFind(token, request.ip).then((found) => done(admit(request, found)), done);
   });
 }

@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 import { hostname } from 'node:os';
 import cors from '@fastify/cors';
 import type { FastifyRequest } from 'fastify';
-import type { Gate } from '../../access/gate.js';
+import type { Authenticator } from '../../access/authenticator.js';
 import { excerpt, invalid, LogError } from '../../entry/status.js';
 import type { App } from '../context.js';
 
@@ -29,7 +29,7 @@ function checkOrigin(origin: string): string {
 export async function guardOrigins(
   app: App,
   options: OriginOptions,
-  gate: Gate,
+  authenticator: Authenticator,
 ): Promise<(request: FastifyRequest) => LogError | undefined> {
   const origins = (options.corsOrigins ?? []).map(checkOrigin);
   const hosts = ['', 'localhost', hostname(), ...(options.allowedHosts ?? [])].map((host) =>
@@ -81,7 +81,7 @@ export async function guardOrigins(
 
   app.addHook('onRequest', (request, reply, done) => {
     reply.header('x-content-type-options', 'nosniff');
-    done(gate.required ? undefined : refusalOf(request));
+    done(authenticator.required ? undefined : refusalOf(request));
   });
   if (origins.length === 0) return checkSite;
   await app.register(cors, {

@@ -1,6 +1,6 @@
 import type { FastifyReply } from 'fastify';
 import Type from 'typebox';
-import type { Edit, View } from '../../access/view.js';
+import type { Edit, ScopedLogs } from '../../access/scoped-logs.js';
 import { invalid } from '../../entry/status.js';
 import type { App } from '../context.js';
 import { Annotation } from '../schemas/annotation.js';
@@ -23,11 +23,11 @@ async function editAll(
   reply: FastifyReply,
   query: Type.Static<typeof querystring>,
   change?: Edit['change'],
-): ReturnType<View['edit']> {
+): ReturnType<ScopedLogs['edit']> {
   const selection = await selectionIn(reply.request, query, CONTROLS);
   if (!selection.filter && !query.all)
     throw invalid('This would change every entry. Add a filter, or all=true.');
-  return reply.request.view.edit({ ...selection, change, dryRun: query.dryRun }, signalFor(reply));
+  return reply.request.scopedLogs.edit({ ...selection, change, dryRun: query.dryRun }, signalFor(reply));
 }
 
 export function editRoutes(app: App): void {

@@ -22,7 +22,7 @@ const DEFAULT_LIMIT = 100;
 /** Proxies and clients refuse a reply whose headers are much longer. */
 const LONGEST_LINK = 3500;
 /** An export asks for so many batches ahead, to keep the threads busy. Past so many exports, they are busy anyway. */
-const HASTE = { batches: 4, exports: 4 };
+const READ_AHEAD = { batches: 4, exports: 4 };
 
 const PAGING = {
   direction: Type.Optional(
@@ -66,7 +66,7 @@ async function openCursor(reply: FastifyReply, selection: Selection, asked: List
   const cursor = (asked.limit === 'all' ? cursorFor : pagingCursorFor)(reply, selection, direction, order);
   if (token) cursor.moveTo({ past: token.position, time: token.time });
   else if (asked.from !== undefined)
-    cursor.moveTo(await placeAt(reply.request.view.source(selection.log), asked.from, order));
+    cursor.moveTo(await placeAt(reply.request.scopedLogs.source(selection.log), asked.from, order));
   return cursor;
 }
 
@@ -75,7 +75,7 @@ async function* everything(
   { streams }: Context,
   ifNothing: () => Promise<void>,
 ): AsyncGenerator<Batch, void> {
-  const ahead = streams.count('listing') < HASTE.exports ? HASTE.batches : 1;
+  const ahead = streams.count('listing') < READ_AHEAD.exports ? READ_AHEAD.batches : 1;
   let isEmpty = true;
   for await (const batch of cursor.loadRest(LIMITS.pageSize, ahead)) {
     isEmpty = false;
@@ -115,9 +115,9 @@ export function entriesRoutes(app: App, context: Context): void {
     async function explainNothing(): Promise<void> {
       if (asked.cursor !== undefined || asked.from !== undefined) return;
       // A hint is a courtesy: a count that is refused or fails must not cost the page.
-      hint = await hintFor(filter, (query) => reply.request.view.count(log, query, signalFor(reply))).catch(
-        () => undefined,
-      );
+      hint = await hintFor(filter, (query) =>
+        reply.request.scopedLogs.count(log, query, signalFor(reply)),
+      ).catch(() => undefined);
       if (hint) output.headers.hint = asHeader(hint);
     }
     if (asked.limit === 'all') {

@@ -10,7 +10,7 @@ import type { App, Context } from '../context.js';
 import { EXAMPLE_ENTRY } from '../schemas/entry.js';
 import { fields, incident, sequenceNumber, withFilters } from '../schemas/parameters.js';
 import { cursorFor, selectionIn, type Selection } from '../selection.js';
-import type { Outlet } from '../streams.js';
+import type { ResponseStream } from '../streams.js';
 
 const HEARTBEAT_MS = 15_000;
 const RETRY = 'retry: 1000\n';
@@ -77,15 +77,15 @@ function framesOf(
 }
 
 async function follow(
-  outlet: Outlet,
+  stream: ResponseStream,
   cursor: Cursor,
   opening: string,
   picks: Picked[] | undefined,
 ): Promise<void> {
-  const heartbeat = setInterval(() => outlet.writeIfIdle(': heartbeat\n\n'), HEARTBEAT_MS);
+  const heartbeat = setInterval(() => stream.writeIfIdle(': heartbeat\n\n'), HEARTBEAT_MS);
   try {
-    await outlet.write(opening);
-    for (;;) await outlet.write(framesOf(await cursor.follow(), picks));
+    await stream.write(opening);
+    for (;;) await stream.write(framesOf(await cursor.follow(), picks));
   } finally {
     clearInterval(heartbeat);
   }
@@ -111,16 +111,16 @@ export function eventsRoutes(app: App, { streams }: Context): void {
     { tail = 0, fields: asked }: Type.Static<typeof querystring>,
   ): Promise<void> {
     const picks = readPicks(asked);
-    const { view } = reply.request;
-    const wanted = after ?? (await startOfTail(reply, selection, await view.end(selection.log), tail));
-    const { last } = await view.source(selection.log).extent();
+    const { scopedLogs } = reply.request;
+    const wanted = after ?? (await startOfTail(reply, selection, await scopedLogs.end(selection.log), tail));
+    const { last } = await scopedLogs.source(selection.log).extent();
     // For a token with a scope, the end is the last entry that it may see.
-    const position = wanted > last ? Math.min(await view.end(selection.log), last) : wanted;
+    const position = wanted > last ? Math.min(await scopedLogs.end(selection.log), last) : wanted;
     const cursor = cursorFor(reply, selection, 'forward');
     cursor.moveTo({ gapAfter: position });
     const reset = wanted > last ? namedEvent('reset', position, { from: wanted, position }) : '';
     const opening = RETRY + namedEvent('ready', position, { position }) + reset;
-    await streams.send('events', reply, HEADERS, (outlet) => follow(outlet, cursor, opening, picks));
+    await streams.send('events', reply, HEADERS, (stream) => follow(stream, cursor, opening, picks));
   }
 
   app.get(

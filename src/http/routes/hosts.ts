@@ -59,7 +59,7 @@ export function hostsRoutes(app: App): void {
     },
     async (request, reply) => {
       const { node, every, log = SYSTEM_LOG } = request.query;
-      request.view.checkHost(log, node);
+      request.scopedLogs.checkHost(log, node);
       await fleetOf(request, log).heartbeat(node, every);
       return reply.code(204).send(null);
     },
@@ -113,9 +113,9 @@ export function hostsRoutes(app: App): void {
     },
     async (request) => {
       const [{ node }, { log = SYSTEM_LOG }] = [request.params, request.query];
-      request.view.checkHost(log, node);
+      request.scopedLogs.checkHost(log, node);
       const host = await fleetOf(request, log).expect(node, request.body.every, authorOf(request, log));
-      return request.view.caller.can.includes('read') ? host : { ...host, machineId: null };
+      return request.scopedLogs.caller.can.includes('read') ? host : { ...host, machineId: null };
     },
   );
 
@@ -133,7 +133,7 @@ export function hostsRoutes(app: App): void {
     },
     async (request, reply) => {
       const [{ node }, { log = SYSTEM_LOG }] = [request.params, request.query];
-      request.view.checkHost(log, node);
+      request.scopedLogs.checkHost(log, node);
       await fleetOf(request, log).forget(node, authorOf(request, log));
       return reply.code(204).send(null);
     },

@@ -189,7 +189,7 @@ export function incidentsRoutes(app: App): void {
       const [{ state, note }, { log = SYSTEM_LOG }] = [request.body, request.query];
       const acknowledge = (entries: Expression | undefined, acknowledged: boolean): Promise<unknown> => {
         const filter = allOf([entries, { op: 'ne', field: 'acknowledged', value: acknowledged }]);
-        return request.view.edit(
+        return request.scopedLogs.edit(
           { log, filter, change: { acknowledged }, incident: request.params.id },
           signalFor(reply),
         );
@@ -200,7 +200,7 @@ export function incidentsRoutes(app: App): void {
         authorOf(request, log),
         acknowledge,
       );
-      if (request.view.caller.can.includes('read')) return incident;
+      if (request.scopedLogs.caller.can.includes('read')) return incident;
       // Acknowledging is no way to read.
       const { node, label, identifier, resource, note: written, ...rest } = incident;
       return { ...rest, summary: '' };

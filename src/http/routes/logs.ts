@@ -37,7 +37,7 @@ export function logsRoutes(app: App): void {
         response: { 200: Type.Object({ logs: Type.Array(Log) }, { description: 'The logs, by name.' }) },
       },
     },
-    async ({ view, query }) => ({ logs: (await view.list(query.all ?? false)).map(describe) }),
+    async ({ scopedLogs, query }) => ({ logs: (await scopedLogs.list(query.all ?? false)).map(describe) }),
   );
 
   app.put(
@@ -52,7 +52,8 @@ export function logsRoutes(app: App): void {
         response: { 201: Log },
       },
     },
-    async ({ view, params: { name } }, reply) => reply.code(201).send(describe(await view.create(name))),
+    async ({ scopedLogs, params: { name } }, reply) =>
+      reply.code(201).send(describe(await scopedLogs.create(name))),
   );
 
   app.delete(
@@ -69,7 +70,7 @@ export function logsRoutes(app: App): void {
     },
     async (request, reply) => {
       const { name } = request.params;
-      await request.view.drop(name);
+      await request.scopedLogs.drop(name);
       await fleetOf(request, name).erase();
       return reply.code(204).send(null);
     },
@@ -92,8 +93,8 @@ export function logsRoutes(app: App): void {
         },
       },
     },
-    async ({ view }, reply) => {
-      const copy = await view.backup();
+    async ({ scopedLogs }, reply) => {
+      const copy = await scopedLogs.backup();
       return reply.type('application/vnd.sqlite3').header('content-length', copy.size).send(copy.bytes);
     },
   );

@@ -36,7 +36,7 @@ export function sequenceRoutes(app: App, context: Context): void {
   async function lookUp(reply: FastifyReply, id: number, { log = SYSTEM_LOG, node }: Asked): Promise<Batch> {
     let batch: Batch | undefined;
     if (node === undefined) {
-      batch = await loadOne(reply.request.view.source(log), id);
+      batch = await loadOne(reply.request.scopedLogs.source(log), id);
     } else {
       const filter = allOf([
         { op: 'eq', field: 'sourceSequence', value: id },
@@ -81,9 +81,9 @@ export function sequenceRoutes(app: App, context: Context): void {
     },
     async (request, reply) => {
       const { log = SYSTEM_LOG } = request.query;
-      const { view, query, body } = request;
+      const { scopedLogs, query, body } = request;
       // Acknowledging is no way to read.
-      const fields = view.caller.can.includes('read')
+      const fields = scopedLogs.caller.can.includes('read')
         ? query.fields
         : 'acknowledged,acknowledgedBy,acknowledgedAt';
       const output = outputOf(request, { ...query, fields }, context);
@@ -91,7 +91,7 @@ export function sequenceRoutes(app: App, context: Context): void {
       // Whoever holds the number of a replaced entry means the event.
       for (let next; (next = entriesOf(batch)[0]?.replacedBy);) batch = await lookUp(reply, next, { log });
       const [value = 0] = batch.sequences;
-      await view.edit(
+      await scopedLogs.edit(
         { log, filter: { op: 'eq', field: 'sequence', value }, change: body },
         signalFor(reply),
       );

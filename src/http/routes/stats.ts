@@ -97,7 +97,7 @@ export function statsRoutes(app: App): void {
       const bucketMs = asked.bucket === undefined ? undefined : widthOf(asked.bucket);
       const limit = asked.limit ?? (bucketMs ? LIMITS.statsGroups : DEFAULT_LIMIT);
       const query = { filter, by: fieldsOf(asked.by), bucketMs, limit };
-      return statsOf(await reply.request.view.count(log, query, signalFor(reply)), query);
+      return statsOf(await reply.request.scopedLogs.count(log, query, signalFor(reply)), query);
     },
   );
 }

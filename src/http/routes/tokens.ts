@@ -1,7 +1,7 @@
 import type { FastifyRequest } from 'fastify';
 import Type from 'typebox';
 import { ANONYMOUS } from '../../access/caller.js';
-import type { Gate } from '../../access/gate.js';
+import type { Authenticator } from '../../access/authenticator.js';
 import { ABILITIES, type TokenInfo } from '../../access/types.js';
 import { formatTime, LATEST_TIME } from '../../entry/rfc3339.js';
 import { excerpt, invalid, LogError } from '../../entry/status.js';
@@ -113,9 +113,17 @@ function expiryOf(expires: string | undefined): string | undefined {
   );
 }
 
-function recording({ view }: FastifyRequest, label: string): (token: TokenInfo) => Promise<Change[]> {
+function recording({ scopedLogs }: FastifyRequest, label: string): (token: TokenInfo) => Promise<Change[]> {
   return ({ id, name, can, log, node, match, expiresAt }) =>
-    view.record(label, { id, name, can: can.join(), log: log?.join(), node: node?.join(), match, expiresAt });
+    scopedLogs.record(label, {
+      id,
+      name,
+      can: can.join(),
+      log: log?.join(),
+      node: node?.join(),
+      match,
+      expiresAt,
+    });
 }
 
 /** Where no token is needed, anyone could make the first and so shut the operator out. */
@@ -131,7 +139,7 @@ function checkMayClose({ socket, headers }: FastifyRequest): void {
   );
 }
 
-export function tokensRoutes(app: App, gate: Gate): void {
+export function tokensRoutes(app: App, authenticator: Authenticator): void {
   const config = { scopes: ['admin'] } as const;
 
   app.post(
@@ -147,14 +155,14 @@ export function tokensRoutes(app: App, gate: Gate): void {
       },
     },
     async (request, reply) => {
-      if (request.view.caller === ANONYMOUS) checkMayClose(request);
+      if (request.scopedLogs.caller === ANONYMOUS) checkMayClose(request);
       const { name, can, log, node, match, expires } = request.body;
       const grant = {
         ...{ name, can: [...new Set(can)], log: globsOf(log), node: globsOf(node) },
         match: match === undefined ? undefined : printExpression(readMatch(match, readTime)),
       };
-      const asked = { ...grant, expiresAt: expiryOf(expires), createdBy: request.view.caller.name };
-      const token = await gate.named.create(asked, recording(request, 'TOKEN_CREATED'));
+      const asked = { ...grant, expiresAt: expiryOf(expires), createdBy: request.scopedLogs.caller.name };
+      const token = await authenticator.named.create(asked, recording(request, 'TOKEN_CREATED'));
       return reply.code(201).header('cache-control', 'no-store').send(token);
     },
   );
@@ -175,7 +183,7 @@ export function tokensRoutes(app: App, gate: Gate): void {
         },
       },
     },
-    async () => ({ tokens: await gate.named.list() }),
+    async () => ({ tokens: await authenticator.named.list() }),
   );
 
   app.delete(
@@ -191,7 +199,7 @@ export function tokensRoutes(app: App, gate: Gate): void {
       },
     },
     async (request, reply) => {
-      await gate.named.revoke(request.params.id, recording(request, 'TOKEN_REVOKED'));
+      await authenticator.named.revoke(request.params.id, recording(request, 'TOKEN_REVOKED'));
       return reply.code(204).send(null);
     },
   );
@@ -213,7 +221,7 @@ export function tokensRoutes(app: App, gate: Gate): void {
       },
     },
     ({
-      view: {
+      scopedLogs: {
         caller: { name, can, log, node, match },
       },
     }) => ({ name, can, log, node, match }),

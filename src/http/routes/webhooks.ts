@@ -17,10 +17,17 @@ function seconds(ms: number | undefined): string | undefined {
 }
 
 /** The path may be a credential, whatever it looks like, and the audit log is kept and passed on. */
-function auditor({ view }: FastifyRequest, label: string): Auditor {
+function auditor({ scopedLogs }: FastifyRequest, label: string): Auditor {
   return ({ id, url, log, filter, on = 'entries', format }) => {
     const { protocol, origin } = new URL(url);
-    return view.record(label, { id, name: protocol === 'mailto:' ? url : origin, log, filter, on, format });
+    return scopedLogs.record(label, {
+      id,
+      name: protocol === 'mailto:' ? url : origin,
+      log,
+      filter,
+      on,
+      format,
+    });
   };
 }
 
@@ -78,7 +85,7 @@ export function webhooksRoutes(app: App, webhooks: Webhooks): void {
     async (request, reply) => {
       const { body } = request;
       const selection = selectionOf(body, SETTINGS);
-      request.view.scopeIn(selection.log);
+      request.scopedLogs.scopeIn(selection.log);
       const registration = {
         ...selection,
         ...settingsOf(body, selection.log),

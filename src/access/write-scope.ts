@@ -25,12 +25,12 @@ export function outOfScope(what: string): LogError {
 }
 
 /** Sets a scope's keys and identities apart from all others'. It has a fixed length, so none can pass for another. */
-export function sealOf(...parts: unknown[]): string {
+export function scopeHashOf(...parts: unknown[]): string {
   return hash('sha256', JSON.stringify(parts), 'base64url').slice(0, 22);
 }
 
 /** Whether errpt's reader would give this identity only to an entry of this host. Any token may share those. */
-function isHostsOwn(row: PackedRow, identity: string, node: string): boolean {
+function identityNamesHost(row: PackedRow, identity: string, node: string): boolean {
   const rest = identity.slice(10);
   if (rest.startsWith('c'))
     return (
@@ -58,7 +58,7 @@ function entryOf(row: PackedRow, now: number): Entry {
  * Refuses entries unless all pass the scope's filter. Those that do get identities that cannot stand for an
  * entry outside it. `match` is the part of the scope that is not a list of hosts.
  */
-export async function confine(
+export async function enforceWriteScope(
   entries: PackedEntries,
   filter: Expression,
   match: string | undefined,
@@ -68,22 +68,23 @@ export async function confine(
   // All scopes that hold the whole of a host share its identities, however they name it.
   const part = fields.every((field) => field === 'node') ? undefined : match;
   const now = Date.now();
-  const hosts = new Map<string, { node: string; seal: string }>();
+  const hosts = new Map<string, { node: string; scopeHash: string }>();
   const identities: (string | undefined)[] = [];
   for (const row of unpackEntries(entries)) {
     let host = hosts.get(row.host);
     const isChecked = isByHost && host !== undefined;
     if (!host) {
       const { node = '' } = parseMembers(row.host);
-      hosts.set(row.host, (host = { node, seal: sealOf(node, part) }));
+      hosts.set(row.host, (host = { node, scopeHash: scopeHashOf(node, part) }));
     }
     if (!isChecked && !evaluate(filter, entryOf(row, now))) {
       const whose = host.node ? `of host ${excerpt(host.node)}` : 'with no host (name one with node=)';
       throw outOfScope(`Entry ${identities.length + 1}, ${whose},`);
     }
     const { identity } = row;
-    const isKept = identity === undefined || isHostsOwn(row, identity, host.node);
-    if (identities.push(isKept ? identity : `${identity} ${host.seal}`) % STEP === 0) await setImmediate();
+    const isKept = identity === undefined || identityNamesHost(row, identity, host.node);
+    if (identities.push(isKept ? identity : `${identity} ${host.scopeHash}`) % STEP === 0)
+      await setImmediate();
   }
   return { ...repack(entries, identities), isConfined: true };
 }

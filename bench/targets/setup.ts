@@ -3,7 +3,7 @@ import type { LoadedErrlogd, Storage } from '../systems/errlogd-server.js';
 import type { StoreName } from './rows.js';
 
 /** How long a run spends on each row. */
-export interface Effort {
+export interface RoundSettings {
   rounds: number;
   /** For errpt text and latency, of which one round takes about ten seconds. */
   longRounds: number;
@@ -11,15 +11,15 @@ export interface Effort {
   seconds: number;
 }
 
-export interface Contestant {
+export interface StoreUnderTest {
   store: StoreName;
   storage: Storage;
   service: LoadedErrlogd;
 }
 
 /** errlogd on each chosen store, holding one corpus. */
-export interface Contest extends Effort {
+export interface RunSetup extends RoundSettings {
   work: string;
   corpus: Corpus;
-  contestants: Contestant[];
+  storesUnderTest: StoreUnderTest[];
 }

@@ -7,10 +7,14 @@ import type { Problem } from '../schemas/problem.js';
 export const UNCHECKED = { validatorCompiler: () => () => true };
 
 /** Sets the reply's type, and perhaps its status, and gives its body. */
-export type Wording = (problem: Problem, request: FastifyRequest, reply: FastifyReply) => string | Buffer;
+export type ErrorFormatter = (
+  problem: Problem,
+  request: FastifyRequest,
+  reply: FastifyReply,
+) => string | Buffer;
 
 /** Leaves the bodies of a scope to its handlers, and rewords its refusals once they have been logged and counted. */
-export function openDoor(app: App, word: Wording): void {
+export function setUpAdapter(app: App, formatError: ErrorFormatter): void {
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', (_request, _payload, done) => done(null));
   app.addHook('onSend', (request, reply, payload, done) => {
@@ -18,6 +22,6 @@ export function openDoor(app: App, word: Wording): void {
       return done();
     // Neither protocol tells a body that cannot be read from any other bad request.
     if (reply.statusCode === 422) reply.code(400);
-    done(null, word(JSON.parse(payload) as Problem, request, reply));
+    done(null, formatError(JSON.parse(payload) as Problem, request, reply));
   });
 }

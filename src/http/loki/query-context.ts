@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import type { FastifyReply } from 'fastify';
-import type { View } from '../../access/view.js';
+import type { ScopedLogs } from '../../access/scoped-logs.js';
 import { entriesOf } from '../../entry/batch.js';
 import type { Entry } from '../../entry/entry.js';
 import { LogError } from '../../entry/status.js';
@@ -17,8 +17,8 @@ export interface Scans {
 }
 
 /** One request's reading of one log, within the limits of a scan. */
-export class Reading {
-  readonly view: View;
+export class QueryContext {
+  readonly scopedLogs: ScopedLogs;
   readonly log: string;
   readonly signal: AbortSignal;
   readonly nanoseconds: Nanoseconds;
@@ -27,13 +27,13 @@ export class Reading {
   readonly #deadline: number;
 
   constructor(reply: FastifyReply, scans: Scans) {
-    this.view = reply.request.view;
+    this.scopedLogs = reply.request.scopedLogs;
     this.log = logOf(reply.request);
     this.signal = signalFor(reply);
-    this.nanoseconds = new Nanoseconds(this.view.source(this.log), this.signal);
+    this.nanoseconds = new Nanoseconds(this.scopedLogs.source(this.log), this.signal);
     this.#reply = reply;
     this.#scans = scans;
-    this.#deadline = Date.now() + this.view.limits.queryMs;
+    this.#deadline = Date.now() + this.scopedLogs.limits.queryMs;
   }
 
   cursor(filter: Expression | undefined, direction: Direction, order: Order): Cursor {
@@ -48,7 +48,7 @@ export class Reading {
       limit: 1,
       eager: true,
     } as const;
-    return (await this.view.source(this.log).search(search, this.signal)).sequences.length > 0;
+    return (await this.scopedLogs.source(this.log).search(search, this.signal)).sequences.length > 0;
   }
 
   /** Lets other requests go first, and throws if this one has had its time. */
@@ -59,7 +59,7 @@ export class Reading {
     const advice = 'Shorten the range, or add stream labels or line filters.';
     throw new LogError(
       'EAGAIN',
-      `The query ran for more than ${this.view.limits.queryMs / 1000} s. ${advice}`,
+      `The query ran for more than ${this.scopedLogs.limits.queryMs / 1000} s. ${advice}`,
     );
   }
 
@@ -82,7 +82,7 @@ export class Reading {
   }
 
   #startScan(): true {
-    const { scans } = this.view.limits;
+    const { scans } = this.scopedLogs.limits;
     if (this.#scans.running >= scans)
       throw new LogError('EAGAIN', `${scans} long scans are already running. Try again shortly.`, {
         status: 429,

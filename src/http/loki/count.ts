@@ -15,24 +15,24 @@ import {
   type LabelSets,
 } from './labels.js';
 import { lineOf, SCAN_STRIDE } from './lines.js';
-import { runStages } from './pipeline.js';
+import { applyStages } from './pipeline.js';
 import { not, type Plan } from './plan.js';
-import type { Reading } from './reading.js';
+import type { QueryContext } from './query-context.js';
 
 /** More groups than this cost more memory than a scan. */
 const MOST_GROUPS = 500_000;
 const GROUPS_BETWEEN_PAUSES = 20_000;
 
 /** Adds lines at a time that lies in their bucket. */
-export type Adder = (ms: number, count: number) => void;
+export type Counter = (ms: number, count: number) => void;
 
-export interface Tally {
+export interface CountQuery {
   plan: Plan;
   /** The labels that must be right. A stream's pushed labels always are. */
   names: string[];
   bucketMs?: number | undefined;
   /** Where lines with these labels are added. */
-  adderFor: (labels: LabelSets) => Adder;
+  counterFor: (labels: LabelSets) => Counter;
 }
 
 interface Part {
@@ -58,7 +58,7 @@ function entryOf(by: FieldName[], { values }: GroupCount, { isPushed }: Part): P
 
 /** Undefined if there are too many groups. */
 async function countBy(
-  { view, log, signal }: Reading,
+  { scopedLogs, log, signal }: QueryContext,
   part: Part,
   names: string[],
   bucketMs: number | undefined,
@@ -69,7 +69,7 @@ async function countBy(
       ...(part.isPushed ? ['location' as const] : []),
     ]),
   ];
-  const { groups, groupCount } = await view.count(
+  const { groups, groupCount } = await scopedLogs.count(
     log,
     { filter: part.filter, by, bucketMs, limit: MOST_GROUPS },
     signal,
@@ -86,55 +86,55 @@ async function countBy(
 
 /** Stream labels are counted without reading entries, so that is tried first. */
 async function countPart(
-  reading: Reading,
+  context: QueryContext,
   part: Part,
-  { names, bucketMs }: Tally,
+  { names, bucketMs }: CountQuery,
 ): Promise<Counted[] | undefined> {
   const cheap = names.filter((name) => STREAM_LABELS.includes(name) || name === DETECTED_LEVEL);
   const others = names.filter((name) => !cheap.includes(name));
-  const counted = await countBy(reading, part, cheap, bucketMs);
+  const counted = await countBy(context, part, cheap, bucketMs);
   if (!counted || counted.every(({ entry }) => others.every((name) => pushedLabelsOf(entry)?.has(name))))
     return counted;
-  return others.every(fieldBehind) ? countBy(reading, part, names, bucketMs) : undefined;
+  return others.every(fieldBehind) ? countBy(context, part, names, bucketMs) : undefined;
 }
 
 async function scan(
-  reading: Reading,
+  context: QueryContext,
   filter: Expression | undefined,
-  { plan, adderFor }: Tally,
+  { plan, counterFor }: CountQuery,
 ): Promise<void> {
-  for await (const entries of reading.entries(reading.cursor(filter, 'forward', 'sequence'), SCAN_STRIDE)) {
+  for await (const entries of context.entries(context.cursor(filter, 'forward', 'sequence'), SCAN_STRIDE)) {
     for (const entry of entries) {
-      const line = lineOf(entry, plan, reading.log);
-      if (line) adderFor(line.labels)(line.ms, 1);
+      const line = lineOf(entry, plan, context.log);
+      if (line) counterFor(line.labels)(line.ms, 1);
     }
   }
 }
 
 /** Pushed lines are counted by location too, which for AIX's entries would make far more groups. */
-async function partsOf(reading: Reading, filter: Expression | undefined): Promise<Part[]> {
-  if (!(await reading.hasAny(IS_PUSHED))) return [{ filter, isPushed: false }];
+async function partsOf(context: QueryContext, filter: Expression | undefined): Promise<Part[]> {
+  if (!(await context.hasAny(IS_PUSHED))) return [{ filter, isPushed: false }];
   return [true, false].map((isPushed) => ({
     filter: allOf([filter, isPushed ? IS_PUSHED : not(IS_PUSHED)]),
     isPushed,
   }));
 }
 
-export async function tally(reading: Reading, query: Tally): Promise<void> {
+export async function countLines(context: QueryContext, query: CountQuery): Promise<void> {
   const { filter, stages } = query.plan;
-  if (!stages.every((stage) => 'labels' in stage)) return scan(reading, filter, query);
+  if (!stages.every((stage) => 'labels' in stage)) return scan(context, filter, query);
   let added = 0;
-  for (const part of await partsOf(reading, filter)) {
-    const counted = await countPart(reading, part, query);
-    if (!counted) await scan(reading, part.filter, query);
+  for (const part of await partsOf(context, filter)) {
+    const counted = await countPart(context, part, query);
+    if (!counted) await scan(context, part.filter, query);
     for (const { entry, groups } of counted ?? []) {
-      const labels = labelsOf(entry, reading.log);
-      runStages(stages, '', labels);
-      const add = query.adderFor(labels);
+      const labels = labelsOf(entry, context.log);
+      applyStages(stages, '', labels);
+      const add = query.counterFor(labels);
       for (const { first, count } of groups) add(first, count);
       if ((added += groups.length + 10) < GROUPS_BETWEEN_PAUSES) continue;
       added = 0;
-      await reading.pause();
+      await context.pause();
     }
   }
 }

@@ -9,18 +9,18 @@ import { parseLogQuery, parseQuery } from './logql/parse.js';
 import { isScalar, type LogQuery, type MetricQuery } from './logql/syntax.js';
 import { evaluate, gridOf, type Grid } from './metrics.js';
 import { planOf, type Plan } from './plan.js';
-import type { Reading } from './reading.js';
+import type { QueryContext } from './query-context.js';
 import { inOrder } from './series.js';
-import { tally } from './tally.js';
+import { countLines } from './count.js';
 import { HOUR_MS, now, readLength, readSpan, readTime, toMs, type Span } from './times.js';
 
-const USUAL_LIMIT = 100;
+const DEFAULT_LIMIT = 100;
 /** Without a step, a range is cut into about this many. */
-const USUAL_STEPS = 250;
+const DEFAULT_STEPS = 250;
 const MOST_SELECTORS = 20;
 
-export interface Question {
-  reading: Reading;
+export interface QueryRequest {
+  context: QueryContext;
   parameters: URLSearchParams;
   encodingFlags: string[] | undefined;
 }
@@ -31,10 +31,10 @@ export function queryIn(parameters: URLSearchParams): string {
   return query;
 }
 
-export function limitIn({ parameters, reading }: Question): number {
+export function limitIn({ parameters, context }: QueryRequest): number {
   const text = parameters.get('limit');
-  const { pageSize } = reading.view.limits;
-  if (!text) return USUAL_LIMIT;
+  const { pageSize } = context.scopedLogs.limits;
+  if (!text) return DEFAULT_LIMIT;
   if (/^0*[1-9]\d*$/.test(text) && Number(text) <= pageSize) return Number(text);
   throw invalid(`limit cannot be ${excerpt(text)}. Give a number from 1 to ${pageSize}.`);
 }
@@ -46,9 +46,9 @@ function directionIn(parameters: URLSearchParams): Direction {
   throw invalid(`direction cannot be ${excerpt(text)}. Use forward or backward.`);
 }
 
-export async function planIn(reading: Reading, query: LogQuery, span: Span): Promise<Plan> {
-  const { filter, stages } = await planOf(query, reading);
-  return { filter: allOf([await reading.nanoseconds.within(span), filter]), stages };
+export async function planIn(context: QueryContext, query: LogQuery, span: Span): Promise<Plan> {
+  const { filter, stages } = await planOf(query, context);
+  return { filter: allOf([await context.nanoseconds.within(span), filter]), stages };
 }
 
 function success(data: string): string {
@@ -64,13 +64,13 @@ function result(type: string, json: string, returned: number, began: number, fla
 }
 
 async function samplesOf(
-  reading: Reading,
+  context: QueryContext,
   query: MetricQuery,
   grid: Grid,
 ): Promise<{ metric: string; samples: string[] }[]> {
   const all = [];
   let unpaused = 0;
-  for (const { labels, values } of inOrder(await evaluate(reading, query, grid))) {
+  for (const { labels, values } of inOrder(await evaluate(context, query, grid))) {
     const samples: string[] = [];
     values.forEach((value, index) => {
       const text = value === Infinity ? '+Inf' : value === -Infinity ? '-Inf' : value;
@@ -79,26 +79,26 @@ async function samplesOf(
     if (samples.length > 0) all.push({ metric: jsonOf(labels), samples });
     if ((unpaused += samples.length) < 50_000) continue;
     unpaused = 0;
-    await reading.pause();
+    await context.pause();
   }
   return all;
 }
 
-export async function queryRange(question: Question): Promise<string> {
-  const { reading, parameters, encodingFlags } = question;
+export async function queryRange(request: QueryRequest): Promise<string> {
+  const { context, parameters, encodingFlags } = request;
   const began = performance.now();
   const query = parseQuery(queryIn(parameters));
   const span = readSpan(parameters, HOUR_MS);
   if (query.kind === 'logs') {
     const paging = {
-      limit: limitIn(question),
+      limit: limitIn(request),
       direction: directionIn(parameters),
       intervalMs: readLength(parameters, 'interval'),
     };
-    const lines = await findLines(reading, await planIn(reading, query, span), paging);
+    const lines = await findLines(context, await planIn(context, query, span), paging);
     return result(
       'streams',
-      await streamsOf(reading, lines, encodingFlags !== undefined),
+      await streamsOf(context, lines, encodingFlags !== undefined),
       lines.length,
       began,
       encodingFlags,
@@ -106,21 +106,21 @@ export async function queryRange(question: Question): Promise<string> {
   }
   const [start, end] = [toMs(span.start), toMs(span.end)];
   const step =
-    readLength(parameters, 'step') ?? Math.max(Math.floor((end - start) / USUAL_STEPS / 1000), 1) * 1000;
+    readLength(parameters, 'step') ?? Math.max(Math.floor((end - start) / DEFAULT_STEPS / 1000), 1) * 1000;
   if (step === 0) throw invalid('step must be a millisecond or more.');
-  const all = await samplesOf(reading, query, await gridOf(reading, start, end, step));
+  const all = await samplesOf(context, query, await gridOf(context, start, end, step));
   const matrix = all.map(({ metric, samples }) => `{"metric":${metric},"values":[${samples.join()}]}`);
   return result('matrix', `[${matrix.join()}]`, all.length, began);
 }
 
-export async function queryInstant({ reading, parameters }: Question): Promise<string> {
+export async function queryInstant({ context, parameters }: QueryRequest): Promise<string> {
   const began = performance.now();
   const query = parseQuery(queryIn(parameters));
   if (query.kind === 'logs')
     throw invalid('A query for lines needs a range of time. Send it to query_range.');
   // The test of a data source reads no entries, and should still fail for a log that is not there.
-  await reading.view.source(reading.log).extent();
-  const all = await samplesOf(reading, query, {
+  await context.scopedLogs.source(context.log).extent();
+  const all = await samplesOf(context, query, {
     start: toMs(readTime(parameters, 'time') ?? now()),
     step: 1,
     points: 1,
@@ -132,24 +132,24 @@ export async function queryInstant({ reading, parameters }: Question): Promise<s
 
 /** The plan for a selector that may be left out. */
 function selected(
-  { reading, parameters }: Question,
+  { context, parameters }: QueryRequest,
   selector: string | null,
-  usualMs: number,
+  defaultMs: number,
 ): Promise<Plan> {
-  return planIn(reading, parseLogQuery(selector?.trim() ? selector : '{}'), readSpan(parameters, usualMs));
+  return planIn(context, parseLogQuery(selector?.trim() ? selector : '{}'), readSpan(parameters, defaultMs));
 }
 
 /** The streams that have lines, by their JSON, in which only `names` and pushed labels are sure to be. */
 async function streamsIn(
-  reading: Reading,
+  context: QueryContext,
   plan: Plan,
   names: string[],
 ): Promise<Map<string, { labels: Labels; count: number }>> {
   const streams = new Map<string, { labels: Labels; count: number }>();
-  await tally(reading, {
+  await countLines(context, {
     plan,
     names,
-    adderFor({ stream: labels }) {
+    counterFor({ stream: labels }) {
       const key = jsonOf(labels);
       const stream = streams.get(key) ?? { labels, count: 0 };
       streams.set(key, stream);
@@ -159,9 +159,9 @@ async function streamsIn(
   return streams;
 }
 
-export async function labelNames(question: Question): Promise<string> {
-  const { filter, stages } = await selected(question, question.parameters.get('query'), 6 * HOUR_MS);
-  const streams = await streamsIn(question.reading, { filter: allOf([filter, IS_PUSHED]), stages }, []);
+export async function labelNames(request: QueryRequest): Promise<string> {
+  const { filter, stages } = await selected(request, request.parameters.get('query'), 6 * HOUR_MS);
+  const streams = await streamsIn(request.context, { filter: allOf([filter, IS_PUSHED]), stages }, []);
   const names = new Set([
     ...STREAM_LABELS,
     ...[...streams.values()].flatMap(({ labels }) => [...labels.keys()]),
@@ -169,32 +169,32 @@ export async function labelNames(question: Question): Promise<string> {
   return success(JSON.stringify([...names].sort()));
 }
 
-export async function labelValues(question: Question): Promise<string> {
-  const name = question.parameters.get('name') ?? '';
-  const plan = await selected(question, question.parameters.get('query'), 6 * HOUR_MS);
-  const streams = await streamsIn(question.reading, plan, STREAM_LABELS.includes(name) ? [name] : []);
+export async function labelValues(request: QueryRequest): Promise<string> {
+  const name = request.parameters.get('name') ?? '';
+  const plan = await selected(request, request.parameters.get('query'), 6 * HOUR_MS);
+  const streams = await streamsIn(request.context, plan, STREAM_LABELS.includes(name) ? [name] : []);
   const values = new Set([...streams.values()].flatMap(({ labels }) => labels.get(name) ?? []));
   return success(JSON.stringify([...values].sort()));
 }
 
-export async function series(question: Question): Promise<string> {
-  const selectors = [...question.parameters.getAll('match[]'), ...question.parameters.getAll('match')];
+export async function series(request: QueryRequest): Promise<string> {
+  const selectors = [...request.parameters.getAll('match[]'), ...request.parameters.getAll('match')];
   if (selectors.length > MOST_SELECTORS) throw invalid(`Give match[] at most ${MOST_SELECTORS} times.`);
   const found = new Set<string>();
   for (const selector of selectors.length > 0 ? selectors : [null]) {
-    const plan = await selected(question, selector, 6 * HOUR_MS);
-    for (const stream of (await streamsIn(question.reading, plan, STREAM_LABELS)).keys()) found.add(stream);
+    const plan = await selected(request, selector, 6 * HOUR_MS);
+    for (const stream of (await streamsIn(request.context, plan, STREAM_LABELS)).keys()) found.add(stream);
   }
   return success(`[${[...found].sort().join()}]`);
 }
 
 /** The stores do not add up lengths, so `bytes` is worked out from the newest lines. There are no chunks. */
-export async function indexStats(question: Question): Promise<string> {
-  const { reading, parameters } = question;
-  const plan = await selected(question, queryIn(parameters), HOUR_MS);
-  const streams = await streamsIn(reading, plan, STREAM_LABELS);
+export async function indexStats(request: QueryRequest): Promise<string> {
+  const { context, parameters } = request;
+  const plan = await selected(request, queryIn(parameters), HOUR_MS);
+  const streams = await streamsIn(context, plan, STREAM_LABELS);
   const entries = [...streams.values()].reduce((sum, { count }) => sum + count, 0);
-  const sample = await findLines(reading, plan, { limit: 20, direction: 'reverse' });
+  const sample = await findLines(context, plan, { limit: 20, direction: 'reverse' });
   const sampled = sample.reduce((sum, { text }) => sum + Buffer.byteLength(text), 0);
   return JSON.stringify({
     streams: streams.size,

@@ -35,7 +35,7 @@ export function unauthorized(problem: string): LogError {
 }
 
 /** Tells who a token stands for, whether it came from a variable or was made by an admin. */
-export class Gate implements Job {
+export class Authenticator implements Job {
   readonly named: NamedTokens;
   readonly audit: Audit;
   readonly singleSignOn: SingleSignOn | undefined;
@@ -85,7 +85,7 @@ export class Gate implements Job {
   }
 
   /** For a token that `callerFor` does not know: another instance may just have made it. Refuses it otherwise. */
-  async lookAgain(token: string, address: string): Promise<Caller> {
+  async refreshAndFind(token: string, address: string): Promise<Caller> {
     if (NamedTokens.looksLikeOne(token)) await this.named.refresh();
     const caller = this.callerFor(token);
     if (caller) return caller;

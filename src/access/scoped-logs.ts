@@ -22,8 +22,8 @@ import { fits } from '../match/patterns.js';
 import { admitsHost } from '../match/scope.js';
 import type { Audit, Details } from './audit.js';
 import type { Caller } from './caller.js';
-import { confine, outOfScope, sealOf } from './confine.js';
-import { scopedSource, within } from './scoped-source.js';
+import { enforceWriteScope, outOfScope, scopeHashOf } from './write-scope.js';
+import { scopedSource, restrictToScope } from './scoped-source.js';
 
 /** Entries changed in one commit, which other writes have to wait for. */
 const STEP = 2000;
@@ -39,7 +39,7 @@ export interface Edit {
 }
 
 /** The request that a view serves. */
-export interface Visit {
+export interface RequestAuth {
   address: () => string;
   /** Throws if the caller has lost its rights since it was let in. A body can take minutes to arrive. */
   confirm: () => void;
@@ -55,17 +55,17 @@ function labelOf(change: Annotation | undefined): string {
  * The logs as one caller may see and change them. Routes reach entries in no other way, so none can forget a
  * scope or the audit log.
  */
-export class View {
+export class ScopedLogs {
   readonly caller: Caller;
   readonly #logs: Logs;
   readonly #audit: Audit;
-  readonly #visit: Visit;
+  readonly #auth: RequestAuth;
 
-  constructor(logs: Logs, audit: Audit, caller: Caller, visit: Visit) {
+  constructor(logs: Logs, audit: Audit, caller: Caller, auth: RequestAuth) {
     this.caller = caller;
     this.#logs = logs;
     this.#audit = audit;
-    this.#visit = visit;
+    this.#auth = auth;
   }
 
   get limits(): Limits {
@@ -74,7 +74,7 @@ export class View {
 
   /** What the log's entries must pass to exist for this caller. A log outside its scope does not exist. */
   scopeIn(log: string): Expression | undefined {
-    if (this.#sees(checkLogName(log))) return this.caller.filter;
+    if (this.#canSee(checkLogName(log))) return this.caller.filter;
     throw log === AUDIT_LOG
       ? new LogError('EACCES', `Only an admin with no scope reads ${AUDIT_LOG}.`)
       : noSuchLog(log);
@@ -87,14 +87,14 @@ export class View {
 
   /** The caller closes it. */
   cursor(log: string, filter: Expression | undefined, direction: Direction, order?: Order): Cursor {
-    within(this.scopeIn(log), filter);
+    restrictToScope(this.scopeIn(log), filter);
     return new Cursor(this.source(log), filter, direction, order);
   }
 
   async count(log: string, query: StatsQuery, signal: AbortSignal): Promise<Counts> {
     return this.#logs.count(
       log,
-      { ...query, filter: within(this.scopeIn(log), query.filter, query.by) },
+      { ...query, filter: restrictToScope(this.scopeIn(log), query.filter, query.by) },
       signal,
     );
   }
@@ -119,7 +119,7 @@ export class View {
 
   async list(withAudit: boolean): Promise<LogInfo[]> {
     const logs = (await this.#logs.store.listLogs()).filter(
-      ({ name }) => this.#sees(name) && (withAudit || name !== AUDIT_LOG),
+      ({ name }) => this.#canSee(name) && (withAudit || name !== AUDIT_LOG),
     );
     if (this.caller.filter)
       for (const [index, { name }] of logs.entries()) logs[index] = await this.describe(name);
@@ -130,13 +130,15 @@ export class View {
   async checkWrite(log: string, entries: PackedEntries): Promise<PackedEntries> {
     this.#checkChangeable(log);
     const { filter, match } = this.caller;
-    return filter ? confine(entries, filter, match) : entries;
+    return filter ? enforceWriteScope(entries, filter, match) : entries;
   }
 
   async write(log: string, entries: PackedEntries, idempotency?: Idempotency): Promise<Appended> {
     const { filter } = this.caller;
     const own =
-      filter && idempotency ? { ...idempotency, key: `${sealOf(filter)} ${idempotency.key}` } : idempotency;
+      filter && idempotency
+        ? { ...idempotency, key: `${scopeHashOf(filter)} ${idempotency.key}` }
+        : idempotency;
     return this.#logs.write(log, await this.checkWrite(log, entries), own);
   }
 
@@ -210,8 +212,8 @@ export class View {
 
   /** The audit record of what the caller does, to be committed with the action. */
   record(label: string, details: Details): Promise<Change[]> {
-    this.#visit.confirm();
-    return this.#audit.record(label, { actor: this.caller.name, address: this.#visit.address() }, details);
+    this.#auth.confirm();
+    return this.#audit.record(label, { actor: this.caller.name, address: this.#auth.address() }, details);
   }
 
   /** Records an action that changes nothing in the store. */
@@ -219,8 +221,8 @@ export class View {
     await this.#logs.store.commit(await this.record(label, details));
   }
 
-  #sees(log: string): boolean {
-    this.#visit.confirm();
+  #canSee(log: string): boolean {
+    this.#auth.confirm();
     const { log: globs, can, isScoped } = this.caller;
     if (isServiceLog(log)) return log === AUDIT_LOG && can.includes('admin') && !isScoped;
     return globs?.some((value) => fits({ op: 'like', value }, log)) ?? true;
@@ -229,7 +231,7 @@ export class View {
   #checkChangeable(log: string): void {
     if (checkLogName(log) === AUDIT_LOG)
       throw new LogError('EACCES', `Only the service itself changes ${AUDIT_LOG}.`);
-    if (!this.#sees(log)) throw outOfScope(`Log "${log}"`);
+    if (!this.#canSee(log)) throw outOfScope(`Log "${log}"`);
   }
 
   async #nearest(log: string, direction: Direction): Promise<number | undefined> {

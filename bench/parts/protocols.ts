@@ -100,7 +100,7 @@ function exportOf(lines: Line[]): object {
   return { resourceLogs };
 }
 
-const WAYS: [name: string, path: string, type: string, bodyOf: (lines: Line[]) => string | Buffer][] = [
+const PROTOCOLS: [name: string, path: string, type: string, bodyOf: (lines: Line[]) => string | Buffer][] = [
   [
     'NDJSON',
     '/entries',
@@ -119,7 +119,7 @@ async function measureWrites(title: string, storage: Storage, count: number, rou
   const batches = Array.from({ length: Math.ceil(count / ENTRIES_PER_REQUEST) }, (_, index) =>
     lines.slice(index * ENTRIES_PER_REQUEST, (index + 1) * ENTRIES_PER_REQUEST),
   );
-  const measures = WAYS.map(([, path, type, bodyOf]) => async () => {
+  const measures = PROTOCOLS.map(([, path, type, bodyOf]) => async () => {
     const queue = batches.map((batch) => Buffer.from(bodyOf(batch))).values();
     await storage.empty();
     const service = await startErrlogd(storage.flags);
@@ -140,7 +140,7 @@ async function measureWrites(title: string, storage: Storage, count: number, rou
   });
   const rates = await inTurns(rounds, ...measures);
   const row = table(title, 'way in', 'entries a second', 'against NDJSON');
-  for (const [index, [name]] of WAYS.entries())
+  for (const [index, [name]] of PROTOCOLS.entries())
     row(name, spread(rates[index] ?? []), ratios(rates[index], rates[0]));
 }
 
@@ -192,7 +192,7 @@ async function measureQueries(title: string, work: string, service: Service, rou
   await compare('volume of 30 days, by hour', path, native);
 }
 
-export async function measureDoors(
+export async function measureProtocols(
   name: string,
   work: string,
   storage: Storage,

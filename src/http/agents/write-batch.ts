@@ -22,7 +22,7 @@ function checkEncoding(request: FastifyRequest, protocol: Protocol): void {
 }
 
 /** The function that stores a request's batch, and resolves when it is on disk. */
-export function intakeFor(
+export function batchWriterFor(
   app: App,
   { uploads, tz }: Context,
   protocol: Protocol,
@@ -41,7 +41,7 @@ export function intakeFor(
       const { entries, idempotency } = isSmall
         ? (await import('./parse-batch.js')).parseBatch(body, options)
         : await parsers.next.call('parseBatch', [body, options], [body]);
-      await request.view.write(logOf(request), entries, idempotency);
+      await request.scopedLogs.write(logOf(request), entries, idempotency);
     });
   };
 }
