@@ -1,7 +1,7 @@
 import { render } from 'preact';
 import 'uplot/dist/uPlot.min.css';
 import { App } from './app.js';
-import { showControls } from './show-controls.js';
+import { showControls } from './control-characters.js';
 import './styles/theme.css';
 import './styles/base.css';
 import './styles/overlays.css';

@@ -4,7 +4,7 @@ import type { Grant } from '../access/types.js';
 import type { Client, Entry, Stats, StatsQuery } from '../client/index.js';
 import type { Query } from './filter.js';
 import { useLoad, type Go, type Loaded } from './hooks.js';
-import type { Right } from './rights.js';
+import type { Right } from './service/rights.js';
 import type { ShownZone } from './time.js';
 import type { View } from './view.js';
 

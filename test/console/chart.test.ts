@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { createClient } from '../../src/client/index.js';
-import { loadChart } from '../../src/console/chart.js';
+import { loadChart } from '../../src/console/chart/load-chart.js';
 import { aheadOfReceipt } from '../../src/console/time.js';
 import { startService } from '../support/service.js';
 

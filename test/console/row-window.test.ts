@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { createClient } from '../../src/client/index.js';
-import { newestFirst, stretchQuery } from '../../src/console/row-order.js';
-import { KEPT_ROWS, RowWindow } from '../../src/console/row-window.js';
+import { newestFirst, stretchQuery } from '../../src/console/entries/row-order.js';
+import { KEPT_ROWS, RowWindow } from '../../src/console/entries/row-window.js';
 import { many, range } from '../support/api.js';
 import { startService } from '../support/service.js';
 

@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { bucketFor } from '../../src/console/buckets.js';
-import { curlToRead } from '../../src/console/curl.js';
+import { bucketFor } from '../../src/console/chart/buckets.js';
+import { curlToRead } from '../../src/console/entries/curl.js';
 import { filterOf, isExpression } from '../../src/console/filter.js';
 import { linkTo, readView } from '../../src/console/view.js';
 

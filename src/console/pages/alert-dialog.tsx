@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { NewWebhook, Webhook } from '../../client/index.js';
-import { Choice, Field, FormDialog, MatchField, type Answers } from '../parts/form.js';
+import { Choice, Field, FormDialog, MatchField, type Answers } from '../forms/form.js';
 import { useSession } from '../session.js';
 
 type Format = Webhook['format'];

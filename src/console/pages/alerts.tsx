@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Webhook, WebhookTest } from '../../client/index.js';
 import { messageOf } from '../../entry/status.js';
-import { FormDialog, Secret } from '../parts/form.js';
+import { FormDialog, Secret } from '../forms/form.js';
 import { Page, Rows, Status, When } from '../parts/listing.js';
 import { usePolled } from '../polling.js';
 import { useSession } from '../session.js';

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import type { Host } from '../../fleet/types.js';
 import { Link } from '../parts/controls.js';
-import { Field, FormDialog } from '../parts/form.js';
+import { Field, FormDialog } from '../forms/form.js';
 import { FindBox, List, Page, Pager, StateTabs, Status, Trouble, When } from '../parts/listing.js';
 import { usePolled } from '../polling.js';
 import { useSession } from '../session.js';

@@ -3,10 +3,10 @@ import { useState } from 'preact/hooks';
 import { INCIDENT_STATES } from '../../fleet/types.js';
 import { anyOf } from '../../match/expression.js';
 import { printExpression } from '../../match/print.js';
-import { onHosts, useIncidents } from '../incidents.js';
-import { CatchingUp, IncidentList } from '../parts/incident-list.js';
+import { onHosts, useIncidents } from '../fleet/incidents.js';
+import { CatchingUp, IncidentList } from '../fleet/incident-list.js';
 import { FindBox, Page, Pager, StateTabs, Trouble } from '../parts/listing.js';
-import { Chips } from '../parts/toolbar.js';
+import { Chips } from '../entries/toolbar.js';
 import { useSession } from '../session.js';
 
 const PAGE_SIZE = 50;

@@ -3,7 +3,7 @@ import { excerpt } from '../../entry/status.js';
 import { isServiceLog, SYSTEM_LOG } from '../../log/store.js';
 import { useKeys } from '../hooks.js';
 import { Link } from '../parts/controls.js';
-import type { Right } from '../rights.js';
+import type { Right } from '../service/rights.js';
 import { useSession } from '../session.js';
 import { OVERVIEW, type View } from '../view.js';
 import { AlertsPage } from './alerts.js';

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Silence } from '../../fleet/types.js';
-import { Field, FormDialog, MatchField, type Answers } from '../parts/form.js';
+import { Field, FormDialog, MatchField, type Answers } from '../forms/form.js';
 import { Page, Rows, Status } from '../parts/listing.js';
 import { usePolled } from '../polling.js';
 import { useSession } from '../session.js';

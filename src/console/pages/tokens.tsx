@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { ABILITIES, type Ability, type TokenInfo } from '../../access/types.js';
-import { Field, FormDialog, MatchField, Secret, type Answers } from '../parts/form.js';
+import { Field, FormDialog, MatchField, Secret, type Answers } from '../forms/form.js';
 import { Page, Rows, Status, When } from '../parts/listing.js';
 import { usePolled } from '../polling.js';
-import { scopeOf } from '../rights.js';
+import { scopeOf } from '../service/rights.js';
 import { useSession } from '../session.js';
 
 const MEANINGS: Record<Ability, string> = {

@@ -1,0 +1,104 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { isTransient } from '../../client/connection.js';
+import { LogError, messageOf } from '../../entry/status.js';
+import { isServiceLog } from '../../log/store.js';
+import { anyOf } from '../../match/expression.js';
+import { printExpression } from '../../match/print.js';
+import type { Feed } from './feed.js';
+import { useSession } from '../session.js';
+import { isSignedOut } from '../service/request.js';
+import { NO_FILTER } from '../view.js';
+import { Attention } from '../fleet/overview.js';
+import { CloseButton, Link } from '../parts/controls.js';
+import { EntryPanel } from '../panel/entry-panel.js';
+import { EntryTable } from './entry-table.js';
+import { Facets } from './facets.js';
+import { GroupTable } from './group-table.js';
+import { Histogram } from '../chart/histogram.js';
+import { Toolbar } from './toolbar.js';
+import { Welcome } from '../import/welcome.js';
+
+export function Stopped({ error }: { error: unknown }): VNode {
+  const { changed, filter } = useSession();
+  const isLocked = error instanceof LogError && error.status === 401;
+  return (
+    <main class="message" role="alert">
+      <h2>{isLocked ? 'This log needs a token' : 'The entries could not be read'}</h2>
+      {!isLocked && <p>{messageOf(error)}</p>}
+      {isTransient(error) && <p class="muted">This page keeps trying by itself.</p>}
+      <div class="buttons">
+        {isSignedOut(error) ? (
+          <button onClick={() => location.reload()}>Sign in again</button>
+        ) : (
+          <button onClick={() => changed()}>{isLocked ? 'Enter a token' : 'Try again'}</button>
+        )}
+        {!isLocked && Object.keys(filter).length > 0 && (
+          <Link class="button" to={NO_FILTER}>
+            Clear the filters
+          </Link>
+        )}
+      </div>
+    </main>
+  );
+}
+
+const NAME_FIELDS = ['label', 'node', 'resource', 'identifier'] as const;
+
+function NoMatch({ hint }: { hint: string | undefined }): VNode {
+  const { view } = useSession();
+  // Words are not looked for in these two fields, yet they are what people often type.
+  const match = printExpression({
+    op: 'or',
+    left: { op: 'substr', field: 'node', value: view.q },
+    right: { op: 'substr', field: 'identifier', value: view.q },
+  });
+  const glob = printExpression(anyOf(NAME_FIELDS.map((field) => ({ op: 'like', field, value: view.q }))));
+  const isOneWord = /^\S+$/.test(view.q);
+  return (
+    <div class="message">
+      <h2>No entry matches</h2>
+      {hint && <p role="status">{hint}</p>}
+      {isOneWord && /[*?]/.test(view.q) && (
+        <Link to={{ q: '', match: glob }}>Try it as a glob on labels, hosts, resources and identifiers</Link>
+      )}
+      {isOneWord && <Link to={{ q: '', match }}>Look for it in host names and identifiers</Link>}
+      <Link to={NO_FILTER}>Clear the search, the filters and the time range</Link>
+    </div>
+  );
+}
+
+/** Everything under the header. */
+export function Workspace({ feed, isDark }: { feed: Feed; isDark: boolean }): VNode {
+  const { view } = useSession();
+  const [showsFacets, setShowsFacets] = useState(false);
+  if (feed.error) return <Stopped error={feed.error} />;
+  if (!feed.rows) return <main class="message muted">Loading…</main>;
+  if (feed.isEmpty && !isServiceLog(view.log)) return <Welcome />;
+  return (
+    <div class="workspace" data-panel={view.entry !== ''}>
+      <nav class="facets" aria-label="Filters" data-open={showsFacets}>
+        <header class="narrow-only">
+          <h2>Filters</h2>
+          <CloseButton label="Close the filters" onClick={() => setShowsFacets(false)} />
+        </header>
+        <Facets />
+      </nav>
+      <main aria-busy={feed.isLoading}>
+        <Attention />
+        <Histogram isDark={isDark} />
+        <section class="results" aria-label="Results">
+          <Toolbar rows={feed.rows} onFacets={() => setShowsFacets(!showsFacets)} />
+          {feed.rows.rows.length === 0 && !feed.rows.hasOlder && !feed.rows.hasNewer ? (
+            <NoMatch hint={feed.rows.hint} />
+          ) : view.view === 'groups' ? (
+            <GroupTable />
+          ) : (
+            <EntryTable window={feed.rows} />
+          )}
+        </section>
+      </main>
+      {view.entry && <EntryPanel />}
+    </div>
+  );
+}

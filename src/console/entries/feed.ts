@@ -1,0 +1,162 @@
+import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
+import { backoffMs, isTransient } from '../../client/connection.js';
+import type { Client, Entry, FollowState, LogSummary } from '../../client/index.js';
+import { isServiceLog } from '../../log/store.js';
+import { pause } from '../../runtime/pause.js';
+import type { Query } from '../filter.js';
+import { useLatest } from '../hooks.js';
+import { sweepReplaced } from './replaced.js';
+import { stretchQuery } from './row-order.js';
+import { ROW_FIELDS, RowWindow } from './row-window.js';
+import { orderOf, type View } from '../view.js';
+import { counted } from '../words.js';
+
+/** Live entries reach the table in batches, so that a storm costs a few renders a second. */
+const BATCH_MS = 150;
+const BATCH_ENTRIES = 500;
+
+interface Snapshot {
+  request: object;
+  logs: LogSummary[];
+  rows?: RowWindow;
+  error?: unknown;
+}
+
+export interface Feed extends Omit<Snapshot, 'request'> {
+  isLoading: boolean;
+  /** The log itself has no entries, whatever the filter. */
+  isEmpty: boolean;
+  connection: FollowState;
+  /** Entries that have arrived during a pause. */
+  waiting: number;
+}
+
+interface FeedOptions {
+  client: Client;
+  view: View;
+  filter: Query;
+  /** Any change starts again from the newest entry. */
+  reloads: number;
+  reload: () => void;
+  onArrival: () => void;
+  onWarning: (text: string) => void;
+}
+
+/** The audit log is listed only while it is the one that is shown. */
+async function logsBeside(client: Client, log: string, signal: AbortSignal): Promise<LogSummary[]> {
+  if (!isServiceLog(log)) return client.logs({ signal });
+  const reply = await client.request('GET', '/logs', { query: { all: true }, signal });
+  return ((await reply.json()) as { logs: LogSummary[] }).logs;
+}
+
+/** Counts the times that `flag` has come on. */
+function useRises(flag: boolean): number {
+  const rises = useRef({ flag, count: 0 });
+  rises.current = { flag, count: rises.current.count + Number(flag && !rises.current.flag) };
+  return rises.current.count;
+}
+
+/** The table's rows, and the live stream that starts exactly where they end. */
+export function useFeed(options: FeedOptions): Feed {
+  const { client, view, filter, reloads } = options;
+  const latest = useLatest(options);
+  const [snapshot, setSnapshot] = useState<Snapshot>({ request: {}, logs: [] });
+  const [connection, setConnection] = useState<FollowState>('connecting');
+  const [waiting, setWaiting] = useState(0);
+  const [, redraw] = useState({});
+  // Going live takes a new first page, since replaying all that was missed could take long.
+  const resumptions = useRises(view.live === 'on' && !view.page);
+  const order = orderOf(view);
+  const request = useMemo(
+    () => ({}),
+    [client, JSON.stringify(filter), order, view.around, reloads, resumptions],
+  );
+  const isLoading = snapshot.request !== request;
+  const summary = snapshot.logs.find(({ name }) => name === view.log);
+  const isEmpty = summary?.count === 0 && !snapshot.error;
+
+  useEffect(() => {
+    const stopper = new AbortController();
+    const { signal } = stopper;
+    async function take(): Promise<Snapshot> {
+      let { logs } = snapshot;
+      try {
+        logs = await logsBeside(client, view.log, signal);
+        const end = logs.find(({ name }) => name === view.log)?.lastSequence ?? 0;
+        const rows = new RowWindow(
+          end,
+          (stretch) => client.page({ ...stretchQuery(filter, order, stretch), fields: ROW_FIELDS, signal }),
+          () => redraw({}),
+          order,
+        );
+        const centre = /^\d+$/.test(view.around) && (await client.get(Number(view.around), { signal }));
+        await (centre ? rows.startAround(centre) : rows.jump('newest'));
+        return { request, logs, rows };
+      } catch (error) {
+        return { request, logs, error };
+      }
+    }
+    async function takeOnceReachable(): Promise<void> {
+      for (let failures = 1; ; failures++) {
+        const taken = await take();
+        if (signal.aborted) return;
+        setSnapshot(taken);
+        if (!isTransient(taken.error)) return;
+        await pause(backoffMs(failures, taken.error), signal);
+      }
+    }
+    void takeOnceReachable();
+    return () => stopper.abort();
+  }, [request]);
+
+  useEffect(() => {
+    const { rows } = snapshot;
+    setWaiting(0);
+    if (!rows || isLoading || view.page || !(view.live || isEmpty)) return;
+    const stopper = new AbortController();
+    let batch: Entry[] = [];
+
+    function deliver(): void {
+      const entries = batch;
+      batch = [];
+      if (entries.length === 0) return;
+      if (isEmpty) return latest.current.reload();
+      if (view.live === 'paused') return setWaiting((count) => count + entries.length);
+      rows?.receive(entries);
+      latest.current.onArrival();
+    }
+
+    async function listen(after: number): Promise<void> {
+      const stream = client.follow({
+        ...(isEmpty ? {} : filter),
+        after,
+        signal: stopper.signal,
+        onState: (state) => {
+          setConnection(state);
+          // Counts stand still through a pause or an outage.
+          if (state === 'open' && view.live === 'on') latest.current.onArrival();
+        },
+        onGap: ({ from, to }) =>
+          latest.current.onWarning(
+            `${counted(to - from + 1)} left the log before this page could read them.`,
+          ),
+        onReset: () => {
+          latest.current.onWarning('The log now ends earlier than it did, so it was read again.');
+          latest.current.reload();
+        },
+      });
+      for await (const entry of stream) if (batch.push(entry) >= BATCH_ENTRIES) deliver();
+    }
+
+    const timer = setInterval(deliver, BATCH_MS);
+    listen(rows.ceiling).catch((error: unknown) => setSnapshot({ ...snapshot, rows: undefined, error }));
+    if (view.live === 'on')
+      void sweepReplaced(client, rows, stopper.signal, () => latest.current.onArrival());
+    return () => {
+      clearInterval(timer);
+      stopper.abort();
+    };
+  }, [snapshot, isLoading, view.live, view.page]);
+
+  return { ...snapshot, isLoading, isEmpty, connection, waiting };
+}

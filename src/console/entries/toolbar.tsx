@@ -1,0 +1,154 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import type { OutputFormat } from '../../formats/write.js';
+import { copy, entriesUrl, exportAs, EXPORTS } from './export.js';
+import { curlToRead } from './curl.js';
+import { GROUPED_BY } from './groups.js';
+import { useKeys } from '../hooks.js';
+import type { RowWindow } from './row-window.js';
+import { useSession, useStats } from '../session.js';
+import { BROWSER_ZONE } from '../time.js';
+import { orderOf, togglePick } from '../view.js';
+import { counted } from '../words.js';
+import { AcknowledgeDialog } from './acknowledge-dialog.js';
+import { Icon, Menu, MenuItems } from '../parts/controls.js';
+
+function Chip({ name, value, onRemove }: { name: string; value: string; onRemove: () => void }): VNode {
+  return (
+    <button class="chip" aria-label={`Remove the filter ${name} ${value}`} onClick={onRemove}>
+      <span class="muted">{name}</span>
+      <span class="clipped">{value || 'none'}</span>
+      <Icon name="close" />
+    </button>
+  );
+}
+
+export function Chips(): VNode {
+  const { view, go } = useSession();
+  const chips = Object.entries(view.picks).flatMap(([name, values]) =>
+    values.map((value) => (
+      <Chip
+        key={`${name}=${value}`}
+        name={name}
+        value={value}
+        onRemove={() => go({ picks: togglePick(view.picks, name, value) })}
+      />
+    )),
+  );
+  return (
+    <div class="chips">
+      {view.q && view.match && <Chip name="words" value={view.q} onRemove={() => go({ q: '' })} />}
+      {chips}
+    </div>
+  );
+}
+
+function ZoneMenu(): VNode {
+  const { go, zone } = useSession();
+  const commands = { [`${BROWSER_ZONE} (this browser)`]: () => go({ tz: '' }), UTC: () => go({ tz: 'UTC' }) };
+  const face = (
+    <>
+      <span class="clipped">Times in {zone.parameter}</span>
+      <Icon name="down" />
+    </>
+  );
+  return (
+    <Menu name="Time zone" face={face}>
+      {(close) => <MenuItems commands={commands} close={close} />}
+    </Menu>
+  );
+}
+
+function OrderMenu(): VNode {
+  const { view, go } = useSession();
+  const commands = {
+    'By time: when it happened': () => go({ order: '' }),
+    'By arrival: when it was stored': () => go({ order: 'sequence' }),
+  };
+  const isByTime = orderOf(view) === 'time';
+  useKeys({ o: () => go({ order: isByTime ? 'sequence' : '' }) });
+  const face = (
+    <>
+      By {isByTime ? 'time' : 'arrival'} <Icon name="down" />
+    </>
+  );
+  return (
+    <Menu name="Order" face={face}>
+      {(close) => <MenuItems commands={commands} close={close} />}
+    </Menu>
+  );
+}
+
+function ExportMenu(): VNode {
+  const session = useSession();
+  const { view, filter, isOpenToAll, client, attempt } = session;
+  const downloads = Object.entries(EXPORTS).map(
+    ([format, { name }]) =>
+      [`Download ${name}`, () => attempt(() => exportAs(session, format as OutputFormat))] as const,
+  );
+  function copyCurl(): void {
+    const url = entriesUrl(session);
+    const isGrouped = view.view === 'groups';
+    if (isGrouped) url.pathname = new URL(`${client.url}/stats`).pathname;
+    const query = { ...filter, ...(isGrouped ? { by: GROUPED_BY } : { order: orderOf(view) }) };
+    copy(session, 'the curl command', curlToRead(url, query, !isOpenToAll));
+  }
+  const face = (
+    <>
+      Export <Icon name="down" />
+    </>
+  );
+  return (
+    <Menu name="Export" face={face}>
+      {(close) => (
+        <>
+          <MenuItems commands={{ 'Copy as curl': copyCurl }} close={close} />
+          <hr />
+          <MenuItems commands={Object.fromEntries(downloads)} close={close} />
+        </>
+      )}
+    </Menu>
+  );
+}
+
+export function Toolbar({ rows, onFacets }: { rows: RowWindow; onFacets: () => void }): VNode {
+  const { view, go, filter, may } = useSession();
+  const { value: stats } = useStats(filter);
+  const [seenUpTo, setSeenUpTo] = useState<number>();
+  const isGrouped = view.view === 'groups';
+  useKeys({ g: () => go({ view: isGrouped ? '' : 'groups' }) });
+  return (
+    <div class="toolbar">
+      <button class="narrow-only" onClick={onFacets}>
+        <Icon name="filter" /> Filters
+      </button>
+      <div class="tabs">
+        <button aria-pressed={!isGrouped} onClick={() => go({ view: '' })}>
+          Entries
+        </button>
+        <button aria-pressed={isGrouped} onClick={() => go({ view: 'groups' })}>
+          Grouped
+        </button>
+      </div>
+      <strong class="total">{stats && counted(stats.total)}</strong>
+      {!isGrouped && (
+        <div class="tools order">
+          <OrderMenu />
+        </div>
+      )}
+      <Chips />
+      <div class="tools">
+        <ZoneMenu />
+        {may('acknowledge') && (
+          <button disabled={!stats?.total} onClick={() => setSeenUpTo(rows.ceiling)}>
+            Acknowledge all…
+          </button>
+        )}
+        <ExportMenu />
+      </div>
+      {seenUpTo !== undefined && (
+        <AcknowledgeDialog filter={filter} lastSequence={seenUpTo} onClose={() => setSeenUpTo(undefined)} />
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,80 @@
+import type { VNode } from 'preact';
+import type { Preview } from '../../client/types.js';
+import { useSession } from '../session.js';
+import { CLOCK_SLACK_MS } from '../time.js';
+import { counted, headline, number } from '../words.js';
+import { SeverityMark } from '../parts/controls.js';
+
+const NAMED_HOSTS = 8;
+
+const FORMATS: Record<string, string> = {
+  errpt: 'errpt summary',
+  'errpt-a': 'errpt detail',
+  syslog: 'log lines',
+  json: 'JSON',
+  ndjson: 'NDJSON',
+  csv: 'CSV',
+};
+
+function hostsOf({ hosts }: Preview): string {
+  const named = hosts.slice(0, NAMED_HOSTS).map(({ node, count }) => `${node || 'none'} (${number(count)})`);
+  const more = hosts.length > NAMED_HOSTS ? ` and ${number(hosts.length - NAMED_HOSTS)} more` : '';
+  return (named.join(', ') || 'none') + more;
+}
+
+/** The service's own warnings, and what else is worth a look while it can still be mended. */
+function doubtsOf({ warnings, entries, last }: Preview): string[] {
+  const isAhead = last !== null && Date.parse(last) > Date.now() + CLOCK_SLACK_MS;
+  const lacksHost = entries.some(({ node }) => !node || node === 'localhost');
+  return [
+    ...warnings,
+    ...(isAhead ? ['Some entries are dated in the future. Check the time zone.'] : []),
+    ...(lacksHost ? ['Some entries name no host. Give one above.'] : []),
+  ];
+}
+
+/** What the service would make of one file. */
+export function ImportPreview({ preview }: { preview: Preview }): VNode {
+  const { zone } = useSession();
+  const { format, count, entries, first, last } = preview;
+  if (format === null || count === 0)
+    return <p class="muted">It holds no entries. {preview.warnings.join(' ')}</p>;
+  const facts = {
+    Format: `${FORMATS[format] ?? format}, ${counted(count)}`,
+    Hosts: hostsOf(preview),
+    Times: `${zone.format(first ?? 0)} to ${zone.format(last ?? 0)} (${zone.parameter})`,
+  };
+  const doubts = doubtsOf(preview);
+  return (
+    <>
+      <dl>
+        {Object.entries(facts).map(([name, fact]) => (
+          <div key={name}>
+            <dt>{name}</dt>
+            <dd>{fact}</dd>
+          </div>
+        ))}
+      </dl>
+      {doubts.length > 0 && (
+        <ul class="caution" aria-label="Warnings">
+          {doubts.map((doubt, index) => (
+            <li key={index}>{doubt}</li>
+          ))}
+        </ul>
+      )}
+      <ol aria-label="First entries">
+        {entries.map((entry, index) => (
+          <li key={index}>
+            <code class="muted">{zone.format(entry.timestamp)}</code>
+            <SeverityMark severity={entry.severity} />
+            <strong class="clipped">{entry.node}</strong>
+            <span class="clipped">
+              {entry.resource && <code>{entry.resource}</code>} {headline(entry)}
+            </span>
+          </li>
+        ))}
+      </ol>
+      {count > entries.length && <p class="muted">and {number(count - entries.length)} more</p>}
+    </>
+  );
+}

@@ -1,0 +1,33 @@
+import type { VNode } from 'preact';
+import { copy, entriesUrl } from '../entries/export.js';
+import { curlToWrite } from '../entries/curl.js';
+import { useSession } from '../session.js';
+import { Importer } from './importer.js';
+
+/** What an empty log shows. */
+export function Welcome(): VNode {
+  const session = useSession();
+  const curl = curlToWrite(entriesUrl(session), !session.isOpenToAll);
+  const commands = {
+    'From an AIX host': `errpt -a | ${curl}`,
+    'From anything else': `echo '{"node":"web1","severity":"err","message":"It works"}' |\n  ${curl}`,
+  };
+  return (
+    <main class="welcome">
+      <div>
+        <h2>No entries yet</h2>
+        <p class="muted">Send the first log. This page fills as soon as it arrives.</p>
+        {session.may('write') && <Importer />}
+        {Object.entries(commands).map(([title, command]) => (
+          <section key={title} aria-label={title}>
+            <h3>{title}</h3>
+            <div class="command">
+              <pre class="wrapped">{command}</pre>
+              <button onClick={() => copy(session, 'the command', command)}>Copy</button>
+            </div>
+          </section>
+        ))}
+      </div>
+    </main>
+  );
+}
