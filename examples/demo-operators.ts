@@ -35,7 +35,7 @@ async function loseAndRegainPath(client: Client): Promise<void> {
   ]);
 }
 
-export async function setTheScene(client: Client): Promise<void> {
+export async function addOperatorActions(client: Client): Promise<void> {
   await client.heartbeat(DYING_HOST, { every: '1s' });
   await loseAndRegainPath(client);
   await client.addSilence({ node: 'acme-batch1', for: '6h', comment: 'Payroll upgrade' });

@@ -9,7 +9,7 @@ import { startServer, type Server } from '../src/http/server.js';
 import { Logs } from '../src/log/logs.js';
 import { SYSTEM_LOG } from '../src/log/store.js';
 import { openStore } from '../src/store/open.js';
-import { sendHeartbeats, setTheScene } from './demo-operators.js';
+import { sendHeartbeats, addOperatorActions } from './demo-operators.js';
 import { Fleet } from './fleet.js';
 
 const USUAL_PORT = 8514;
@@ -25,8 +25,8 @@ async function listen(logs: Logs): Promise<Server> {
   }
 }
 
-const stopper = new AbortController();
-for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => stopper.abort());
+const controller = new AbortController();
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => controller.abort());
 
 const data = mkdtempSync(join(tmpdir(), 'errlogd-demo-'));
 process.on('exit', () => rmSync(data, { recursive: true, force: true }));
@@ -36,7 +36,7 @@ const fleet = new Fleet();
 const { accepted } = await logs.write(SYSTEM_LOG, packEntries(fleet.history(Date.now())));
 const server = await listen(logs);
 const client = createClient({ url: server.url });
-await setTheScene(client);
+await addOperatorActions(client);
 await sendHeartbeats(client);
 console.log(`An invented fleet has logged ${accepted} entries in three weeks, and is still at it.
 
@@ -45,7 +45,7 @@ console.log(`An invented fleet has logged ${accepted} entries in three weeks, an
 
 Ctrl-C stops it and removes its store, ${data}.`);
 
-while (await sleep(PAUSE_MS, true, { signal: stopper.signal }).catch(() => false)) {
+while (await sleep(PAUSE_MS, true, { signal: controller.signal }).catch(() => false)) {
   await logs.write(SYSTEM_LOG, packEntries([fleet.next(Date.now())]));
   await sendHeartbeats(client);
 }

@@ -146,7 +146,7 @@ function syslog(resource: string, severity: Draft['severity'], description: stri
 /** Entries an hour, at a moment `age` hours ago that is `hour` o'clock in UTC. */
 type Rate = (age: number, hour: number) => number;
 
-interface Strand {
+interface Source {
   hosts: string[];
   draft: Draft;
   rate: Rate;
@@ -171,7 +171,7 @@ const outage =
 
 const REPAIRED: Draft = { acknowledged: true, note: 'Transceiver on acme-vios2 fcs1 replaced.' };
 
-const STORY: Strand[] = [
+const SOURCES: Source[] = [
   { hosts: ['acme-db01'], draft: { ...DISK_RETRY, ...disk(7) }, rate: growing(22, 130) },
   { hosts: ['acme-db01'], draft: { ...DISK_FAILURE, ...disk(7) }, rate: growing(16, 30) },
   { hosts: ['acme-db01'], draft: STALE_MIRROR, rate: growing(6, 20) },
@@ -199,33 +199,33 @@ const STORY: Strand[] = [
   },
 ];
 
-/** Makes the fleet's entries. The same seed tells the same story. */
+/** Makes the fleet's entries. The same seed gives the same entries. */
 export class Fleet {
   readonly #sequences = new Map<string, number>();
   #seed = 8514;
 
   /** The weeks before `now`, oldest first. */
   history(now: number): Draft[] {
-    const moments: [number, Strand][] = [];
+    const moments: [number, Source][] = [];
     for (let age = HISTORY_HOURS; age > 0; age--) {
       const start = now - age * HOUR;
-      for (const strand of STORY) {
-        const expected = strand.rate(age, new Date(start).getUTCHours());
+      for (const source of SOURCES) {
+        const expected = source.rate(age, new Date(start).getUTCHours());
         const count = Math.floor(expected * (0.5 + this.#random()) + this.#random());
-        for (let made = 0; made < count; made++) moments.push([start + this.#random() * HOUR, strand]);
+        for (let made = 0; made < count; made++) moments.push([start + this.#random() * HOUR, source]);
       }
     }
-    return moments.sort(([a], [b]) => a - b).map(([time, strand]) => this.#draft(strand, time));
+    return moments.sort(([a], [b]) => a - b).map(([time, source]) => this.#draft(source, time));
   }
 
   /** One more entry, of a kind that is likely at `now`. */
   next(now: number): Draft {
     const hour = new Date(now).getUTCHours();
-    const likely = STORY.flatMap((strand) => Array<Strand>(Math.round(strand.rate(0, hour))).fill(strand));
+    const likely = SOURCES.flatMap((source) => Array<Source>(Math.round(source.rate(0, hour))).fill(source));
     return this.#draft(this.#pick(likely), now);
   }
 
-  #draft({ hosts, draft }: Strand, time: number): Draft {
+  #draft({ hosts, draft }: Source, time: number): Draft {
     const node = this.#pick(hosts);
     const entry = { ...draft, node, timestamp: Math.floor(time / 1000) * 1000 };
     if (!draft.label) return entry;

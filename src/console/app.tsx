@@ -12,24 +12,24 @@ import { Header } from './header/header.js';
 import { Help } from './header/help.js';
 import { Importer } from './import/importer.js';
 import { TokenPrompt } from './service/token-prompt.js';
-import { Stopped, Workspace } from './entries/entries-page.js';
+import { PageError, EntriesPage } from './entries/entries-page.js';
 import { allows } from './service/rights.js';
 import { SessionContext, type Notice, type Session } from './session.js';
-import { shown } from './control-characters.js';
+import { escaped } from './control-characters.js';
 import { fetchBehindProxy } from './service/request.js';
-import { keep, recall } from './storage.js';
+import { readStored, store } from './storage.js';
 import { zoneOf } from './time.js';
 import { OVERVIEW } from './view.js';
 
 function useTheme(): [isDark: boolean, toggle: () => void] {
   const system = useMedia('(prefers-color-scheme: dark)') ? 'dark' : 'light';
-  const [chosen, setChosen] = useState(() => recall('theme'));
+  const [chosen, setChosen] = useState(() => readStored('theme'));
   const theme = chosen || system;
   useLayoutEffect(() => void (document.documentElement.dataset.theme = theme), [theme]);
   function toggle(): void {
     const other = theme === 'dark' ? 'light' : 'dark';
     const choice = other === system ? '' : other;
-    keep('theme', choice);
+    store('theme', choice);
     setChosen(choice);
   }
   return [theme === 'dark', toggle];
@@ -52,7 +52,7 @@ function useClock(): void {
 export function App(): VNode {
   const [view, go] = useView();
   const [isDark, toggleTheme] = useTheme();
-  const [token, setToken] = useState(() => recall('token'));
+  const [token, setToken] = useState(() => readStored('token'));
   const [dialog, setDialog] = useState<'help' | 'import'>();
   const [prompt, setPrompt] = useState<{ reason: string }>();
   const [notice, notify] = useState<Notice>();
@@ -91,7 +91,7 @@ export function App(): VNode {
   }, [feed.error, feed.isLoading]);
   useEffect(() => {
     const subject = [...(view.picks.node ?? []), view.q || view.match, view.page].filter(Boolean);
-    document.title = shown([...subject, 'errlogd'].join(' · '));
+    document.title = escaped([...subject, 'errlogd'].join(' · '));
   }, [view]);
   useClock();
   useKeys({ '?': () => setDialog('help'), r: reload });
@@ -122,7 +122,7 @@ export function App(): VNode {
   };
 
   function adoptToken(given: string, isLasting = false): void {
-    keep('token', given, isLasting ? 'localStorage' : 'sessionStorage');
+    store('token', given, isLasting ? 'localStorage' : 'sessionStorage');
     setToken(given);
     setPrompt(undefined);
     reload();
@@ -143,9 +143,9 @@ export function App(): VNode {
         }}
       />
       {!view.page ? (
-        <Workspace feed={feed} isDark={isDark} />
+        <EntriesPage feed={feed} isDark={isDark} />
       ) : feed.error && !caller ? (
-        <Stopped error={feed.error} />
+        <PageError error={feed.error} />
       ) : (
         <OtherPage />
       )}

@@ -88,7 +88,7 @@ export interface Loaded<Value> {
 
 const SHORTEST_REST_MS = 1000;
 const RETRY_MS = 5000;
-/** A refresh rests this many times as long as it took, so a busy log is not kept busy counting. */
+/** The wait between refreshes is this many times the last one's duration, to limit the load on the service. */
 const REST_FACTOR = 4;
 
 /** Loads at once when `inputs` change, and at a measured pace when `revision` does. */
@@ -102,8 +102,8 @@ export function useLoad<Value>(
   const wake = useRef<() => void>();
   useEffect(() => wake.current?.(), [revision]);
   useEffect(() => {
-    const stopper = new AbortController();
-    const { signal } = stopper;
+    const controller = new AbortController();
+    const { signal } = controller;
     async function keepFresh(): Promise<never> {
       for (let isFirst = true; ; isFirst = false) {
         const [started, { load, revision }] = [performance.now(), latest.current];
@@ -124,7 +124,7 @@ export function useLoad<Value>(
       }
     }
     keepFresh().catch(() => undefined);
-    return () => stopper.abort();
+    return () => controller.abort();
   }, inputs);
   return loaded;
 }

@@ -1,7 +1,7 @@
 import { render } from 'preact';
 import 'uplot/dist/uPlot.min.css';
 import { App } from './app.js';
-import { showControls } from './control-characters.js';
+import { escapeControlCharacters } from './control-characters.js';
 import './styles/theme.css';
 import './styles/base.css';
 import './styles/overlays.css';
@@ -13,5 +13,5 @@ import './styles/panel.css';
 import './styles/lists.css';
 import './styles/phone.css';
 
-showControls();
+escapeControlCharacters();
 render(<App />, document.body);

@@ -54,7 +54,7 @@ export function useSession(): Session {
 }
 
 /** Loads something about the entries that `query` selects, and keeps it fresh. `inputs` are what else `load` depends on. */
-export function useAbout<Value>(
+export function useEntryQuery<Value>(
   query: StatsQuery,
   load: (client: Client, query: StatsQuery) => Promise<Value>,
   ...inputs: unknown[]
@@ -68,5 +68,5 @@ export function useAbout<Value>(
 }
 
 export function useStats(query: StatsQuery): Loaded<Stats> {
-  return useAbout(query, (client, asked) => client.stats(asked));
+  return useEntryQuery(query, (client, asked) => client.stats(asked));
 }

@@ -1,11 +1,11 @@
-type Shelf = 'localStorage' | 'sessionStorage';
+type StorageName = 'localStorage' | 'sessionStorage';
 
 /** Services under different paths of one host must not be sent each other's tokens. */
 function keyOf(name: string): string {
   return `errlogd:${location.pathname}:${name}`;
 }
 
-export function recall(name: string): string {
+export function readStored(name: string): string {
   try {
     return sessionStorage.getItem(keyOf(name)) ?? localStorage.getItem(keyOf(name)) ?? '';
   } catch {
@@ -14,10 +14,10 @@ export function recall(name: string): string {
 }
 
 /** An empty value forgets. */
-export function keep(name: string, value: string, shelf: Shelf = 'localStorage'): void {
+export function store(name: string, value: string, storageName: StorageName = 'localStorage'): void {
   try {
     for (const storage of [localStorage, sessionStorage]) storage.removeItem(keyOf(name));
-    if (value) window[shelf].setItem(keyOf(name), value);
+    if (value) window[storageName].setItem(keyOf(name), value);
   } catch {
     // The browser blocks storage, so the value lasts as long as the page.
   }

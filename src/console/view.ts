@@ -48,7 +48,7 @@ export const OVERVIEW = {
   ...{ page: '', state: '', find: '', view: '', entry: '' },
 } satisfies Partial<View>;
 
-/** A parameter that is not the console's own is a pick, so a mistyped one is refused and not ignored. */
+/** Unknown parameters are sent to the service as field filters, so it reports a mistyped one. */
 export function readView(search: string): View {
   const parameters = new URLSearchParams(search);
   const view = { ...DEFAULTS };
@@ -60,10 +60,10 @@ export function readView(search: string): View {
   return { ...view, picks: Object.fromEntries(picks) };
 }
 
-/** Changes that leave the reader among the same rows. */
+/** Parameters that do not change which rows are listed. */
 const KEEP_PLACE = ['entry', 'tz', 'live', 'groupPage'];
 
-/** A place in one listing means nothing in another, so it is dropped. */
+/** A change of filter resets the scroll position and the page number. */
 export function changeView(view: View, change: Partial<View>): View {
   const keepsPlace = Object.keys(change).every((name) => KEEP_PLACE.includes(name));
   return { ...view, ...(!keepsPlace && { around: '', groupPage: '' }), ...change };

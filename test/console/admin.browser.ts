@@ -143,9 +143,9 @@ test('behind single sign-on the user acts in their own name, and is told when th
   const { page, text, button } = await open(proxy);
   await button('Acknowledge').first().click();
   const signed = ['Acknowledged by operator@example.com just now'];
-  await expect.poll(() => text('.standing')).toEqual(signed);
+  await expect.poll(() => text('.handled-by')).toEqual(signed);
   isSignedIn = false;
   await page.keyboard.press('r');
   await button('Sign in again').click();
-  await expect.poll(() => text('.standing')).toEqual(signed);
+  await expect.poll(() => text('.handled-by')).toEqual(signed);
 });

@@ -50,12 +50,12 @@ test('wrong clocks leave the histogram its scale, and are named and marked', asy
   const { page, drawn, text } = await open(`${service.url}/?entry=10`);
   await expect.poll(drawn).toEqual([10, ...ALL, 9]);
   await expect
-    .poll(() => text('.strays a'))
+    .poll(() => text('.outliers a'))
     .toEqual(['1 entry dated Jan 1 1970', '1 entry dated Feb 7 2136']);
   expect(await text('.hint')).toEqual(['2h bars · drag to zoom']);
   expect(await page.locator('.row:has(.ahead)').getAttribute('id')).toBe('row-10');
   expect(await page.getByRole('note').innerText()).toMatch(/^Dated \d+ years after it was received/);
-  await page.locator('.strays a').first().click();
+  await page.locator('.outliers a').first().click();
   await expect.poll(drawn).toEqual([9]);
   await page.goBack();
   await page.getByRole('link', { name: 'dated Feb 7 2136' }).click();

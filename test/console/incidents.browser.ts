@@ -21,7 +21,7 @@ test('the first screen names what is broken and its cure, and one click each ack
   await expect.poll(drawn).toEqual(ALL);
 
   await press('Acknowledge');
-  await expect.poll(() => text('.standing')).toEqual(['Acknowledged by anonymous just now']);
+  await expect.poll(() => text('.handled-by')).toEqual(['Acknowledged by anonymous just now']);
   await expect.poll(() => page.locator('.entries .done').count()).toBe(3);
   await press('Silence');
   await disk.getByText('silenced').waitFor();
@@ -69,7 +69,7 @@ test("an alert's link shows the incident and its entries, in any log and on a ph
   await fill({ Note: 'Drive ordered' });
   await expect.poll(() => text('.advice')).toEqual(['Note: Drive ordered']);
   await button('Resolve').tap();
-  await expect.poll(() => text('.standing')).toEqual(['Resolved by anonymous just now']);
+  await expect.poll(() => text('.handled-by')).toEqual(['Resolved by anonymous just now']);
 
   await page.getByRole('link', { name: 'All incidents' }).tap();
   await page.getByRole('link', { name: /^app1/ }).tap();

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { createClient } from '../../src/client/index.js';
-import { newestFirst, stretchQuery } from '../../src/console/entries/row-order.js';
-import { KEPT_ROWS, RowWindow } from '../../src/console/entries/row-window.js';
+import { newestFirst, pageQuery } from '../../src/console/entries/row-order.js';
+import { MAX_ROWS, RowWindow } from '../../src/console/entries/row-window.js';
 import { many, range } from '../support/api.js';
 import { startService } from '../support/service.js';
 
@@ -14,7 +14,7 @@ const step = fc.oneof(
 );
 
 test.each(['sequence', 'time'])(
-  'by %s, however pages, backlogs and replacements interleave, the rows are one bounded, unbroken run',
+  'by %s, however pages, backlogs and replacements interleave, the rows are one bounded, unbroken range',
   async (order) => {
     const compare = newestFirst(order);
     await fc.assert(
@@ -35,39 +35,39 @@ test.each(['sequence', 'time'])(
             log.push(...added);
             sorted = [...sorted, ...added].sort(compare);
           }
-          const listed = (ceiling) =>
-            sorted.filter(({ sequence, by }) => sequence <= ceiling && !(by <= ceiling));
+          const listed = (maxSequence) =>
+            sorted.filter(({ sequence, by }) => sequence <= maxSequence && !(by <= maxSequence));
           const unanswered = [];
           let isSlow = false;
-          async function readPage({ direction, past, ceiling, limit }) {
+          async function readPage({ direction, past, maxSequence, limit }) {
             if (isSlow) await new Promise((answer) => unanswered.push(answer));
             const way = direction === 'reverse' ? 1 : -1;
-            const all = listed(ceiling).filter((entry) => !past || way * compare(past, entry) < 0);
+            const all = listed(maxSequence).filter((entry) => !past || way * compare(past, entry) < 0);
             return { entries: (way > 0 ? all : all.reverse()).slice(0, limit), hasMore: all.length > limit };
           }
           write({ count, from: 1000 });
-          const kept = new RowWindow(count, readPage, () => undefined, order);
-          await kept.jump('newest');
+          const rowWindow = new RowWindow(count, readPage, () => undefined, order);
+          await rowWindow.jump('newest');
           isSlow = true;
 
           for (const next of steps) {
             if (typeof next === 'object') write(next);
-            else if (next === 'older' || next === 'newer') void kept.extend(next);
-            else if (next === 'newest' || next === 'oldest') void kept.jump(next);
+            else if (next === 'older' || next === 'newer') void rowWindow.extend(next);
+            else if (next === 'newest' || next === 'oldest') void rowWindow.jump(next);
             else if (next === 'answer') unanswered.pop()?.();
-            else if (next !== 'stream') kept.scrolled(next === 'top');
-            else kept.receive(log.slice(kept.ceiling));
+            else if (next !== 'stream') rowWindow.scrolled(next === 'top');
+            else rowWindow.receive(log.slice(rowWindow.maxSequence));
             if (typeof next === 'object') continue;
             await new Promise(setImmediate);
 
-            const sequences = kept.rows.map((row) => row.sequence);
-            const all = listed(kept.ceiling).map((entry) => entry.sequence);
+            const sequences = rowWindow.rows.map((row) => row.sequence);
+            const all = listed(rowWindow.maxSequence).map((entry) => entry.sequence);
             const start = all.indexOf(sequences[0]);
             expect(sequences.join()).toBe(all.slice(start, start + sequences.length).join());
-            expect(sequences.length).toBeLessThanOrEqual(KEPT_ROWS);
-            if (sequences.length === 0) expect(kept.hasOlder || kept.hasNewer).toBe(true);
-            else if (!kept.hasNewer) expect(sequences[0]).toBe(all[0]);
-            if (sequences.length > 0 && !kept.hasOlder) expect(sequences.at(-1)).toBe(all.at(-1));
+            expect(sequences.length).toBeLessThanOrEqual(MAX_ROWS);
+            if (sequences.length === 0) expect(rowWindow.hasOlder || rowWindow.hasNewer).toBe(true);
+            else if (!rowWindow.hasNewer) expect(sequences[0]).toBe(all[0]);
+            if (sequences.length > 0 && !rowWindow.hasOlder) expect(sequences.at(-1)).toBe(all.at(-1));
           }
         },
       ),
@@ -84,14 +84,15 @@ test.each(['sequence', 'time'])(
     const client = createClient(service);
     const all = await client.page({ order, limit: 900 });
     const wanted = all.entries.map(({ sequence }) => sequence);
-    const read = (stretch) => client.page(stretchQuery({}, order, stretch));
-    const kept = new RowWindow(900, read, () => undefined, order);
-    await kept.startAround(all.entries[450]);
-    expect(kept.rows.map(({ sequence }) => sequence)).toEqual(wanted.slice(250, 650));
+    const read = (request) => client.page(pageQuery({}, order, request));
+    const rowWindow = new RowWindow(900, read, () => undefined, order);
+    await rowWindow.startAround(all.entries[450]);
+    expect(rowWindow.rows.map(({ sequence }) => sequence)).toEqual(wanted.slice(250, 650));
 
     await client.clear({ sequence: [wanted[250], wanted[649]] });
     await service.write(many(3, (index) => ({ timestamp: at(index) })));
-    while (kept.hasOlder || kept.hasNewer) await kept.extend(kept.hasOlder ? 'older' : 'newer');
-    expect(kept.rows.map(({ sequence }) => sequence)).toEqual(wanted);
+    while (rowWindow.hasOlder || rowWindow.hasNewer)
+      await rowWindow.extend(rowWindow.hasOlder ? 'older' : 'newer');
+    expect(rowWindow.rows.map(({ sequence }) => sequence)).toEqual(wanted);
   },
 );

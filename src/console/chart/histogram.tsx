@@ -4,7 +4,7 @@ import type { Bars } from './buckets.js';
 import { loadChart, type Bounds, type Chart } from './load-chart.js';
 import { PHONE, useMedia, useSize } from '../hooks.js';
 import { AXIS_WIDTH, drawBars } from './plot.js';
-import { useAbout, useSession } from '../session.js';
+import { useEntryQuery, useSession } from '../session.js';
 import { boundOf, dayPattern, instantText, rangeAround } from '../time.js';
 import { counted, number } from '../words.js';
 import { Failure, Link, SeverityMark } from '../parts/controls.js';
@@ -85,12 +85,12 @@ function Brush({ bars }: { bars: Bars }): VNode {
 }
 
 /** Names the entries that the bars leave out, and leads to them. */
-function Strays({ earlier, later }: Chart): VNode | null {
+function Outliers({ earlier, later }: Chart): VNode | null {
   const { zone } = useSession();
   if (!earlier && !later) return null;
   const day = (ms: number): string => zone.format(ms, 'LLL d yyyy');
   return (
-    <p class="strays muted">
+    <p class="outliers muted">
       Too far off to draw:
       {earlier && (
         <Link to={{ until: instantText(earlier.nearest + 1000) }}>
@@ -119,7 +119,7 @@ export function Histogram({ isDark }: { isDark: boolean }): VNode {
     until: boundOf(view.until, zone),
     now: Date.now(),
   });
-  const { value: chart, error } = useAbout(filter, (client, query) =>
+  const { value: chart, error } = useEntryQuery(filter, (client, query) =>
     loadChart(client, query, bounds(), mostBars),
   );
   const bars = chart?.bars;
@@ -157,7 +157,7 @@ export function Histogram({ isDark }: { isDark: boolean }): VNode {
         <div ref={canvas} role="img" aria-label="Entries over time, stacked by severity" />
         {bars && <Brush bars={bars} />}
       </div>
-      {chart && <Strays {...chart} />}
+      {chart && <Outliers {...chart} />}
     </section>
   );
 }

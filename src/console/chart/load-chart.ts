@@ -5,7 +5,7 @@ import { barsOf, bucketFor, type Bars } from './buckets.js';
 import { CLOCK_SLACK_MS, instantText } from '../time.js';
 
 const SHORTEST_SPAN_MS = 60_000;
-/** A quiet spell shorter than this is drawn as it is. */
+/** A gap between entries that is shorter than this never makes outliers. */
 const SHORTEST_GAP_MS = 366 * DAY_MS;
 /** A clock that was never set starts in 1970, and may run for years. */
 const UNSET_BEFORE = Date.UTC(1980, 0);
@@ -15,15 +15,15 @@ const SURVEY_BUCKETS = 5000;
 const FUTURE_SHARE = 0.25;
 
 /** Entries that lie too far from the rest to be drawn. `nearest` is the timestamp that is closest to the chart. */
-export interface Strays {
+export interface Outliers {
   count: number;
   nearest: number;
 }
 
 export interface Chart {
   bars: Bars;
-  earlier: Strays | undefined;
-  later: Strays | undefined;
+  earlier: Outliers | undefined;
+  later: Outliers | undefined;
 }
 
 export interface Bounds {
@@ -63,8 +63,8 @@ export async function loadChart(
   const [all] = await count([]);
   if (!all) return undefined;
   let [first, last] = [Date.parse(all.first), Date.parse(all.last)];
-  let earlier: Strays | undefined;
-  let later: Strays | undefined;
+  let earlier: Outliers | undefined;
+  let later: Outliers | undefined;
 
   const present = now + CLOCK_SLACK_MS;
   const hasFuture = until === undefined && first <= present && last > present;
@@ -74,9 +74,9 @@ export async function loadChart(
       count(hasFuture ? [dated('<=', present)] : [], { bucket }),
       hasFuture ? count([dated('>', present)]) : [],
     ]);
-    const strays = buckets.splice(0, since === undefined ? bucketsBeforeGap(buckets) : 0);
-    const nearest = strays.at(-1)?.last;
-    if (nearest) earlier = { count: countOf(strays), nearest: Date.parse(nearest) };
+    const outliers = buckets.splice(0, since === undefined ? bucketsBeforeGap(buckets) : 0);
+    const nearest = outliers.at(-1)?.last;
+    if (nearest) earlier = { count: countOf(outliers), nearest: Date.parse(nearest) };
     first = Date.parse(buckets[0]?.first ?? all.first);
     if (future && last - now > (now - (since ?? first)) * FUTURE_SHARE) {
       later = { count: future.count, nearest: Date.parse(future.first) };

@@ -9,7 +9,7 @@ import type { Feed } from './feed.js';
 import { useSession } from '../session.js';
 import { isSignedOut } from '../service/request.js';
 import { NO_FILTER } from '../view.js';
-import { Attention } from '../fleet/overview.js';
+import { Overview } from '../fleet/overview.js';
 import { CloseButton, Link } from '../parts/controls.js';
 import { EntryPanel } from '../panel/entry-panel.js';
 import { EntryTable } from './entry-table.js';
@@ -19,7 +19,7 @@ import { Histogram } from '../chart/histogram.js';
 import { Toolbar } from './toolbar.js';
 import { Welcome } from '../import/welcome.js';
 
-export function Stopped({ error }: { error: unknown }): VNode {
+export function PageError({ error }: { error: unknown }): VNode {
   const { changed, filter } = useSession();
   const isLocked = error instanceof LogError && error.status === 401;
   return (
@@ -69,10 +69,10 @@ function NoMatch({ hint }: { hint: string | undefined }): VNode {
 }
 
 /** Everything under the header. */
-export function Workspace({ feed, isDark }: { feed: Feed; isDark: boolean }): VNode {
+export function EntriesPage({ feed, isDark }: { feed: Feed; isDark: boolean }): VNode {
   const { view } = useSession();
   const [showsFacets, setShowsFacets] = useState(false);
-  if (feed.error) return <Stopped error={feed.error} />;
+  if (feed.error) return <PageError error={feed.error} />;
   if (!feed.rows) return <main class="message muted">Loading…</main>;
   if (feed.isEmpty && !isServiceLog(view.log)) return <Welcome />;
   return (
@@ -85,7 +85,7 @@ export function Workspace({ feed, isDark }: { feed: Feed; isDark: boolean }): VN
         <Facets />
       </nav>
       <main aria-busy={feed.isLoading}>
-        <Attention />
+        <Overview />
         <Histogram isDark={isDark} />
         <section class="results" aria-label="Results">
           <Toolbar rows={feed.rows} onFacets={() => setShowsFacets(!showsFacets)} />

@@ -52,14 +52,14 @@ function Cells({ row }: { row: Row }): VNode {
 }
 
 /** Draws only the rows in sight, and slides the window when the reader nears one of its edges. */
-export function EntryTable({ window: kept }: { window: RowWindow }): VNode {
+export function EntryTable({ window: rowWindow }: { window: RowWindow }): VNode {
   const { view, go, attempt } = useSession();
   const scroller = useRef<HTMLDivElement>(null);
   const { height } = useSize(scroller);
   const rowHeight = useMedia(PHONE) ? 52 : 28;
   const [scrollTop, setScrollTop] = useState(0);
   const [cursor, setCursor] = useState<number>();
-  const { rows } = kept;
+  const { rows } = rowWindow;
   const indexOf = (sequence: number | undefined): number =>
     rows.findIndex((row) => row.sequence === sequence);
 
@@ -71,26 +71,26 @@ export function EntryTable({ window: kept }: { window: RowWindow }): VNode {
   }
 
   const first = Math.floor(scrollTop / rowHeight);
-  const inSight = Math.ceil(height / rowHeight);
+  const visibleRows = Math.ceil(height / rowHeight);
 
   /** The row that is being read: the one under the cursor if that is in sight, or else the first that is. */
   function heldIn(among: Row[], top: number): { index: number; isPointed: boolean } {
     const start = Math.floor(top / rowHeight);
-    const pointed = among.slice(start, start + inSight).findIndex(({ sequence }) => sequence === cursor);
+    const pointed = among.slice(start, start + visibleRows).findIndex(({ sequence }) => sequence === cursor);
     return { index: start + Math.max(0, pointed), isPointed: pointed >= 0 };
   }
 
   // When rows come or go above the one that is being read, it stays where it is.
-  const before = useRef({ kept, rows });
+  const before = useRef({ rowWindow, rows });
   useLayoutEffect(() => {
     const top = scroller.current?.scrollTop ?? 0;
     const old = before.current;
-    before.current = { kept, rows };
+    before.current = { rowWindow, rows };
     const { index, isPointed } = heldIn(old.rows, top);
     // At the top the table follows what is newest, but a backlog does not push away a row that was chosen.
-    const isHeld = isPointed && old.kept === kept && old.rows[0]?.sequence === rows[0]?.sequence;
-    if (kept.isAtTop && !isHeld) return scrollTo(0);
-    // If that row has gone, its neighbour stands in for it.
+    const isHeld = isPointed && old.rowWindow === rowWindow && old.rows[0]?.sequence === rows[0]?.sequence;
+    if (rowWindow.isAtTop && !isHeld) return scrollTo(0);
+    // If that row was removed, the next one is held in place instead.
     const places = new Map(rows.map(({ sequence }, place) => [sequence, place]));
     const was = old.rows.findIndex(({ sequence }, place) => place >= index && places.has(sequence));
     const is = places.get(old.rows[was]?.sequence ?? 0);
@@ -100,28 +100,29 @@ export function EntryTable({ window: kept }: { window: RowWindow }): VNode {
     if (view.entry) setCursor(Number(view.entry));
   }, [view.entry]);
   useLayoutEffect(() => {
-    if (kept.centre === undefined || !scroller.current) return;
-    setCursor(kept.centre);
-    scrollTo((indexOf(kept.centre) + 0.5) * rowHeight - scroller.current.clientHeight / 2);
-    kept.scrolled(scroller.current.scrollTop < 1);
-  }, [kept]);
+    if (rowWindow.centre === undefined || !scroller.current) return;
+    setCursor(rowWindow.centre);
+    scrollTo((indexOf(rowWindow.centre) + 0.5) * rowHeight - scroller.current.clientHeight / 2);
+    rowWindow.scrolled(scroller.current.scrollTop < 1);
+  }, [rowWindow]);
   useLayoutEffect(() => {
-    kept.sight = {
+    rowWindow.viewport = {
       first: rows[first],
       held: rows[heldIn(rows, scrollTop).index],
-      below: rows[first + inSight],
+      below: rows[first + visibleRows],
     };
   });
 
   useEffect(() => {
     const at = (scroller.current?.scrollTop ?? 0) / rowHeight;
-    if (kept.hasOlder && at + inSight > rows.length - LOW_WATER) attempt(() => kept.extend('older'));
-    else if (kept.hasNewer && at < LOW_WATER) attempt(() => kept.extend('newer'));
-  }, [first, inSight, rows, kept.hasNewer]);
+    if (rowWindow.hasOlder && at + visibleRows > rows.length - LOW_WATER)
+      attempt(() => rowWindow.extend('older'));
+    else if (rowWindow.hasNewer && at < LOW_WATER) attempt(() => rowWindow.extend('newer'));
+  }, [first, visibleRows, rows, rowWindow.hasNewer]);
 
   function point(index: number): void {
-    const bounded = Math.max(0, Math.min(kept.rows.length - 1, index));
-    const { sequence } = kept.rows[bounded] ?? {};
+    const bounded = Math.max(0, Math.min(rowWindow.rows.length - 1, index));
+    const { sequence } = rowWindow.rows[bounded] ?? {};
     const top = scroller.current?.scrollTop ?? 0;
     setCursor(sequence);
     scrollTo(Math.min(bounded * rowHeight, Math.max(top, (bounded + 1) * rowHeight - height)));
@@ -131,19 +132,24 @@ export function EntryTable({ window: kept }: { window: RowWindow }): VNode {
   const step = (by: number) => (): void => point(indexOf(cursor) < 0 ? first : indexOf(cursor) + by);
   const jump = (end: 'newest' | 'oldest') => (): void =>
     attempt(async () => {
-      await kept.jump(end);
+      await rowWindow.jump(end);
       // The new rows must be drawn before the scroller can reach them.
       requestAnimationFrame(() => point(end === 'newest' ? 0 : Infinity));
     });
   useKeys({ j: step(1), k: step(-1) });
   const keys: Record<string, () => void> = {
-    ...{ ArrowDown: step(1), ArrowUp: step(-1), PageDown: step(inSight - 1), PageUp: step(1 - inSight) },
+    ...{
+      ArrowDown: step(1),
+      ArrowUp: step(-1),
+      PageDown: step(visibleRows - 1),
+      PageUp: step(1 - visibleRows),
+    },
     ...{ Home: jump('newest'), End: jump('oldest') },
     Enter: () => indexOf(cursor) >= 0 && go({ entry: String(cursor) }),
   };
 
   const start = Math.max(0, first - OVERSCAN);
-  const drawn = rows.slice(start, first + inSight + OVERSCAN);
+  const drawn = rows.slice(start, first + visibleRows + OVERSCAN);
   return (
     <div class="table">
       <div
@@ -168,7 +174,7 @@ export function EntryTable({ window: kept }: { window: RowWindow }): VNode {
           tabIndex={-1}
           ref={scroller}
           onScroll={({ currentTarget }) => {
-            kept.scrolled(currentTarget.scrollTop < 1);
+            rowWindow.scrolled(currentTarget.scrollTop < 1);
             setScrollTop(currentTarget.scrollTop);
           }}
         >
@@ -181,7 +187,7 @@ export function EntryTable({ window: kept }: { window: RowWindow }): VNode {
                 role="row"
                 style={{ height: rowHeight }}
                 aria-selected={String(row.sequence) === view.entry}
-                data-centre={row.sequence === kept.centre}
+                data-centre={row.sequence === rowWindow.centre}
                 data-cursor={row.sequence === cursor}
                 data-acknowledged={row.acknowledged}
                 onClick={() => go({ entry: String(row.sequence) }, view.entry ? 'replace' : undefined)}
@@ -192,15 +198,15 @@ export function EntryTable({ window: kept }: { window: RowWindow }): VNode {
           </div>
         </div>
       </div>
-      {kept.backdated > 0 && (
+      {rowWindow.backdated > 0 && (
         <div class="footnote">
-          <p>{counted(kept.backdated)} arrived with an earlier time, further down.</p>
+          <p>{counted(rowWindow.backdated)} arrived with an earlier time, further down.</p>
           <Link to={{ order: 'sequence' }}>Go by arrival</Link>
         </div>
       )}
-      {(kept.unseen > 0 || kept.hasNewer || first > inSight) && !kept.isAtTop && (
+      {(rowWindow.unseen > 0 || rowWindow.hasNewer || first > visibleRows) && !rowWindow.isAtTop && (
         <button class="primary newest" onClick={jump('newest')}>
-          <Icon name="up" /> {kept.unseen > 0 ? `${number(kept.unseen)} new` : 'Newest'}
+          <Icon name="up" /> {rowWindow.unseen > 0 ? `${number(rowWindow.unseen)} new` : 'Newest'}
         </button>
       )}
     </div>

@@ -15,15 +15,15 @@ const MANY = 200;
 
 type FacetField = keyof typeof FACETS;
 
-interface Tally {
+interface FacetCount {
   value: string;
   count: number;
   bySeverity: Map<unknown, number>;
 }
 
 /** A picked value is listed even when nothing has it, so that it can be unpicked. */
-function talliesOf(field: FacetField, groups: Stats['groups'], picked: string[]): Tally[] {
-  const blank = (value: string): Tally => ({ value, count: 0, bySeverity: new Map() });
+function facetCountsOf(field: FacetField, groups: Stats['groups'], picked: string[]): FacetCount[] {
+  const blank = (value: string): FacetCount => ({ value, count: 0, bySeverity: new Map() });
   const tallies = new Map(picked.map((value) => [value, blank(value)]));
   for (const { key, count } of groups) {
     const value = String(key[field] ?? '');
@@ -32,7 +32,7 @@ function talliesOf(field: FacetField, groups: Stats['groups'], picked: string[])
     tally.bySeverity.set(key.severity, count);
     tallies.set(value, tally);
   }
-  const rank = ({ value, count }: Tally): number =>
+  const rank = ({ value, count }: FacetCount): number =>
     field === 'severity' ? SEVERITIES.indexOf(value as Severity) : value ? -count : 1;
   return [...tallies.values()].sort((a, b) => rank(a) - rank(b) || a.value.localeCompare(b.value));
 }
@@ -43,7 +43,7 @@ function nameOf(field: FacetField, value: string): VNode | string {
   return field === 'class' && value in CLASS_NAMES ? CLASS_NAMES[value as EntryClass] : value;
 }
 
-function SeverityBar({ tally, most }: { tally: Tally; most: number }): VNode {
+function SeverityBar({ tally, most }: { tally: FacetCount; most: number }): VNode {
   const parts = SEVERITIES.filter((severity) => tally.bySeverity.has(severity)).map((severity) => (
     <i
       key={severity}
@@ -65,7 +65,7 @@ function Facet({ field }: { field: FacetField }): VNode {
     limit: LIMITS.statsGroups,
   });
   const picked = view.picks[field] ?? [];
-  const tallies = talliesOf(field, stats?.groups ?? [], picked);
+  const tallies = facetCountsOf(field, stats?.groups ?? [], picked);
   const most = Math.max(1, ...tallies.map(({ count }) => count));
   const hasMore = tallies.length > FEW + 2;
   const found = tallies.filter(({ value }) => !isLong || value.toLowerCase().includes(sought.toLowerCase()));

@@ -6,7 +6,7 @@ import { pause } from '../../runtime/pause.js';
 import type { Query } from '../filter.js';
 import { useLatest } from '../hooks.js';
 import { sweepReplaced } from './replaced.js';
-import { stretchQuery } from './row-order.js';
+import { pageQuery } from './row-order.js';
 import { ROW_FIELDS, RowWindow } from './row-window.js';
 import { orderOf, type View } from '../view.js';
 import { counted } from '../words.js';
@@ -50,10 +50,10 @@ async function logsBeside(client: Client, log: string, signal: AbortSignal): Pro
 }
 
 /** Counts the times that `flag` has come on. */
-function useRises(flag: boolean): number {
-  const rises = useRef({ flag, count: 0 });
-  rises.current = { flag, count: rises.current.count + Number(flag && !rises.current.flag) };
-  return rises.current.count;
+function useTimesTurnedOn(flag: boolean): number {
+  const state = useRef({ flag, count: 0 });
+  state.current = { flag, count: state.current.count + Number(flag && !state.current.flag) };
+  return state.current.count;
 }
 
 /** The table's rows, and the live stream that starts exactly where they end. */
@@ -65,7 +65,7 @@ export function useFeed(options: FeedOptions): Feed {
   const [waiting, setWaiting] = useState(0);
   const [, redraw] = useState({});
   // Going live takes a new first page, since replaying all that was missed could take long.
-  const resumptions = useRises(view.live === 'on' && !view.page);
+  const resumptions = useTimesTurnedOn(view.live === 'on' && !view.page);
   const order = orderOf(view);
   const request = useMemo(
     () => ({}),
@@ -76,8 +76,8 @@ export function useFeed(options: FeedOptions): Feed {
   const isEmpty = summary?.count === 0 && !snapshot.error;
 
   useEffect(() => {
-    const stopper = new AbortController();
-    const { signal } = stopper;
+    const controller = new AbortController();
+    const { signal } = controller;
     async function take(): Promise<Snapshot> {
       let { logs } = snapshot;
       try {
@@ -85,7 +85,7 @@ export function useFeed(options: FeedOptions): Feed {
         const end = logs.find(({ name }) => name === view.log)?.lastSequence ?? 0;
         const rows = new RowWindow(
           end,
-          (stretch) => client.page({ ...stretchQuery(filter, order, stretch), fields: ROW_FIELDS, signal }),
+          (page) => client.page({ ...pageQuery(filter, order, page), fields: ROW_FIELDS, signal }),
           () => redraw({}),
           order,
         );
@@ -106,14 +106,14 @@ export function useFeed(options: FeedOptions): Feed {
       }
     }
     void takeOnceReachable();
-    return () => stopper.abort();
+    return () => controller.abort();
   }, [request]);
 
   useEffect(() => {
     const { rows } = snapshot;
     setWaiting(0);
     if (!rows || isLoading || view.page || !(view.live || isEmpty)) return;
-    const stopper = new AbortController();
+    const controller = new AbortController();
     let batch: Entry[] = [];
 
     function deliver(): void {
@@ -130,10 +130,10 @@ export function useFeed(options: FeedOptions): Feed {
       const stream = client.follow({
         ...(isEmpty ? {} : filter),
         after,
-        signal: stopper.signal,
+        signal: controller.signal,
         onState: (state) => {
           setConnection(state);
-          // Counts stand still through a pause or an outage.
+          // Counts were not refreshed during the pause or outage.
           if (state === 'open' && view.live === 'on') latest.current.onArrival();
         },
         onGap: ({ from, to }) =>
@@ -149,12 +149,12 @@ export function useFeed(options: FeedOptions): Feed {
     }
 
     const timer = setInterval(deliver, BATCH_MS);
-    listen(rows.ceiling).catch((error: unknown) => setSnapshot({ ...snapshot, rows: undefined, error }));
+    listen(rows.maxSequence).catch((error: unknown) => setSnapshot({ ...snapshot, rows: undefined, error }));
     if (view.live === 'on')
-      void sweepReplaced(client, rows, stopper.signal, () => latest.current.onArrival());
+      void sweepReplaced(client, rows, controller.signal, () => latest.current.onArrival());
     return () => {
       clearInterval(timer);
-      stopper.abort();
+      controller.abort();
     };
   }, [snapshot, isLoading, view.live, view.page]);
 

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { filterOf } from '../filter.js';
 import { loadGroups, PAGE_GROUPS, type Group } from './groups.js';
-import { useAbout, useSession } from '../session.js';
+import { useEntryQuery, useSession } from '../session.js';
 import { ago } from '../time.js';
 import { repeatsOf } from '../view.js';
 import { headline, number, roughly } from '../words.js';
@@ -70,7 +70,7 @@ function GroupRow({
 export function GroupTable(): VNode {
   const { view, go, filter } = useSession();
   const page = Math.floor(Number(view.groupPage)) || 1;
-  const { value, error } = useAbout(filter, (client, query) => loadGroups(client, query, page), page);
+  const { value, error } = useEntryQuery(filter, (client, query) => loadGroups(client, query, page), page);
   const [chosen, setChosen] = useState<Group>();
   const { groups = [] } = value ?? {};
   const most = Math.max(...groups.map(({ count }) => count));

@@ -1,7 +1,7 @@
 import type { Client, Entry } from '../../client/index.js';
 import { LIMITS } from '../../entry/limits.js';
 import { pause } from '../../runtime/pause.js';
-import { KEPT_ROWS, type RowWindow } from './row-window.js';
+import { MAX_ROWS, type RowWindow } from './row-window.js';
 
 const SWEEP_MS = 2000;
 
@@ -11,11 +11,11 @@ const SWEEP_MS = 2000;
  */
 export async function sweepReplaced(
   client: Client,
-  kept: RowWindow,
+  rowWindow: RowWindow,
   signal: AbortSignal,
   onReplaced: () => void,
 ): Promise<void> {
-  const from = kept.ceiling + 1;
+  const from = rowWindow.maxSequence + 1;
   let cursor: string | undefined;
   async function sweep(): Promise<void> {
     const news = await client.page({
@@ -23,10 +23,10 @@ export async function sweepReplaced(
       ...{ fields: 'replaces', limit: LIMITS.pageSize, signal },
     });
     if (news.entries.length > 0) {
-      const sequence = kept.rows.map((row) => row.sequence);
-      const { entries } = await client.page({ sequence, fields: 'sequence', limit: KEPT_ROWS, signal });
+      const sequence = rowWindow.rows.map((row) => row.sequence);
+      const { entries } = await client.page({ sequence, fields: 'sequence', limit: MAX_ROWS, signal });
       const listed = new Set(entries.map((entry) => entry.sequence));
-      kept.remove(sequence.filter((number) => !listed.has(number)));
+      rowWindow.remove(sequence.filter((number) => !listed.has(number)));
       onReplaced();
     }
     cursor = news.next;

@@ -3,29 +3,29 @@ import type { Direction, Order } from '../../log/store.js';
 import type { Query } from '../filter.js';
 
 /** Where an entry stands, in either order. */
-export type Place = Pick<Entry, 'sequence' | 'timestamp'>;
+export type Position = Pick<Entry, 'sequence' | 'timestamp'>;
 
 /** Negative if `a` stands above `b` in the table. */
-export function newestFirst(order: Order): (a: Place, b: Place) => number {
+export function newestFirst(order: Order): (a: Position, b: Position) => number {
   return (a, b) => {
     if (order === 'sequence' || a.timestamp === b.timestamp) return b.sequence - a.sequence;
     return a.timestamp > b.timestamp ? -1 : 1;
   };
 }
 
-export interface Stretch {
+export interface PageRequest {
   direction: Direction;
   /** Without one, it starts from an end of the log. */
-  past: Place | undefined;
+  past: Position | undefined;
   /** The newest sequence number that it may hold. */
-  ceiling: number;
+  maxSequence: number;
   limit: number;
 }
 
-/** The parameters for a stretch of what `filter` selects. They hold even if `past` has left the log. */
-export function stretchQuery(filter: Query, order: Order, stretch: Stretch): Query {
-  const { direction, past, ceiling, limit } = stretch;
-  const match = [filter.match ?? [], `sequence <= ${ceiling}`].flat().map(String);
+/** The parameters for a page of what `filter` selects. They hold even if `past` has left the log. */
+export function pageQuery(filter: Query, order: Order, request: PageRequest): Query {
+  const { direction, past, maxSequence, limit } = request;
+  const match = [filter.match ?? [], `sequence <= ${maxSequence}`].flat().map(String);
   const query: Query = { ...filter, order, direction, limit, match };
   if (!past) return query;
   const [beyond, step] = direction === 'reverse' ? ['<', -1] : ['>', 1];

@@ -1,13 +1,13 @@
 import type { Entry } from '../../entry/entry.js';
 import type { Direction, Order } from '../../log/store.js';
-import { newestFirst, type Place, type Stretch } from './row-order.js';
+import { newestFirst, type Position, type PageRequest } from './row-order.js';
 import { headline } from '../words.js';
 
 const PAGE_ROWS = 200;
-export const KEPT_ROWS = 1000;
+export const MAX_ROWS = 1000;
 
 /** What the table shows of an entry. The rest can be large, and is not kept. */
-export type Row = Place &
+export type Row = Position &
   Pick<Entry, 'receivedAt' | 'severity' | 'node' | 'resource' | 'label' | 'identifier'> &
   Pick<Entry, 'acknowledged' | 'acknowledgedBy' | 'acknowledgedAt'> & {
     headline: string;
@@ -42,21 +42,21 @@ function rowOf(entry: Entry): Row {
   };
 }
 
-type ReadPage = (stretch: Stretch) => Promise<{ entries: Entry[]; hasMore: boolean; hint?: string }>;
+type ReadPage = (request: PageRequest) => Promise<{ entries: Entry[]; hasMore: boolean; hint?: string }>;
 
-interface Run {
+interface RowPage {
   /** Newest first. */
   rows: Row[];
   hasMore: boolean;
 }
 
-/** Hears what comes and goes while a page is on its way. */
+/** Collects the live entries that arrive or are removed while a page is loading. */
 type Listener = (arrived: Row[], gone: number[]) => void;
 
 /**
- * A bounded, unbroken run of the matching entries, newest first, that slides as the reader scrolls.
- * Pages supply nothing above `ceiling` and the live stream nothing at or below it, so where the two meet
- * there is neither a hole nor a repeat. A live entry that belongs outside the run is left to a later page.
+ * A bounded, unbroken range of the matching entries, newest first, that slides as the reader scrolls.
+ * Pages hold only entries up to `maxSequence`, and the live stream only later ones, so none is
+ * missed or repeated. A live entry that belongs outside the range is left to a later page.
  */
 export class RowWindow {
   rows: Row[] = [];
@@ -65,26 +65,26 @@ export class RowWindow {
   /** Whether the reader is at the newest entry, and so should be kept there. */
   isAtTop = true;
   /** The first row on the screen, the one that is being read, and the first below the screen. */
-  sight: { first?: Place; held?: Place; below?: Place } = {};
+  viewport: { first?: Position; held?: Position; below?: Position } = {};
   /** Live entries that took their place above the screen while the reader was away from the top. */
   unseen = 0;
   /** Live entries whose timestamp put them below the screen. */
   backdated = 0;
-  /** The entry that the run was started around. */
+  /** The entry that the range was started around. */
   centre: number | undefined;
   /** Why nothing matches, if the service could tell. */
   hint: string | undefined;
   /** The newest sequence number that may be shown. */
-  ceiling: number;
+  maxSequence: number;
   readonly #readPage: ReadPage;
   readonly #changed: () => void;
-  readonly #compare: (a: Place, b: Place) => number;
+  readonly #compare: (a: Position, b: Position) => number;
   readonly #listeners = new Set<Listener>();
   #isLoading = false;
   #jumps = 0;
 
-  constructor(ceiling: number, readPage: ReadPage, changed: () => void, order: Order) {
-    this.ceiling = ceiling;
+  constructor(maxSequence: number, readPage: ReadPage, changed: () => void, order: Order) {
+    this.maxSequence = maxSequence;
     this.#readPage = readPage;
     this.#changed = changed;
     this.#compare = newestFirst(order);
@@ -105,7 +105,7 @@ export class RowWindow {
   }
 
   /** Starts with a page on each side of an entry. */
-  async startAround({ sequence, timestamp }: Place): Promise<void> {
+  async startAround({ sequence, timestamp }: Position): Promise<void> {
     await this.#read('reverse', { sequence: sequence + 1, timestamp }, ({ rows, hasMore }) => {
       this.rows = rows;
       this.hasOlder = hasMore;
@@ -141,22 +141,22 @@ export class RowWindow {
 
   /** Takes entries from the live stream, in order of arrival. */
   receive(entries: Entry[]): void {
-    this.ceiling = entries.at(-1)?.sequence ?? this.ceiling;
+    this.maxSequence = entries.at(-1)?.sequence ?? this.maxSequence;
     const arrived = entries.map(rowOf);
     for (const listener of this.#listeners) listener(arrived, []);
-    const isAbove = (row: Place, other: Place | undefined): boolean =>
+    const isAbove = (row: Position, other: Position | undefined): boolean =>
       !!other && this.#compare(row, other) < 0;
-    const isBelow = (row: Place, other: Place | undefined): boolean =>
+    const isBelow = (row: Position, other: Position | undefined): boolean =>
       !!other && this.#compare(row, other) > 0;
     const [top, bottom] = [this.rows[0], this.rows.at(-1)];
-    const { first = top, held = first, below } = this.sight;
+    const { first = top, held = first, below } = this.viewport;
     if (!this.isAtTop) this.unseen += arrived.filter((row) => isAbove(row, first)).length;
     this.backdated += arrived.filter((row) => isBelow(row, below)).length;
 
     const inside = arrived.filter(
       (row) => (!this.hasNewer || isBelow(row, top)) && (!this.hasOlder || isAbove(row, bottom)),
     );
-    // Room is made at the far ends, since the reader may be looking at any row between them.
+    // Rows are dropped only from the two ends, since any row between them may be on screen.
     const pushedDown = this.isAtTop ? 0 : inside.filter((row) => isAbove(row, held)).length;
     this.#keep([...inside, ...this.rows].sort(this.#compare), pushedDown);
     this.remove(entries.flatMap(({ replaces }) => replaces ?? []));
@@ -181,8 +181,9 @@ export class RowWindow {
   }
 
   /** Reads a page, and brings it up to date with the stream. `use` is called before anything else can arrive. */
-  async #read(direction: Direction, past: Place | undefined, use: (run: Run) => void): Promise<void> {
-    const outwards = (a: Place, b: Place): number => this.#compare(a, b) * (direction === 'reverse' ? 1 : -1);
+  async #read(direction: Direction, past: Position | undefined, use: (page: RowPage) => void): Promise<void> {
+    const outwards = (a: Position, b: Position): number =>
+      this.#compare(a, b) * (direction === 'reverse' ? 1 : -1);
     let late: Row[] = [];
     const gone = new Set<number>();
     const listener: Listener = (arrived, removed) => {
@@ -192,7 +193,7 @@ export class RowWindow {
     };
     this.#listeners.add(listener);
     try {
-      const page = await this.#readPage({ direction, past, ceiling: this.ceiling, limit: PAGE_ROWS });
+      const page = await this.#readPage({ direction, past, maxSequence: this.maxSequence, limit: PAGE_ROWS });
       const end = page.entries.at(-1);
       const joining = late.filter((row) => !page.hasMore || (end && outwards(row, end) < 0));
       const all = [...page.entries.map(rowOf), ...joining].sort(outwards);
@@ -206,9 +207,9 @@ export class RowWindow {
 
   /** Keeps as many as fit, leaving out at most `spare` of the first. */
   #keep(all: Row[], spare: number): void {
-    const start = Math.max(0, Math.min(spare, all.length - KEPT_ROWS));
-    this.rows = all.slice(start, start + KEPT_ROWS);
+    const start = Math.max(0, Math.min(spare, all.length - MAX_ROWS));
+    this.rows = all.slice(start, start + MAX_ROWS);
     this.hasNewer ||= start > 0;
-    this.hasOlder ||= start + KEPT_ROWS < all.length;
+    this.hasOlder ||= start + MAX_ROWS < all.length;
   }
 }

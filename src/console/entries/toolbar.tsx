@@ -46,14 +46,14 @@ export function Chips(): VNode {
 function ZoneMenu(): VNode {
   const { go, zone } = useSession();
   const commands = { [`${BROWSER_ZONE} (this browser)`]: () => go({ tz: '' }), UTC: () => go({ tz: 'UTC' }) };
-  const face = (
+  const content = (
     <>
       <span class="clipped">Times in {zone.parameter}</span>
       <Icon name="down" />
     </>
   );
   return (
-    <Menu name="Time zone" face={face}>
+    <Menu name="Time zone" content={content}>
       {(close) => <MenuItems commands={commands} close={close} />}
     </Menu>
   );
@@ -67,13 +67,13 @@ function OrderMenu(): VNode {
   };
   const isByTime = orderOf(view) === 'time';
   useKeys({ o: () => go({ order: isByTime ? 'sequence' : '' }) });
-  const face = (
+  const content = (
     <>
       By {isByTime ? 'time' : 'arrival'} <Icon name="down" />
     </>
   );
   return (
-    <Menu name="Order" face={face}>
+    <Menu name="Order" content={content}>
       {(close) => <MenuItems commands={commands} close={close} />}
     </Menu>
   );
@@ -93,13 +93,13 @@ function ExportMenu(): VNode {
     const query = { ...filter, ...(isGrouped ? { by: GROUPED_BY } : { order: orderOf(view) }) };
     copy(session, 'the curl command', curlToRead(url, query, !isOpenToAll));
   }
-  const face = (
+  const content = (
     <>
       Export <Icon name="down" />
     </>
   );
   return (
-    <Menu name="Export" face={face}>
+    <Menu name="Export" content={content}>
       {(close) => (
         <>
           <MenuItems commands={{ 'Copy as curl': copyCurl }} close={close} />
@@ -140,7 +140,7 @@ export function Toolbar({ rows, onFacets }: { rows: RowWindow; onFacets: () => v
       <div class="tools">
         <ZoneMenu />
         {may('acknowledge') && (
-          <button disabled={!stats?.total} onClick={() => setSeenUpTo(rows.ceiling)}>
+          <button disabled={!stats?.total} onClick={() => setSeenUpTo(rows.maxSequence)}>
             Acknowledge all…
           </button>
         )}

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useRef } from 'preact/hooks';
 import type { IncidentState } from '../../fleet/types.js';
-import { inOrderOf, matchOf, nameOf, type Advised } from './incidents.js';
+import { inOrderOf, matchOf, nameOf, type IncidentWithAdvice } from './incidents.js';
 import { useSession } from '../session.js';
 import { OVERVIEW } from '../view.js';
 import { counted } from '../words.js';
@@ -12,7 +12,7 @@ const SILENCE_HOURS = 4;
 
 const RESOLUTIONS = { person: 'Resolved', recovery: 'Recovered', idle: 'Resolved for lack of repeats' };
 
-function Standing({ incident }: { incident: Advised }): VNode | null {
+function HandledBy({ incident }: { incident: IncidentWithAdvice }): VNode | null {
   const { state, acknowledgedBy, acknowledgedAt, resolution = 'person', resolvedBy, resolvedAt } = incident;
   if (state === 'open') return null;
   const [what, by, at] =
@@ -20,14 +20,14 @@ function Standing({ incident }: { incident: Advised }): VNode | null {
       ? [RESOLUTIONS[resolution], resolvedBy, resolvedAt]
       : ['Acknowledged', acknowledgedBy, acknowledgedAt];
   return (
-    <span class="standing clipped">
+    <span class="handled-by clipped">
       {what}
       {by && ` by ${by}`} {at && <When time={at} />}
     </span>
   );
 }
 
-function Actions({ incident }: { incident: Advised }): VNode {
+function Actions({ incident }: { incident: IncidentWithAdvice }): VNode {
   const { client, act } = useSession();
   const { id, state, silenced } = incident;
   const name = nameOf(incident);
@@ -84,7 +84,7 @@ function Actions({ incident }: { incident: Advised }): VNode {
   );
 }
 
-function IncidentRow({ incident }: { incident: Advised }): VNode {
+function IncidentRow({ incident }: { incident: IncidentWithAdvice }): VNode {
   const { may } = useSession();
   const {
     id,
@@ -115,7 +115,7 @@ function IncidentRow({ incident }: { incident: Advised }): VNode {
             {counted(count)} · <When time={last} />
           </span>
           {silenced && <span class="tag">silenced</span>}
-          <Standing incident={incident} />
+          <HandledBy incident={incident} />
         </p>
         <p class="line">
           <span class="summary clipped" title={summary}>
@@ -133,7 +133,7 @@ function IncidentRow({ incident }: { incident: Advised }): VNode {
   );
 }
 
-export function IncidentList({ incidents }: { incidents: Advised[] }): VNode {
+export function IncidentList({ incidents }: { incidents: IncidentWithAdvice[] }): VNode {
   const box = useRef<HTMLDivElement>(null);
   const shown = useRef(incidents);
   // A repeat moves its incident up, which must not happen under a pointer that is about to resolve another.

@@ -5,20 +5,20 @@ import type { Loaded } from '../hooks.js';
 import { usePolled } from '../polling.js';
 import { actionsOf } from '../words.js';
 
-export interface Advised extends Incident {
+export interface IncidentWithAdvice extends Incident {
   /** The first action that its latest entry recommends. */
   advice: string | undefined;
 }
 
-export interface AdvisedPage extends IncidentPage {
-  incidents: Advised[];
+export interface IncidentPageWithAdvice extends IncidentPage {
+  incidents: IncidentWithAdvice[];
 }
 
 export async function withAdvice(
   client: Client,
   incidents: Incident[],
   signal: AbortSignal,
-): Promise<Advised[]> {
+): Promise<IncidentWithAdvice[]> {
   if (incidents.length === 0) return [];
   const sequence = incidents.map(({ lastSequence }) => lastSequence);
   const { entries } = await client.page({
@@ -31,7 +31,7 @@ export async function withAdvice(
   return incidents.map((incident) => ({ ...incident, advice: advice.get(incident.lastSequence) }));
 }
 
-export function useIncidents(query: IncidentQuery): Loaded<AdvisedPage> {
+export function useIncidents(query: IncidentQuery): Loaded<IncidentPageWithAdvice> {
   return usePolled(
     async (client, { signal }) => {
       const page = await client.incidents({ ...query, signal });

@@ -6,13 +6,13 @@ import { PHONE, useLoad, useMedia } from '../hooks.js';
 import { onHosts, useIncidents, withAdvice } from './incidents.js';
 import { usePolled } from '../polling.js';
 import { useSession } from '../session.js';
-import { keep, recall } from '../storage.js';
+import { readStored, store } from '../storage.js';
 import { OVERVIEW } from '../view.js';
 import { counted, number } from '../words.js';
 import { Icon, Link } from '../parts/controls.js';
 import { Field, FormDialog } from '../forms/form.js';
 import { CatchingUp, IncidentList } from './incident-list.js';
-import { Trouble, When } from '../parts/listing.js';
+import { LoadError, When } from '../parts/listing.js';
 
 /** As many as styles/lists.css leaves room for. */
 const ROWS = 4;
@@ -53,7 +53,7 @@ function AllClear({ nodes }: { nodes: string[] }): VNode {
 /** What is broken now, and whether anyone is on it. Of the view's filters, it follows only the hosts. */
 function OpenIncidents(): VNode {
   const { view, filter } = useSession();
-  const [choice, setChoice] = useState(() => recall('incidents'));
+  const [choice, setChoice] = useState(() => readStored('incidents'));
   // On a phone they would push the entries that were asked for off the screen.
   const isInTheWay = useMedia(PHONE) && Object.keys(filter).length > 0;
   const isFolded = choice ? choice === 'hidden' : isInTheWay;
@@ -64,13 +64,13 @@ function OpenIncidents(): VNode {
   });
   const page = incidents.value;
   const silent = among(node, fleet.value ?? []);
-  const troubled = [incidents, fleet].find(({ error, outage }) => error ?? outage);
+  const failed = [incidents, fleet].find(({ error, outage }) => error ?? outage);
   function fold(): void {
-    keep('incidents', isFolded ? '' : 'hidden');
+    store('incidents', isFolded ? '' : 'hidden');
     setChoice(isFolded ? 'shown' : 'hidden');
   }
   return (
-    <section class="attention" aria-label="Open incidents">
+    <section class="overview" aria-label="Open incidents">
       <header>
         <h2>Open incidents</h2>
         {page && (
@@ -87,11 +87,11 @@ function OpenIncidents(): VNode {
       </header>
       {!isFolded && (
         <div class="board">
-          {troubled && <Trouble of={troubled} />}
+          {failed && <LoadError of={failed} />}
           <IncidentList incidents={page?.incidents ?? []} />
           {page?.total === 0 &&
             fleet.value &&
-            !troubled &&
+            !failed &&
             (page.behind === 0 && silent.length === 0 ? (
               <AllClear nodes={node} />
             ) : (
@@ -114,7 +114,7 @@ function ChosenIncident({ id }: { id: string }): VNode {
   );
   const [incident] = loaded.value ?? [];
   return (
-    <section class="attention chosen" aria-label="Incident">
+    <section class="overview chosen" aria-label="Incident">
       <header>
         <h2>Incident</h2>
         {incident && (
@@ -133,7 +133,7 @@ function ChosenIncident({ id }: { id: string }): VNode {
         <Link to={{ ...OVERVIEW, page: 'incidents' }}>All incidents</Link>
       </header>
       <div class="board">
-        <Trouble of={loaded} />
+        <LoadError of={loaded} />
         <IncidentList incidents={loaded.value ?? []} />
       </div>
       {isNoting && (
@@ -150,7 +150,7 @@ function ChosenIncident({ id }: { id: string }): VNode {
   );
 }
 
-export function Attention(): VNode | null {
+export function Overview(): VNode | null {
   const { log, picks } = useSession().view;
   const [id] = picks.incident ?? [];
   if (isServiceLog(log)) return null;

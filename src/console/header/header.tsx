@@ -94,7 +94,7 @@ export function Header({ feed, commands }: { feed: Feed; commands: Commands }): 
       )}
       <Menu
         name="Menu"
-        face={
+        content={
           <>
             <Icon name="menu" />
             <span class="unseen">Menu</span>

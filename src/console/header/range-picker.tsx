@@ -67,7 +67,7 @@ function ExactRange({ close }: { close: () => void }): VNode {
 export function RangePicker(): VNode {
   const { view, go, zone } = useSession();
   const presets = [...PRESETS].map(([since, name]) => [name, () => go({ since, until: '' })] as const);
-  const face = (
+  const content = (
     <>
       <Icon name="clock" />
       <span class="clipped">{describe(view, zone)}</span>
@@ -76,7 +76,7 @@ export function RangePicker(): VNode {
   );
   return (
     <div class="range">
-      <Menu name="Time range" face={face}>
+      <Menu name="Time range" content={content}>
         {(close) => (
           <>
             <MenuItems commands={Object.fromEntries(presets)} close={close} />

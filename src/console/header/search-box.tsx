@@ -39,7 +39,7 @@ export function SearchBox(): VNode {
 
   /**
    * Has the service read an expression, so that a slip leaves the results in place. Reading it here would
-   * put a regular expression engine in the page. Nothing lies before entry 0, so nothing is searched.
+   * put a regular expression engine in the page. `from: 0` makes it scan no entries.
    */
   async function check(match: string): Promise<Fault | undefined> {
     const { signal } = (checking.current = new AbortController());
@@ -48,7 +48,7 @@ export function SearchBox(): VNode {
       return undefined;
     } catch (error) {
       signal.throwIfAborted();
-      // Any other failure is the table's to show.
+      // The table reports any other failure.
       return error instanceof LogError && error.status === 400 ? { text: match, error } : undefined;
     }
   }

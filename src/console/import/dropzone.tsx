@@ -3,12 +3,12 @@ import { useRef, useState } from 'preact/hooks';
 import { isTyping, useListener } from '../hooks.js';
 import { Icon } from '../parts/controls.js';
 
-export type Listing = File | string;
+export type ImportSource = File | string;
 
 interface DropzoneProps {
-  /** It has been given something, and makes room for that. */
+  /** True once there are files, whose previews need the space. */
   isCompact: boolean;
-  onTake: (listings: Listing[]) => void;
+  onTake: (sources: ImportSource[]) => void;
 }
 
 /** Takes files that are chosen or dropped, and text that is pasted, anywhere on the page. */
@@ -16,8 +16,8 @@ export function Dropzone({ isCompact, onTake }: DropzoneProps): VNode {
   const picker = useRef<HTMLInputElement>(null);
   const [isOver, setIsOver] = useState(false);
 
-  function take(listings: Listing[]): void {
-    if (listings.length > 0) onTake(listings);
+  function take(sources: ImportSource[]): void {
+    if (sources.length > 0) onTake(sources);
   }
   function takeTransfer(event: Event, transfer: DataTransfer | null): void {
     setIsOver(false);

@@ -23,7 +23,7 @@ function hostsOf({ hosts }: Preview): string {
 }
 
 /** The service's own warnings, and what else is worth a look while it can still be mended. */
-function doubtsOf({ warnings, entries, last }: Preview): string[] {
+function warningsOf({ warnings, entries, last }: Preview): string[] {
   const isAhead = last !== null && Date.parse(last) > Date.now() + CLOCK_SLACK_MS;
   const lacksHost = entries.some(({ node }) => !node || node === 'localhost');
   return [
@@ -44,7 +44,7 @@ export function ImportPreview({ preview }: { preview: Preview }): VNode {
     Hosts: hostsOf(preview),
     Times: `${zone.format(first ?? 0)} to ${zone.format(last ?? 0)} (${zone.parameter})`,
   };
-  const doubts = doubtsOf(preview);
+  const shownWarnings = warningsOf(preview);
   return (
     <>
       <dl>
@@ -55,10 +55,10 @@ export function ImportPreview({ preview }: { preview: Preview }): VNode {
           </div>
         ))}
       </dl>
-      {doubts.length > 0 && (
+      {shownWarnings.length > 0 && (
         <ul class="caution" aria-label="Warnings">
-          {doubts.map((doubt, index) => (
-            <li key={index}>{doubt}</li>
+          {shownWarnings.map((warning, index) => (
+            <li key={index}>{warning}</li>
           ))}
         </ul>
       )}

@@ -7,20 +7,21 @@ import { pause } from '../../runtime/pause.js';
 import { useSession } from '../session.js';
 import { counted, number } from '../words.js';
 import { CloseButton } from '../parts/controls.js';
-import { Dropzone, type Listing } from './dropzone.js';
+import { Dropzone, type ImportSource } from './dropzone.js';
 import { ImportPreview } from './import-preview.js';
 
-/** Each preview sends the files again, so it waits for the typing to stop. */
+/** Each preview uploads the files again, so it waits until typing has stopped. */
 const TYPING_MS = 400;
 const ZONES = ['UTC', ...Intl.supportedValuesOf('timeZone').filter((zone) => zone !== 'UTC')];
 
-interface Reading {
-  listing: Listing;
+interface PreviewResult {
+  source: ImportSource;
   preview?: Preview;
   error?: unknown;
 }
 
-const nameOf = (listing: Listing): string => (typeof listing === 'string' ? 'The pasted text' : listing.name);
+const nameOf = (source: ImportSource): string =>
+  typeof source === 'string' ? 'The pasted text' : source.name;
 const needsToken = (error: unknown): error is LogError =>
   error instanceof LogError && error.code === 'EACCES';
 
@@ -28,56 +29,56 @@ const needsToken = (error: unknown): error is LogError =>
 export function Importer({ onDone }: { onDone?: () => void }): VNode {
   const { client, attempt, notify, changed } = useSession();
   const zones = useId();
-  const [listings, setListings] = useState<Listing[]>([]);
+  const [sources, setSources] = useState<ImportSource[]>([]);
   const [given, setGiven] = useState({ node: '', tz: '' });
-  const [read, setRead] = useState<{ request?: object; readings: Reading[] }>({ readings: [] });
+  const [read, setRead] = useState<{ request?: object; previews: PreviewResult[] }>({ previews: [] });
   const [isStoring, setIsStoring] = useState(false);
   const [failure, setFailure] = useState<string>();
   const options = { node: given.node.trim() || undefined, tz: given.tz.trim() || undefined };
-  const request = useMemo(() => ({}), [client, listings, options.node, options.tz]);
-  const readings = read.readings.filter(({ listing }) => listings.includes(listing));
+  const request = useMemo(() => ({}), [client, sources, options.node, options.tz]);
+  const previews = read.previews.filter(({ source }) => sources.includes(source));
   const isStale = read.request !== request;
-  const isRefused = readings.some(({ preview }) => !preview);
-  const count = readings.reduce((sum, { preview }) => sum + (preview?.count ?? 0), 0);
+  const isRefused = previews.some(({ preview }) => !preview);
+  const count = previews.reduce((sum, { preview }) => sum + (preview?.count ?? 0), 0);
 
   useEffect(() => {
-    const stopper = new AbortController();
-    const { signal } = stopper;
-    async function preview(listing: Listing): Promise<Reading> {
+    const controller = new AbortController();
+    const { signal } = controller;
+    async function preview(source: ImportSource): Promise<PreviewResult> {
       try {
-        if (typeof listing !== 'string' && listing.size > LIMITS.bodyBytes)
+        if (typeof source !== 'string' && source.size > LIMITS.bodyBytes)
           throw new Error('It is too large for one request. Send it with "errlogd import".');
-        return { listing, preview: await client.preview(listing, { ...options, signal }) };
+        return { source, preview: await client.preview(source, { ...options, signal }) };
       } catch (error) {
-        return { listing, error };
+        return { source, error };
       }
     }
     attempt(async () => {
-      if (readings.length > 0) await pause(TYPING_MS, signal);
-      const fresh: Reading[] = [];
-      for (const listing of listings) fresh.push(await preview(listing));
+      if (previews.length > 0) await pause(TYPING_MS, signal);
+      const fresh: PreviewResult[] = [];
+      for (const source of sources) fresh.push(await preview(source));
       if (signal.aborted) return;
-      setRead({ request, readings: fresh });
+      setRead({ request, previews: fresh });
       const locked = fresh.map(({ error }) => error).find(needsToken);
       if (locked) throw locked;
     });
-    return () => stopper.abort();
+    return () => controller.abort();
   }, [request]);
 
-  /** A listing that fails is kept, with those after it, to be sent again. */
+  /** A source that fails is kept, with those after it, to be sent again. */
   async function store(): Promise<void> {
     const total = { accepted: 0, skipped: 0, replaced: 0, warnings: [] as string[] };
-    for (const [index, listing] of listings.entries()) {
+    for (const [index, source] of sources.entries()) {
       try {
-        const { accepted, skipped, replaced = 0, warnings } = await client.write(listing, options);
+        const { accepted, skipped, replaced = 0, warnings } = await client.write(source, options);
         total.accepted += accepted;
         total.skipped += skipped;
         total.replaced += replaced;
         total.warnings.push(...warnings);
       } catch (error) {
         const earlier = index > 0 ? ` The ${counted(total.accepted)} of the files before it were.` : '';
-        setFailure(`${nameOf(listing)} was not stored.${earlier} ${messageOf(error)}`);
-        if (index > 0) setListings(listings.slice(index));
+        setFailure(`${nameOf(source)} was not stored.${earlier} ${messageOf(error)}`);
+        if (index > 0) setSources(sources.slice(index));
         if (needsToken(error)) throw error;
         return;
       }
@@ -88,7 +89,7 @@ export function Importer({ onDone }: { onDone?: () => void }): VNode {
       text: `Stored ${counted(total.accepted)}${fuller}${known}.`,
       ...(total.warnings.length > 0 && { details: total.warnings }),
     });
-    setListings([]);
+    setSources([]);
     changed();
     onDone?.();
   }
@@ -97,10 +98,10 @@ export function Importer({ onDone }: { onDone?: () => void }): VNode {
     setFailure(undefined);
     attempt(() => store().finally(() => setIsStoring(false)));
   }
-  function take(taken: Listing[]): void {
+  function take(taken: ImportSource[]): void {
     if (isStoring) return;
     setFailure(undefined);
-    setListings(taken);
+    setSources(taken);
   }
 
   const field = (name: keyof typeof given, label: string, placeholder: string): VNode => (
@@ -119,7 +120,7 @@ export function Importer({ onDone }: { onDone?: () => void }): VNode {
   );
   return (
     <div class="importer">
-      <Dropzone isCompact={listings.length > 0} onTake={take} />
+      <Dropzone isCompact={sources.length > 0} onTake={take} />
       <div class="fields pair">
         {field('node', 'Host, if the text names none', 'aixprod01')}
         {field('tz', 'Time zone, if the text leaves doubt', 'America/Chicago')}
@@ -129,13 +130,13 @@ export function Importer({ onDone }: { onDone?: () => void }): VNode {
           ))}
         </datalist>
       </div>
-      {readings.map(({ listing, preview, error }, index) => (
-        <section key={index} class="preview" aria-label={nameOf(listing)} aria-busy={isStale}>
+      {previews.map(({ source, preview, error }, index) => (
+        <section key={index} class="preview" aria-label={nameOf(source)} aria-busy={isStale}>
           <header>
-            <strong class="clipped">{nameOf(listing)}</strong>
+            <strong class="clipped">{nameOf(source)}</strong>
             <CloseButton
-              label={`Leave out ${nameOf(listing)}`}
-              onClick={() => take(listings.filter((other) => other !== listing))}
+              label={`Leave out ${nameOf(source)}`}
+              onClick={() => take(sources.filter((other) => other !== source))}
             />
           </header>
           {preview ? (
@@ -143,9 +144,9 @@ export function Importer({ onDone }: { onDone?: () => void }): VNode {
           ) : (
             <div class="failure" role="alert">
               <p>
-                {nameOf(listing)} was not stored. {messageOf(error)}
+                {nameOf(source)} was not stored. {messageOf(error)}
               </p>
-              <button onClick={() => take([...listings])}>Try again</button>
+              <button onClick={() => take([...sources])}>Try again</button>
             </div>
           )}
         </section>
@@ -155,7 +156,7 @@ export function Importer({ onDone }: { onDone?: () => void }): VNode {
           {failure}
         </p>
       )}
-      {listings.length > 0 && (
+      {sources.length > 0 && (
         <footer>
           <span class="muted" aria-live="polite">
             {isStoring

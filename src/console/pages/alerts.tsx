@@ -11,7 +11,7 @@ import { AlertDialog, RECEIVERS } from './alert-dialog.js';
 
 function Progress({ alert }: { alert: Webhook }): VNode {
   const { lastDeliveryAt, lag, incidents, failures, lastError, disabled, retryAt } = alert;
-  const mishap = disabled ?? (failures > 0 ? lastError : undefined);
+  const failure = disabled ?? (failures > 0 ? lastError : undefined);
   const waiting = incidents ? incidents.waiting : lag;
   return (
     <>
@@ -32,9 +32,9 @@ function Progress({ alert }: { alert: Webhook }): VNode {
           </>
         )}
       </p>
-      {mishap && (
+      {failure && (
         <p class="outcome failure">
-          {disabled ? 'Disabled' : 'Failed'} <When time={mishap.at} />: {mishap.message}
+          {disabled ? 'Disabled' : 'Failed'} <When time={failure.at} />: {failure.message}
         </p>
       )}
     </>
@@ -61,7 +61,7 @@ function AlertRow({ alert, onRemove }: { alert: Webhook; onRemove: () => void })
   }
   return (
     <li>
-      <Status mood={state === 'enabled' ? 'good' : 'bad'}>{state}</Status>
+      <Status tone={state === 'enabled' ? 'good' : 'bad'}>{state}</Status>
       <div class="about">
         <p>
           <strong>{RECEIVERS[format]}</strong> <code>{url.replace(/^mailto:/, '')}</code>
@@ -101,7 +101,7 @@ export function AlertsPage(): VNode {
   const { client } = useSession();
   const [isAdding, setIsAdding] = useState(false);
   const [made, setMade] = useState<Webhook & { secret: string }>();
-  const [doomed, setDoomed] = useState<Webhook>();
+  const [removing, setDoomed] = useState<Webhook>();
   const loaded = usePolled((asking, options) => asking.webhooks(options));
   return (
     <Page
@@ -130,15 +130,15 @@ export function AlertsPage(): VNode {
         row={(alert) => <AlertRow key={alert.id} alert={alert} onRemove={() => setDoomed(alert)} />}
       />
       {isAdding && <AlertDialog onMade={setMade} onClose={() => setIsAdding(false)} />}
-      {doomed && (
+      {removing && (
         <FormDialog
           title="Remove the alert"
           verb="Remove"
-          onSubmit={() => client.deleteWebhook(doomed.id)}
+          onSubmit={() => client.deleteWebhook(removing.id)}
           onClose={() => setDoomed(undefined)}
         >
           <p>
-            Nothing more goes to <code>{doomed.url}</code>, not even what is waiting.
+            Nothing more goes to <code>{removing.url}</code>, not even what is waiting.
           </p>
         </FormDialog>
       )}

@@ -3,7 +3,7 @@ import { useMemo, useState } from 'preact/hooks';
 import type { Host } from '../../fleet/types.js';
 import { Link } from '../parts/controls.js';
 import { Field, FormDialog } from '../forms/form.js';
-import { FindBox, List, Page, Pager, StateTabs, Status, Trouble, When } from '../parts/listing.js';
+import { FindBox, List, Page, Pager, StateTabs, Status, LoadError, When } from '../parts/listing.js';
 import { usePolled } from '../polling.js';
 import { useSession } from '../session.js';
 import { OVERVIEW } from '../view.js';
@@ -11,7 +11,7 @@ import { counted, number } from '../words.js';
 
 const PAGE_SIZE = 100;
 
-const MOODS = { silent: 'bad', ok: 'good', unwatched: 'plain' } as const;
+const TONES = { silent: 'bad', ok: 'good', unwatched: 'plain' } as const;
 
 const NAMES = new Intl.Collator('en', { numeric: true });
 
@@ -65,7 +65,7 @@ function HostRow({ host, onExpect }: { host: Host; onExpect: () => void }): VNod
   }
   return (
     <li class="host-row">
-      <Status mood={MOODS[state]}>{state}</Status>
+      <Status tone={TONES[state]}>{state}</Status>
       <div class="about">
         <Link class="subject" to={{ ...OVERVIEW, picks }}>
           <strong class="clipped">{node}</strong>
@@ -146,7 +146,7 @@ export function HostsPage(): VNode {
         <StateTabs names={Object.fromEntries(tabs)} />
         <FindBox label="Find a host or Machine Id" />
       </div>
-      <Trouble of={loaded} />
+      <LoadError of={loaded} />
       {loaded.value && (
         <Pages key={`${view.state} ${text}`} hosts={inState(view.state)} onExpect={setExpecting} />
       )}

@@ -5,7 +5,7 @@ import { anyOf } from '../../match/expression.js';
 import { printExpression } from '../../match/print.js';
 import { onHosts, useIncidents } from '../fleet/incidents.js';
 import { CatchingUp, IncidentList } from '../fleet/incident-list.js';
-import { FindBox, Page, Pager, StateTabs, Trouble } from '../parts/listing.js';
+import { FindBox, Page, Pager, StateTabs, LoadError } from '../parts/listing.js';
 import { Chips } from '../entries/toolbar.js';
 import { useSession } from '../session.js';
 
@@ -36,7 +36,7 @@ function Pages(): VNode {
   }
   return (
     <>
-      <Trouble of={loaded} />
+      <LoadError of={loaded} />
       {behind > 0 && (
         <p class="caution">
           <CatchingUp behind={behind} />

@@ -52,7 +52,7 @@ function SilenceRow({ silence }: { silence: Silence }): VNode {
   }
   return (
     <li>
-      <Status mood={state === 'active' ? 'good' : 'plain'}>{state}</Status>
+      <Status tone={state === 'active' ? 'good' : 'plain'}>{state}</Status>
       <div class="about">
         {match ? <code>{match}</code> : <strong>The whole log</strong>}
         <p class="muted">

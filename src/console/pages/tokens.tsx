@@ -79,7 +79,7 @@ function TokenRow({ token, onRevoke }: { token: TokenInfo; onRevoke: () => void 
   const hasExpired = expiresAt !== undefined && Date.parse(expiresAt) <= Date.now();
   return (
     <li>
-      <Status mood={hasExpired ? 'bad' : 'good'}>{hasExpired ? 'expired' : 'valid'}</Status>
+      <Status tone={hasExpired ? 'bad' : 'good'}>{hasExpired ? 'expired' : 'valid'}</Status>
       <div class="about">
         <p>
           <strong>{name}</strong> can {can.join(', ')} <code class="muted">{scopeOf(token)}</code>
@@ -112,7 +112,7 @@ export function TokensPage(): VNode {
   const { client } = useSession();
   const [isAdding, setIsAdding] = useState(false);
   const [made, setMade] = useState<Made>();
-  const [doomed, setDoomed] = useState<TokenInfo>();
+  const [removing, setDoomed] = useState<TokenInfo>();
   const loaded = usePolled((asking, options) => asking.tokens(options));
   return (
     <Page
@@ -141,11 +141,11 @@ export function TokensPage(): VNode {
         row={(token) => <TokenRow key={token.id} token={token} onRevoke={() => setDoomed(token)} />}
       />
       {isAdding && <TokenDialog onMade={setMade} onClose={() => setIsAdding(false)} />}
-      {doomed && (
+      {removing && (
         <FormDialog
-          title={`Revoke ${doomed.name}`}
+          title={`Revoke ${removing.name}`}
           verb="Revoke"
-          onSubmit={() => client.revokeToken(doomed.id)}
+          onSubmit={() => client.revokeToken(removing.id)}
           onClose={() => setDoomed(undefined)}
         >
           <p>It stops working at once, and its streams end. This cannot be undone.</p>

@@ -7,7 +7,7 @@ import { copy } from '../entries/export.js';
 import { PHONE, useKeys, useLoad, useMedia } from '../hooks.js';
 import { latestVersion } from '../entries/replaced.js';
 import { useSession } from '../session.js';
-import { shown } from '../control-characters.js';
+import { escaped } from '../control-characters.js';
 import { ago } from '../time.js';
 import { linkTo, NO_FILTER, repeatsOf } from '../view.js';
 import { headline } from '../words.js';
@@ -96,8 +96,8 @@ function Details({ loaded }: { loaded: Entry }): VNode {
         />
         {isEdited && <button>Save note</button>}
       </form>
-      {/* The field holds the note as it is, so its controls can be seen only here. */}
-      {shown(note) !== note.replaceAll('\r\n', '\n') && <pre class="wrapped">{note}</pre>}
+      {/* The textarea holds the raw note, so its control characters are spelt out here. */}
+      {escaped(note) !== note.replaceAll('\r\n', '\n') && <pre class="wrapped">{note}</pre>}
       <EntryFacts entry={entry} />
     </div>
   );

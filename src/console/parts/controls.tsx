@@ -83,12 +83,12 @@ export function PickLink({ field, value, children = value }: PickLinkProps): VNo
 
 interface MenuProps {
   name: string;
-  face: ComponentChildren;
+  content: ComponentChildren;
   /** `close` shuts the menu. */
   children: (close: () => void) => ComponentChildren;
 }
 
-export function Menu({ name, face, children }: MenuProps): VNode {
+export function Menu({ name, content, children }: MenuProps): VNode {
   const menu = useRef<HTMLDetailsElement>(null);
   function close(): void {
     menu.current?.removeAttribute('open');
@@ -107,7 +107,7 @@ export function Menu({ name, face, children }: MenuProps): VNode {
   return (
     <details class="menu" ref={menu} onKeyDown={closeOnEscape}>
       <summary class="button" title={name}>
-        {face}
+        {content}
       </summary>
       <div class="popup">{children(close)}</div>
     </details>

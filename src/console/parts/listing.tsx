@@ -47,7 +47,7 @@ export function List({ label, children }: { label: string; children: ComponentCh
 }
 
 /** Why there is no list, or why it may be out of date. */
-export function Trouble({ of: { error, outage } }: { of: Loaded<unknown> }): VNode | null {
+export function LoadError({ of: { error, outage } }: { of: Loaded<unknown> }): VNode | null {
   if (error === undefined && outage === undefined) return null;
   return (
     <p class="failure" role="alert">
@@ -66,9 +66,9 @@ export function When({ time }: { time: string }): VNode {
   );
 }
 
-export function Status({ mood, children }: { mood: 'good' | 'bad' | 'plain'; children: string }): VNode {
+export function Status({ tone, children }: { tone: 'good' | 'bad' | 'plain'; children: string }): VNode {
   return (
-    <span class="badge" data-mood={mood}>
+    <span class="badge" data-tone={tone}>
       {children}
     </span>
   );
@@ -160,7 +160,7 @@ interface RowsProps<Item> {
 export function Rows<Item>({ label, of, empty, row }: RowsProps<Item>): VNode {
   return (
     <>
-      <Trouble of={of} />
+      <LoadError of={of} />
       {of.value && (
         <div class="board">
           <List label={label}>{of.value.map(row)}</List>

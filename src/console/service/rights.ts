@@ -11,7 +11,7 @@ export function scopeOf({ log, node, match }: Grant): string {
     .join(' · ');
 }
 
-/** It only spares people a refusal: the service decides. */
+/** Used only to hide what would be refused. The service enforces the rights. */
 export function allows(caller: Grant | undefined, right: Right, log: string): boolean {
   if (!caller || (isServiceLog(log) && right !== 'read' && right !== 'manage')) return false;
   const isAdmin = caller.can.includes('admin');
