@@ -8,7 +8,7 @@ import tseslint from 'typescript-eslint';
 const SOURCE = join(import.meta.dirname, 'src');
 
 const BASE = ['entry', 'runtime'];
-const PURE = [...BASE, 'match', 'formats', 'explain'];
+const PURE = [...BASE, 'match', 'formats', 'explain', 'versions'];
 const CORE = [...PURE, 'log', 'store', 'fleet', 'access'];
 const ADAPTERS = [...CORE, 'alerts', 'http', 'syslog', 'client'];
 
@@ -110,7 +110,9 @@ export default defineConfig(
     rules: { 'errlogd/layers': 'error' },
   },
   {
-    files: ['src/{entry,match,formats,explain,log,store,fleet,access,alerts,http,syslog,service}/**'],
+    files: [
+      'src/{entry,match,formats,explain,versions,log,store,fleet,access,alerts,http,syslog,service}/**',
+    ],
     rules: { 'no-restricted-globals': ['error', 'process'] },
   },
 );

@@ -2,7 +2,7 @@ import { setPriority, type } from 'node:os';
 import { parentPort, Worker, type MessagePort } from 'node:worker_threads';
 import { LogError, messageOf, type LogErrorOptions, type StatusCode } from '../entry/status.js';
 import { transferablesOf } from './buffers.js';
-import { closeAtExit, newGate, passThrough, type Gate } from './exit-gate.js';
+import { closeAtExit, newGate, passThrough, type Gate } from './exit-lock.js';
 
 /** The functions that a thread offers. They are synchronous, and run one at a time. */
 export type Methods<Api> = { [Name in keyof Api]: (...args: never[]) => unknown };

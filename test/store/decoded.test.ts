@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { packRun, Run } from '../../src/store/runs/run.js';
+import { packRun, Run } from '../../src/store/chunks/chunk.js';
 import { many } from '../support/api.js';
 import { COMMAND_TIMEOUT, MEDIUM_ERROR } from '../support/errpt.js';
 import { releasedStore } from '../support/released.js';

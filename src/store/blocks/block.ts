@@ -1,7 +1,7 @@
-import type { Dictionary } from '../engine/dictionaries.js';
+import { unwrap } from '../chunks/frame.js';
+import type { Range } from '../contract.js';
+import type { Dictionary } from '../engine/dictionaries/dictionaries.js';
 import type { Log } from '../engine/log.js';
-import type { Range } from '../rules.js';
-import { unwrap } from '../runs/parcel.js';
 import {
   COLUMN_NAMES,
   openColumnsOf,

@@ -1,5 +1,5 @@
-import type { Dictionary } from '../engine/dictionaries.js';
-import type { Range } from '../rules.js';
+import type { Range } from '../contract.js';
+import type { Dictionary } from '../engine/dictionaries/dictionaries.js';
 import type { Block } from './block.js';
 import { BLOCK_SIZE } from './summary.js';
 

@@ -1,9 +1,9 @@
-import { DICTIONARIES, type Dictionary } from '../engine/dictionaries.js';
+import { ACKNOWLEDGEMENTS, COLUMN, Run, type Row, type StoredRun } from '../chunks/chunk.js';
+import { NUMBER_BYTES, readColumn, writeColumn } from '../chunks/varints.js';
+import type { Holder } from '../engine/cache.js';
+import { numbersIn, runsWith, unpack } from '../engine/chunks.js';
+import { DICTIONARIES, type Dictionary } from '../engine/dictionaries/dictionaries.js';
 import type { Log } from '../engine/log.js';
-import type { Holder } from '../engine/memory.js';
-import { numbersIn, runsWith, unpack } from '../engine/runs.js';
-import { NUMBER_BYTES, readColumn, writeColumn } from '../runs/numbers.js';
-import { ACKNOWLEDGEMENTS, COLUMN, Run, type Row, type StoredRun } from '../runs/run.js';
 import { BLOCK_SIZE, blockOf } from './summary.js';
 
 /** A block's ids and times, each indexed by `sequence - start`. */

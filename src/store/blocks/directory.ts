@@ -1,7 +1,7 @@
 import type { LogError } from '../../entry/status.js';
+import { unwrap, wrap } from '../chunks/frame.js';
+import type { Holder } from '../engine/cache.js';
 import { damaged, type Log } from '../engine/log.js';
-import type { Holder } from '../engine/memory.js';
-import { unwrap, wrap } from '../runs/parcel.js';
 import { ALL_PRESENT, FLAG } from './columns.js';
 import { BLOCK_SIZE, blockOf, type Bounds } from './summary.js';
 

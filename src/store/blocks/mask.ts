@@ -1,4 +1,4 @@
-import type { Range } from '../rules.js';
+import type { Range } from '../contract.js';
 import { BLOCK_SIZE } from './summary.js';
 
 /** Some of a block's entries: non-zero at each one's index. Undefined stands for none. Never changed once made. */

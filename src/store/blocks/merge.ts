@@ -1,8 +1,8 @@
-import type { Dictionary } from '../engine/dictionaries.js';
-import type { Moment } from '../rules.js';
-import { BLOCK_SIZE } from './summary.js';
+import type { Moment } from '../contract.js';
+import type { Dictionary } from '../engine/dictionaries/dictionaries.js';
 import type { Block } from './block.js';
 import type { Mask } from './mask.js';
+import { BLOCK_SIZE } from './summary.js';
 
 /** The ids that an entry may have in one column. Where there is only one, it is named too. */
 export type IdTest = [dictionary: Dictionary, wanted: Uint8Array, sole: number | undefined];

@@ -1,10 +1,10 @@
 import { DAY_MS } from '../../formats/time/offsets.js';
-import type { Dictionary } from '../engine/dictionaries.js';
-import { BLOCK_SIZE } from './summary.js';
+import type { Dictionary } from '../engine/dictionaries/dictionaries.js';
 import type { Log } from '../engine/log.js';
 import type { Block } from './block.js';
 import { ALL_PRESENT } from './columns.js';
-import { Counters } from './counters.js';
+import { Counters } from './group-counters.js';
+import { BLOCK_SIZE } from './summary.js';
 
 /** The entries that one rollup stands for. It holds each id once, so it is far smaller than they are. */
 const SPAN_SIZE = 32 * BLOCK_SIZE;

@@ -10,11 +10,11 @@ import {
   type Leaf,
   type Mention,
 } from '../../match/expression.js';
-import { dictionaryOf, type Dictionary } from '../engine/dictionaries.js';
-import { fewIdsIn, idsPassing } from '../engine/lexicon.js';
+import { timeSpanOf, type Range } from '../contract.js';
+import { dictionaryOf, type Dictionary } from '../engine/dictionaries/dictionaries.js';
+import { fewIdsIn, idsPassing } from '../engine/dictionaries/value-index.js';
 import type { Log } from '../engine/log.js';
-import { needleOf, testerOf } from '../engine/read.js';
-import { timeSpanOf, type Range } from '../rules.js';
+import { needleOf, testerOf } from '../engine/read/scan.js';
 import type { Block } from './block.js';
 import { chainFollower } from './chains.js';
 import { FLAG, type TimeColumn } from './columns.js';
@@ -30,7 +30,7 @@ import {
   without,
   type Mask,
 } from './mask.js';
-import { verdictOf } from './proof.js';
+import { verdictOf } from './pruning.js';
 import { BLOCK_SIZE } from './summary.js';
 
 type FieldTest = Exclude<Leaf, Mention>;

@@ -1,6 +1,6 @@
 import { ENTRY_FIELDS, specOf } from '../../entry/fields.js';
-import { COLUMN, type Run } from '../runs/run.js';
-import { addTerm, addText, hashBytes, hashText, TERM_BYTES, TRIGRAM_BYTES, valueTerm } from './sketch.js';
+import { COLUMN, type Run } from '../chunks/chunk.js';
+import { addTerm, addText, hashBytes, hashText, TERM_BYTES, TRIGRAM_BYTES, valueTerm } from './bloom.js';
 
 /**
  * A log is cut into blocks of this many sequence numbers. When the last number of a block is handed out, the

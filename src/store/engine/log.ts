@@ -1,6 +1,6 @@
 import { LogError } from '../../entry/status.js';
-import type { Holder, Memory } from './memory.js';
-import type { LogState, Shelf } from './shelf.js';
+import type { LogState, Shelf } from './backend.js';
+import type { Holder, Memory } from './cache.js';
 
 /** A log as one transaction sees it. A change updates its state, which the store then saves. */
 export interface Log extends LogState {

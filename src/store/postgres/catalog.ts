@@ -1,9 +1,9 @@
 import { noSuchLog } from '../../entry/status.js';
 import type { LogInfo, Usage } from '../../log/store.js';
-import { ledgerOf, type LogState } from '../engine/shelf.js';
-import { checkRoomForLog } from '../rules.js';
-import type { Database } from './database.js';
-import { literal, type Session } from './session.js';
+import { checkRoomForLog } from '../contract.js';
+import { ledgerOf, type LogState } from '../engine/backend.js';
+import type { Database } from './connection/database.js';
+import { literal, type Session } from './connection/session.js';
 
 /** A log as one transaction sees it. */
 export interface Log {

@@ -1,10 +1,10 @@
 import type { Change, RecordRange, StoredRecord } from '../../log/store.js';
-import { keyRange, notAsExpected } from '../rules.js';
-import { append } from './append.js';
+import { keyRange, notAsExpected } from '../contract.js';
 import { dropLog, lockLog } from './catalog.js';
-import type { Database } from './database.js';
-import { literal, type Session } from './session.js';
-import type { Writer } from './writer.js';
+import type { Database } from './connection/database.js';
+import { literal, type Session } from './connection/session.js';
+import { append } from './write/append.js';
+import type { Writer } from './write/writer.js';
 
 export async function listRecords(
   database: Database,

@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import { STEM_LENGTH } from '../engine/shelf.js';
+import { STEM_LENGTH } from '../engine/backend.js';
 import { saveLog, type Log } from './catalog.js';
 
 /** Characters kept as they are. An index entry takes at most 2,704 bytes. */

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Lease } from '../../log/store.js';
-import type { Database } from './database.js';
-import { literal } from './session.js';
+import type { Database } from './connection/database.js';
+import { literal } from './connection/session.js';
 
 /** How long a lease outlives an instance that died, by the server's clock. */
 const TERM_MS = 6000;

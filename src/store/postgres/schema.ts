@@ -1,4 +1,4 @@
-import { FORMAT_1 } from './format-1.js';
+import { FORMAT_1 } from './upgrade/format-1.js';
 
 /** Step N takes a schema from format version N to N + 1. A released step never changes. */
 export const MIGRATIONS: readonly string[] = [

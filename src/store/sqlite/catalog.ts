@@ -1,12 +1,12 @@
 import { noSuchLog } from '../../entry/status.js';
 import type { LogInfo, Usage } from '../../log/store.js';
+import { checkRoomForLog } from '../contract.js';
+import { ledgerOf, type LogState } from '../engine/backend.js';
+import type { Memory } from '../engine/cache.js';
 import { openLog, type Log } from '../engine/log.js';
-import type { Memory } from '../engine/memory.js';
-import { ledgerOf, type LogState } from '../engine/shelf.js';
-import { checkRoomForLog } from '../rules.js';
+import { SqliteShelf } from './backend.js';
 import type { Connection } from './connection.js';
 import { createLogTables, dropLogTables } from './schema.js';
-import { SqliteShelf } from './shelf.js';
 
 /** What an identity takes in its index, as measured on errpt entries. */
 const BYTES_PER_IDENTITY = 48;

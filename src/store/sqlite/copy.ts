@@ -13,12 +13,12 @@ import { resolve } from 'node:path';
 import { LogError } from '../../entry/status.js';
 import type { LogInfo } from '../../log/store.js';
 import { requireAccess } from '../../runtime/permissions.js';
-import { skipSequences } from '../engine/append.js';
-import { Memory } from '../engine/memory.js';
+import { Memory } from '../engine/cache.js';
+import { skipSequences } from '../engine/write/append.js';
+import { checkRuns } from './backend.js';
 import { changeLog, listLogs, readState } from './catalog.js';
 import { Connection, translate } from './connection.js';
 import { checkFile, dataFileIn, lockFolder, openForWriting } from './file.js';
-import { checkRuns } from './shelf.js';
 import { upgradeEntries } from './upgrade.js';
 
 function requireDataFile(file: string): void {

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { LogError, messageOf } from '../../entry/status.js';
 import { requireAccess, type Need } from '../../runtime/permissions.js';
-import { checkFormat } from '../rules.js';
+import { checkFormat } from '../contract.js';
 import { Connection, isOutsideTheFile, translate } from './connection.js';
 import { DatabaseSync, type Database } from './driver.js';
 import { APPLICATION_ID, migrate, MIGRATIONS } from './schema.js';

@@ -1,10 +1,10 @@
 import { LIMITS } from '../../entry/limits.js';
 import type { PackedEntries } from '../../entry/packed.js';
 import type { Appended, Idempotency } from '../../log/store.js';
-import { allSkipped } from '../engine/admission.js';
-import { append } from '../engine/append.js';
+import { replay } from '../contract.js';
 import type { Log } from '../engine/log.js';
-import { replay } from '../rules.js';
+import { append } from '../engine/write/append.js';
+import { allSkipped } from '../engine/write/sequencer.js';
 import type { Connection } from './connection.js';
 
 /** Appends, unless the log remembers a write with this key. */

@@ -1,10 +1,10 @@
+import type { LogState } from '../engine/backend.js';
+import { CACHE_MB, Memory } from '../engine/cache.js';
 import { openLog, type Log } from '../engine/log.js';
-import { CACHE_MB, Memory } from '../engine/memory.js';
-import type { LogState } from '../engine/shelf.js';
+import { SqliteShelf } from './backend.js';
 import { readLog, readState } from './catalog.js';
 import type { CommitQueue } from './commit-queue.js';
 import type { Connection } from './connection.js';
-import { SqliteShelf } from './shelf.js';
 
 /**
  * The main thread's reads. Every change passes through that thread, so between commits it needs no snapshot, and

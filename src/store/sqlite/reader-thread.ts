@@ -1,12 +1,12 @@
 import { workerData } from 'node:worker_threads';
 import type { Counts, FindRequest, Found, Loaded, StatsQuery } from '../../log/store.js';
 import { serve, yieldToRequests } from '../../runtime/threads.js';
-import { count } from '../engine/count.js';
-import { find } from '../engine/find-by-time.js';
-import { load } from '../engine/load.js';
+import type { LogState } from '../engine/backend.js';
+import { CACHE_MB, Memory } from '../engine/cache.js';
 import { stateOf, type Log } from '../engine/log.js';
-import { CACHE_MB, Memory } from '../engine/memory.js';
-import type { LogState } from '../engine/shelf.js';
+import { count } from '../engine/read/count.js';
+import { find } from '../engine/read/find-by-time.js';
+import { load } from '../engine/read/load.js';
 import { readLog } from './catalog.js';
 import { Connection, translate } from './connection.js';
 

@@ -1,10 +1,10 @@
 import { hash } from 'node:crypto';
 import { expect, onTestFinished, test } from 'vitest';
 import { packEntries } from '../../../src/entry/packed.js';
-import { parseAddress } from '../../../src/store/postgres/address.js';
-import { Database } from '../../../src/store/postgres/database.js';
-import { upgrade } from '../../../src/store/postgres/format.js';
+import { parseAddress } from '../../../src/store/postgres/connection/address.js';
+import { Database } from '../../../src/store/postgres/connection/database.js';
 import { MIGRATIONS } from '../../../src/store/postgres/schema.js';
+import { upgrade } from '../../../src/store/postgres/upgrade/format.js';
 import { many, range } from '../../support/api.js';
 import { sql } from '../../support/postgres-server.js';
 import { inStore, ownServer, schemaOf } from '../../support/postgres.js';

@@ -1,8 +1,8 @@
 // @module-tag faults
 import { expect, test } from 'vitest';
 import { packEntries } from '../../../src/entry/packed.js';
-import { parseAddress } from '../../../src/store/postgres/address.js';
-import { Database } from '../../../src/store/postgres/database.js';
+import { parseAddress } from '../../../src/store/postgres/connection/address.js';
+import { Database } from '../../../src/store/postgres/connection/database.js';
 import { many, range } from '../../support/api.js';
 import { subscribe } from '../../support/events.js';
 import { PASSWORD, sql } from '../../support/postgres-server.js';

@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { replay } from '../../../src/store/postgres/replay.js';
+import { replay } from '../../../src/store/postgres/read/replay.js';
 import { range } from '../../support/api.js';
 
 test('a read is run again until it has its answers, each fetched once, unless it needs too many', async () => {

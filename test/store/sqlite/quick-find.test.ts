@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { carryOn } from '../../../src/store/engine/find.js';
+import { carryOn } from '../../../src/store/engine/read/find.js';
 
 test('a find that ran out of its moment goes on from there, for the matches that it lacks', async () => {
   const request = { filter: undefined, direction: 'forward', position: 0, limit: 3 } as const;

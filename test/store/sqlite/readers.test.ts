@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Readers } from '../../../src/store/engine/readers.js';
+import { Readers } from '../../../src/store/engine/read/threads.js';
 
 test('a step is never given a thread that has a long job, however many there are', async () => {
   const readers = new Readers('never started', undefined, 2);

@@ -1,0 +1,110 @@
+import { SEARCHED_FIELDS } from '../../../entry/fields.js';
+import type { FindRequest, Found } from '../../../log/store.js';
+import { isPattern, leavesOf, type Expression } from '../../../match/expression.js';
+import { blocksIn } from '../../blocks/block.js';
+import { listerOf, readsEntries } from '../../blocks/selectors.js';
+import { BLOCK_SIZE } from '../../blocks/summary.js';
+import { foundIn, rangeOf } from '../../contract.js';
+import type { LogState } from '../backend.js';
+import { numbersIn } from '../chunks.js';
+import { dictionaryOf } from '../dictionaries/dictionaries.js';
+import type { Log } from '../log.js';
+import { testerOf } from './scan.js';
+
+/** How long a step of a scan runs before others get their turn. */
+export const STEP_MS = 25;
+
+/** What counts as too little work to be worth a trip to another thread. */
+const QUICK = { limit: 1024, weight: 32, definitions: 2048, ms: 1 };
+
+/** In a range so short, as a subscriber's is, testing each entry beats going through a large dictionary. */
+const SHORT_RANGE = 64;
+
+/** The answer, if the log's row alone gives it. */
+export function findByCounting(log: LogState, request: FindRequest): Found | undefined {
+  const { filter, direction, limit, time } = request;
+  if (time !== undefined) return undefined;
+  const { low, high } = rangeOf(request, log);
+  const hasNoHoles = log.count === log.last - log.first + 1;
+  if (low <= high && (filter || !hasNoHoles)) return undefined;
+  const [start, step] = direction === 'forward' ? [low, 1] : [high, -1];
+  const sequences: number[] = [];
+  for (let index = 0; index < limit && index <= high - low; index++) sequences.push(start + index * step);
+  return foundIn(request, log, sequences);
+}
+
+function isShort(log: Log, request: FindRequest): boolean {
+  const { low, high } = rangeOf(request, log);
+  return high - low < SHORT_RANGE;
+}
+
+/** One step of a scan by sequence. `spare` says how long to go on, given the time that the first sealed block took. */
+export function findInBlocks(
+  log: Log,
+  request: FindRequest,
+  spare = (first: number): number => Math.max(STEP_MS, first),
+): Found {
+  const { filter, limit } = request;
+  const range = rangeOf(request, log);
+  const forward = request.direction === 'forward';
+  if (filter && isShort(log, request) && !hasSmallDictionaries(log, filter)) {
+    const passed = testerOf(log, filter)(numbersIn(range));
+    return foundIn(request, log, (forward ? passed : passed.reverse()).slice(0, limit));
+  }
+  const started = performance.now();
+  const matchesIn = listerOf(log, filter, range);
+  const sequences: number[] = [];
+  let deadline: number | undefined;
+  for (const block of blocksIn(log, range, forward)) {
+    const found = matchesIn(block);
+    for (const sequence of forward ? found : found.reverse())
+      if (sequences.push(sequence) === limit) return foundIn(request, log, sequences);
+    if (!block.sealed) continue;
+    // The first sealed block pays for reading the dictionaries.
+    const now = performance.now();
+    deadline ??= now + spare(now - started);
+    if (now > deadline) return foundIn(request, log, sequences, block.start + (forward ? BLOCK_SIZE - 1 : 0));
+  }
+  return foundIn(request, log, sequences);
+}
+
+/** Roughly what it costs to test one entry, or one value of a dictionary. */
+function weightOf(filter: Expression | undefined): number {
+  return leavesOf(filter).reduce(
+    (sum, leaf) => sum + (isPattern(leaf) ? Infinity : leaf.op === 'in' ? 1 + leaf.value.length / 16 : 1),
+    0,
+  );
+}
+
+function hasSmallDictionaries({ ledger }: Log, filter: Expression | undefined): boolean {
+  return leavesOf(filter).every((leaf) => {
+    return ('field' in leaf ? [leaf.field] : SEARCHED_FIELDS).every((field) => {
+      const dictionary = dictionaryOf(field);
+      return !dictionary || ledger.ids[dictionary] <= QUICK.definitions;
+    });
+  });
+}
+
+/** As much of a find as takes a moment. Undefined if even its start might take longer. */
+export function findQuickly(log: Log, request: FindRequest): Found | undefined {
+  const { filter, limit, time } = request;
+  // An entry's own text can be a megabyte.
+  if (time !== undefined || readsEntries(filter) || weightOf(filter) > QUICK.weight) return undefined;
+  if ((limit > QUICK.limit && !isShort(log, request)) || !hasSmallDictionaries(log, filter)) return undefined;
+  return findInBlocks(log, request, () => QUICK.ms);
+}
+
+/** Lets `find` take a step from where a quick start stopped short, if it did, and gives the matches of both. */
+export function carryOn(
+  request: FindRequest,
+  start: Found | undefined,
+  find: (rest: FindRequest) => Promise<Found>,
+): Found | Promise<Found> {
+  if (!start) return find(request);
+  const { sequences, position, done } = start;
+  if (done || sequences.length === request.limit) return start;
+  return find({ ...request, position, limit: request.limit - sequences.length }).then((rest) => ({
+    ...rest,
+    sequences: sequences.concat(rest.sequences),
+  }));
+}

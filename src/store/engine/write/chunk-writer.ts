@@ -1,0 +1,111 @@
+import { BlockBuilder } from '../../blocks/builder.js';
+import { BLOCK_SIZE, blockOf } from '../../blocks/summary.js';
+import {
+  COLUMN,
+  packRuns,
+  RUN_CHARACTERS,
+  RUN_SLOT,
+  slotOf,
+  type Row,
+  type Run,
+  type StoredRun,
+} from '../../chunks/chunk.js';
+import { numbersIn, runsWith, unpack } from '../chunks.js';
+import { DICTIONARIES } from '../dictionaries/dictionaries.js';
+import { idsOf } from '../dictionaries/entries.js';
+import type { Log } from '../log.js';
+import type { StoredRow } from './sequencer.js';
+
+const SHELVED_BYTES = 256 * 1024;
+
+/**
+ * Adds entries behind those that a log has. Each commit ends in a short run, and the write that completes a slot
+ * packs that slot's short runs into one. The write that completes a block seals it.
+ */
+export class Appender {
+  readonly #log: Log;
+  /** The highest number that was stored before, and the highest that there may be afterwards. */
+  readonly #stored: number;
+  readonly #reach: number;
+  #pending: Row[] = [];
+  #isJoined = false;
+  /** Runs that wait to be shelved together, and the short ones that they take the place of. */
+  readonly #added: StoredRun[] = [];
+  readonly #gone: number[] = [];
+  /** A block that this write may fill is gathered on the way, which saves reading its entries back. */
+  #builder: BlockBuilder | undefined;
+
+  constructor(log: Log, stored: number, reach: number) {
+    this.#log = log;
+    this.#stored = stored;
+    this.#reach = reach;
+    this.#enter(blockOf(stored + 1));
+  }
+
+  /** Takes one chunk, in rising order. */
+  add(rows: StoredRow[]): void {
+    const [templates, hosts, devices, findings] = DICTIONARIES.map((dictionary) =>
+      idsOf(
+        this.#log,
+        dictionary,
+        rows.map((row) => row[dictionary]),
+      ),
+    );
+    for (const [index, given] of rows.entries()) {
+      const { sequence, timestamp, receivedAt, body, decoded, acknowledged, note, signature } = given;
+      // prettier-ignore
+      this.#pending.push({
+        sequence, timestamp, receivedAt, body, decoded, acknowledged, note, signature,
+        template: templates?.[index] ?? 0, host: hosts?.[index] ?? 0, device: devices?.[index] ?? 0, finding: findings?.[index] ?? 0,
+      });
+    }
+    // The last slot waits for the rest of its entries.
+    const newest = slotOf(rows.at(-1)?.sequence ?? 0);
+    const waiting = this.#pending.findIndex(({ sequence }) => slotOf(sequence) === newest);
+    if (waiting > 0) this.#write(this.#pending.splice(0, waiting), true);
+  }
+
+  /** `last` is the highest number that has now been handed out. */
+  finish(last: number): void {
+    this.#write(this.#pending.splice(0), slotOf(last + 1) > slotOf(this.#stored + 1));
+    this.#enter(blockOf(last + 1));
+    this.#shelve();
+  }
+
+  #write(rows: Row[], completesSlot: boolean): void {
+    if (rows.length === 0) return;
+    const log = this.#log;
+    const earlier =
+      this.#isJoined || !completesSlot
+        ? []
+        : numbersIn({ low: slotOf(this.#stored + 1) * RUN_SLOT, high: this.#stored });
+    this.#isJoined = true;
+    const fetched = earlier.length > 0 ? log.shelf.runs(earlier).runs : [];
+    // Runs of large entries gain nothing from being joined.
+    const short = fetched.reduce((sum, { size }) => sum + size, 0) < RUN_CHARACTERS ? fetched : [];
+    this.#gone.push(...short.map(({ last }) => last));
+    const joined = [...short.flatMap((run) => unpack(log, run).rows()), ...rows];
+    this.#added.push(...packRuns(joined, (run) => this.#gather(run)));
+    if (this.#added.reduce((sum, { bytes }) => sum + bytes.length, 0) >= SHELVED_BYTES) this.#shelve();
+  }
+
+  #gather(run: Run): void {
+    this.#enter(blockOf(run.at(COLUMN.sequence, 0)));
+    this.#builder?.add(run);
+  }
+
+  #shelve(): void {
+    if (this.#added.length > 0) this.#log.shelf.replaceRuns(this.#gone.splice(0), this.#added.splice(0));
+  }
+
+  #enter(block: number): void {
+    const builder = this.#builder;
+    if (builder?.block === block) return;
+    if (builder) {
+      const earlier = numbersIn({ low: builder.block * BLOCK_SIZE, high: this.#stored });
+      for (const run of runsWith(this.#log, earlier)) builder.add(unpack(this.#log, run));
+      builder.seal(this.#log);
+    }
+    this.#builder = block < blockOf(this.#reach + 1) ? new BlockBuilder(block) : undefined;
+  }
+}

@@ -1,0 +1,32 @@
+import { DECODED_FIELDS, decodedKeyOf, specOf } from '../../../entry/fields.js';
+import { parseMembers, type PackedRow } from '../../../entry/packed.js';
+import { decode, hasLayout } from '../../../explain/explain.js';
+
+/** What a store keeps of `decoded`, as JSON members. It is made again whenever EXPLAIN_VERSION rises. */
+export interface Explanation {
+  /** As it prints. */
+  decoded: string | undefined;
+  /** The keys that many entries share, for filters and counts. */
+  finding: string;
+}
+
+export const EXPLAINING = 'decoding the detail data of stored entries';
+
+const UNEXPLAINED: Explanation = { decoded: undefined, finding: '' };
+const FINDING_KEYS = DECODED_FIELDS.filter((field) => specOf(field).group === 'finding').map((field) => ({
+  key: decodedKeyOf(field) ?? 'summary',
+  prefix: `,"${field}":`,
+}));
+
+/** Saves parsing the template of every entry: a label comes first, and one with a layout is a plain word. */
+const LABEL = /^,"label":"(\w+)"/;
+
+export function explanationOf({ template, body }: Pick<PackedRow, 'template' | 'body'>): Explanation {
+  const label = LABEL.exec(template)?.[1];
+  const decoded = hasLayout(label) ? decode({ label, detail: parseMembers(body).detail }) : undefined;
+  if (!decoded) return UNEXPLAINED;
+  let finding = '';
+  for (const { key, prefix } of FINDING_KEYS)
+    if (decoded[key] !== undefined) finding += prefix + JSON.stringify(decoded[key]);
+  return { decoded: `,"decoded":${JSON.stringify(decoded)}`, finding };
+}

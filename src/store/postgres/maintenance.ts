@@ -1,0 +1,84 @@
+import { LogError } from '../../entry/status.js';
+import type { JobLogger } from '../../log/leadership.js';
+import { pause } from '../../runtime/pause.js';
+import type { Database } from './connection/database.js';
+import { reasonOf } from './connection/errors.js';
+import type { Session } from './connection/session.js';
+import { explainStale } from './upgrade/entries.js';
+import type { Writer } from './write/writer.js';
+
+/** How often an instance looks for work that another one left undone. */
+const INTERVAL_MS = 60_000;
+/** Lets a run of changes finish first. */
+const SETTLE_MS = 500;
+const PURGED_ROWS = 2000;
+const TABLES_BY_LOG = ['runs', 'replaced', 'identities', 'writes', 'blocks', 'parts', 'definitions'];
+
+/** Deletes some rows of a dropped log. False if there is none, or another instance is at it. */
+async function purge(session: Session): Promise<boolean> {
+  const [discarded] = await session.rows<[number]>(
+    'SELECT log FROM discarded LIMIT 1 FOR UPDATE SKIP LOCKED',
+  );
+  if (!discarded) return false;
+  const [log] = discarded;
+  for (const table of TABLES_BY_LOG) {
+    const some = `ARRAY(SELECT ctid FROM ${table} WHERE log = ${log} LIMIT ${PURGED_ROWS})`;
+    const [deleted] = await session.row<[number]>(
+      `WITH gone AS (DELETE FROM ${table} WHERE ctid = ANY(${some}) RETURNING 1) SELECT count(*) FROM gone`,
+    );
+    if (deleted === PURGED_ROWS) return true;
+  }
+  await session.rows(`DELETE FROM discarded WHERE log = ${log}`);
+  return true;
+}
+
+/** The work that no request waits for. Answers are right without it, and any instance may do it. */
+export class Upkeep {
+  readonly #database: Database;
+  readonly #writer: Writer;
+  readonly #logger: JobLogger | undefined;
+  readonly #stopper = new AbortController();
+  #alarm = new AbortController();
+  readonly #running: Promise<void>;
+
+  constructor(database: Database, writer: Writer, logger: JobLogger | undefined) {
+    this.#database = database;
+    this.#writer = writer;
+    this.#logger = logger;
+    this.#running = this.#run();
+  }
+
+  wake(): void {
+    this.#alarm.abort();
+  }
+
+  stop(): Promise<void> {
+    this.#stopper.abort();
+    this.wake();
+    return this.#running;
+  }
+
+  async #run(): Promise<void> {
+    const { signal } = this.#stopper;
+    for (;;) {
+      await pause(SETTLE_MS, signal);
+      if (signal.aborted) return;
+      this.#alarm = new AbortController();
+      try {
+        // For what an older instance wrote while this one was already running.
+        await explainStale(this.#database, this.#writer, this.#logger, signal);
+        while (await this.#step());
+      } catch (error) {
+        // The monitor reports a database that is away, and a log may be dropped at any time.
+        const expected = error instanceof LogError && ['EAGAIN', 'LE_ERR_NOFILE'].includes(error.code);
+        if (!expected) this.#logger?.warn({ reason: reasonOf(error) }, 'upkeep of the database failed');
+      }
+      await pause(INTERVAL_MS, this.#alarm.signal);
+    }
+  }
+
+  /** False when there is nothing more to do. */
+  async #step(): Promise<boolean> {
+    return !this.#stopper.signal.aborted && this.#database.write('write', purge);
+  }
+}

@@ -1,0 +1,179 @@
+import { LRUCache } from 'lru-cache';
+import { LIMITS } from '../../../entry/limits.js';
+import {
+  LOADS,
+  type Counts,
+  type FindRequest,
+  type Found,
+  type Loaded,
+  type LoadOptions,
+  type StatsQuery,
+} from '../../../log/store.js';
+import type { Thread } from '../../../runtime/threads.js';
+import { readsEntries } from '../../blocks/selectors.js';
+import type { LogState, Shelf } from '../../engine/backend.js';
+import { CACHE_MB, Memory } from '../../engine/cache.js';
+import { cacheKeyOf, openLog } from '../../engine/log.js';
+import { cancellable } from '../../engine/read/cancellation.js';
+import { carryOn, findByCounting, findQuickly } from '../../engine/read/find.js';
+import { LineCache } from '../../engine/read/line-cache.js';
+import { Lines, PRINTED } from '../../engine/read/load.js';
+import { Readers } from '../../engine/read/threads.js';
+import { fetchedFrom, readRuns, selectDefinitions, shelfOf, type RunRow } from '../backend.js';
+import { fromLog, logIn, rowOfLog, STATE, stateFrom, type StateRow } from '../catalog.js';
+import type { Database } from '../connection/database.js';
+import type { Engine } from '../threads/engine-thread.js';
+import { ENGINE_SCRIPT, runJob } from '../threads/jobs.js';
+import { attempt, replay } from './replay.js';
+import { Turns } from './shared-reads.js';
+
+const STATE_COLUMNS = 7;
+
+/** A log's row, from a statement that was sent after `began`, by performance.now(). */
+interface Look {
+  state: LogState;
+  began: number;
+}
+
+interface Statements {
+  rows<Row extends unknown[]>(sql: string): Promise<Row[]>;
+}
+
+/** This instance's reads. Loads and quick finds are done here, and scans and counts in other threads. */
+export class Reader {
+  readonly #database: Database;
+  readonly #memory = new Memory(CACHE_MB.main);
+  readonly #lines = new LineCache();
+  readonly #lastLooks = new LRUCache<string, Look>({ max: LIMITS.logs });
+  readonly #states: Turns<LogState>;
+  readonly #threads = new Readers<Engine>(ENGINE_SCRIPT, CACHE_MB.reader);
+
+  constructor(database: Database) {
+    this.#database = database;
+    this.#states = new Turns(async (name) => {
+      const began = performance.now();
+      const rows = await database.read<StateRow>(`SELECT ${STATE} ${fromLog(name)}`);
+      return this.#see(name, rowOfLog(rows, name), began);
+    });
+  }
+
+  /** The log's row, as read by a statement that starts after this call. */
+  state(name: string): Promise<LogState> {
+    return this.#states.next(name);
+  }
+
+  async find(name: string, request: FindRequest, signal?: AbortSignal): Promise<Found> {
+    signal?.throwIfAborted();
+    if (readsEntries(request.filter)) return this.#findInSnapshot(name, request, signal);
+    const known = await this.state(name);
+    const counted = findByCounting(known, request);
+    if (counted) return counted;
+    const [state, start] = await this.#startFind(known, request, signal);
+    return carryOn(request, start, async (rest) => {
+      const thread = this.#threads.forStep();
+      const cached = await thread.call('run', ['find', state, [rest]]);
+      return (cached?.value as Found | undefined) ?? this.#findInSnapshot(name, rest, signal, thread);
+    });
+  }
+
+  async load(
+    name: string,
+    sequences: number[],
+    { isBulk, asOf = Infinity }: LoadOptions = {},
+  ): Promise<Loaded> {
+    const fetch = async (lacking: number[]): Promise<[LogState, Loaded]> =>
+      // Between two statements, a clear may take a definition away. So that is tried again, on one snapshot.
+      this.#fetch({ rows: (sql) => this.#database.read(sql) }, name, lacking).catch((error: unknown) => {
+        if ((error as { code?: string }).code !== 'LE_ERR_INVFILE') throw error;
+        return this.#database.snapshot('read', (session) => this.#fetch(session, name, lacking));
+      });
+    if (isBulk) return (await fetch(sequences))[1];
+    const look = this.#lastLooks.get(name);
+    const isFresh = look !== undefined && look.began > asOf;
+    return this.#lines.load(look?.state, sequences, fetch, isFresh ? undefined : () => this.state(name));
+  }
+
+  async loadReplaced(name: string, sequence: number): Promise<string | undefined> {
+    const sql = `SELECT (SELECT line FROM replaced WHERE log = logs.id AND sequence = ${sequence}) ${fromLog(name)}`;
+    return rowOfLog(await this.#database.read<[string | null]>(sql), name)[0] ?? undefined;
+  }
+
+  count(name: string, query: StatsQuery, signal?: AbortSignal): Promise<Counts> {
+    return cancellable(signal, (cancelled) =>
+      this.#database.snapshot(
+        'count',
+        async (session) => {
+          const log = await logIn(session, name);
+          return this.#threads.runLong((thread) => runJob(thread, log, 'count', [query, cancelled]));
+        },
+        signal,
+      ),
+    );
+  }
+
+  stop(): Promise<void> {
+    return this.#threads.stop();
+  }
+
+  /** As much of a find as this thread can do in a moment, and the state that it went by. */
+  async #startFind(
+    known: LogState,
+    request: FindRequest,
+    signal?: AbortSignal,
+  ): Promise<[LogState, Found | undefined]> {
+    const findIn = (state: LogState, shelf: Shelf): Found | undefined =>
+      findQuickly(openLog(state, shelf, this.#memory), request);
+    const cached = attempt((shelf) => findIn(known, shelf));
+    if ('result' in cached) return [known, cached.result];
+    return this.#database.snapshot(
+      'read',
+      async (session) => {
+        const log = await logIn(session, known.name);
+        return [log.state, await replay(shelfOf(log), (shelf) => findIn(log.state, shelf))];
+      },
+      signal,
+    );
+  }
+
+  #findInSnapshot(
+    name: string,
+    request: FindRequest,
+    signal?: AbortSignal,
+    lacking?: Thread<Engine>,
+  ): Promise<Found> {
+    return this.#database.snapshot(
+      'read',
+      async (session) => {
+        const log = await logIn(session, name);
+        return runJob(this.#threads.forStep(lacking), log, 'find', [request]);
+      },
+      signal,
+    );
+  }
+
+  async #fetch(statements: Statements, name: string, sequences: number[]): Promise<[LogState, Loaded]> {
+    const began = performance.now();
+    const rows = await statements.rows<[...StateRow, ...RunRow]>(
+      `SELECT state.*, runs.* FROM (SELECT ${STATE} ${fromLog(name)}) state, ${readRuns('id', sequences.slice(0, LOADS.most))} runs`,
+    );
+    const state = this.#see(name, rowOfLog(rows, name), began);
+    const log = { ...state, memory: this.#memory, cache: this.#memory.of(cacheKeyOf(state)) };
+    const lines = new Lines(
+      log,
+      sequences,
+      fetchedFrom(rows.map((row) => row.slice(STATE_COLUMNS) as RunRow)),
+    );
+    for (const dictionary of PRINTED) {
+      const lacking = lines.resolve(dictionary);
+      if (lacking.length > 0)
+        lines.learn(dictionary, await statements.rows(selectDefinitions(state.id, dictionary, lacking)));
+    }
+    return [state, lines.print()];
+  }
+
+  #see(name: string, row: readonly [...StateRow, ...unknown[]], began: number): LogState {
+    const state = stateFrom(name, row);
+    if (began >= (this.#lastLooks.get(name)?.began ?? 0)) this.#lastLooks.set(name, { state, began });
+    return state;
+  }
+}

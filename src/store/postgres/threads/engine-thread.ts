@@ -1,0 +1,59 @@
+import { workerData } from 'node:worker_threads';
+import type { PackedEntries } from '../../../entry/packed.js';
+import type { Appended } from '../../../log/store.js';
+import { release } from '../../../runtime/buffers.js';
+import { serve, yieldToRequests } from '../../../runtime/threads.js';
+import type { LogState } from '../../engine/backend.js';
+import { Memory } from '../../engine/cache.js';
+import { openLog, stateOf, type Log } from '../../engine/log.js';
+import { count } from '../../engine/read/count.js';
+import { find } from '../../engine/read/find-by-time.js';
+import { adopt, finishAdopting } from '../../engine/upgrade/copy-in.js';
+import { explainAgain } from '../../engine/upgrade/decode-again.js';
+import { append } from '../../engine/write/append.js';
+import { annotate, remove } from '../../engine/write/edit.js';
+import { NOT_CACHED, overBridge, type Bridge } from './bridge.js';
+
+yieldToRequests();
+const memory = new Memory(workerData as number);
+
+function appendAndRelease(log: Log, packs: PackedEntries[], now: number): Appended[] {
+  const results = append(log, packs, now);
+  for (const { bytes } of packs) release(bytes);
+  return results;
+}
+
+const JOBS = { find, count, append: appendAndRelease, remove, annotate, adopt, finishAdopting, explainAgain };
+
+export type Job = keyof typeof JOBS;
+export type ArgumentsOf<Name extends Job> =
+  Parameters<(typeof JOBS)[Name]> extends [Log, ...infer Rest] ? Rest : never;
+export type ResultOf<Name extends Job> = ReturnType<(typeof JOBS)[Name]>;
+
+const engine = {
+  /** Without a bridge, it gives up at the first thing that is not cached. */
+  run(
+    job: Job,
+    state: LogState,
+    args: unknown[],
+    bridge?: Bridge,
+  ): { value: unknown; state: LogState } | undefined {
+    try {
+      return overBridge(bridge, (shelf) => {
+        const log = openLog(state, shelf, memory);
+        const value = (JOBS[job] as (log: Log, ...args: unknown[]) => unknown)(log, ...args);
+        return { value, state: stateOf(log) };
+      });
+    } catch (error) {
+      if (error === NOT_CACHED) return undefined;
+      throw error;
+    } finally {
+      bridge?.port.close();
+    }
+  },
+  forget: (): void => memory.clear(),
+};
+
+export type Engine = typeof engine;
+
+serve(engine, undefined, false);

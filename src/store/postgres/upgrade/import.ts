@@ -1,0 +1,58 @@
+import { LogError } from '../../../entry/status.js';
+import { SYSTEM_LOG } from '../../../log/store.js';
+import { COPY_STEP } from '../../engine/upgrade/copy-in.js';
+import { chunksOf, sizeOf } from '../../engine/write/sequencer.js';
+import type { Dump, DumpedLog } from '../../sqlite/dump.js';
+import { shelfOf } from '../backend.js';
+import { lockLog } from '../catalog.js';
+import type { Address } from '../connection/address.js';
+import type { Session } from '../connection/session.js';
+import { saveWrites } from '../write/idempotency.js';
+import type { Writer } from '../write/writer.js';
+
+async function importLog(
+  writer: Writer,
+  session: Session,
+  dumped: DumpedLog,
+  onProgress: (entries: number) => void,
+): Promise<void> {
+  const { name, first, last, count, dropped } = dumped;
+  await session.rows('INSERT INTO logs (name) VALUES ($1) ON CONFLICT DO NOTHING', [name]);
+  const log = await lockLog(session, name);
+  const shelf = shelfOf(log);
+  log.state = { ...log.state, first, last, count };
+  for (const rows of chunksOf(dumped.entries(), sizeOf, COPY_STEP)) {
+    await writer.change(log, 'adopt', [rows]);
+    onProgress(rows.length);
+  }
+  for (const rows of chunksOf(dumped.replaced(), ([, , line]) => line.length)) await shelf.addReplaced(rows);
+  for (const identities of chunksOf(dumped.identities(), ({ length }) => length))
+    await shelf.remember(identities);
+  for (const writes of chunksOf(dumped.writes(), ({ key }) => key.length)) await saveWrites(log, writes);
+  await writer.change(log, 'finishAdopting', []);
+  await session.rows('UPDATE logs SET dropped = $2 WHERE name = $1', [name, dropped]);
+}
+
+/** Copies an embedded store within the session's transaction. */
+export async function importDump(
+  writer: Writer,
+  session: Session,
+  { label }: Address,
+  dump: Dump,
+  onProgress: (entries: number) => void,
+): Promise<void> {
+  // The lock keeps any running instance from writing meanwhile.
+  const [used] = await session.row<[boolean]>(
+    `LOCK TABLE logs, records IN EXCLUSIVE MODE;
+     SELECT EXISTS (SELECT FROM logs WHERE last > 0 OR name !~ '^(_|${SYSTEM_LOG}$)') OR EXISTS (SELECT FROM records)`,
+  );
+  if (used) {
+    throw new LogError(
+      'EEXIST',
+      `The ${label} is already in use, and was left as it is. Migrate into a new database, or name a new schema with ?schema=NAME in the URL.`,
+    );
+  }
+  for (const log of dump.logs) await importLog(writer, session, log, onProgress);
+  for (const { key, value } of dump.records)
+    await session.rows('INSERT INTO records VALUES ($1, $2)', [key, value]);
+}

@@ -1,0 +1,237 @@
+import type { Entry } from '../entry/entry.js';
+import { draftOf, parseMembers, rowOf, type PackedRow } from '../entry/packed.js';
+import { FORMS, formOf, identityTime, type Form } from '../entry/versions.js';
+import { areOneEvent, isFuller, merged, minuteOf, versionOf, type Version } from './compare.js';
+import { VersionIndex } from './version-index.js';
+
+/** An entry is this host's if it has either of them. */
+export interface SoughtHost {
+  node: string;
+  machineId: string | undefined;
+}
+
+/** For each minute, the hosts whose stored entries of that minute may be versions of a write's rows. */
+export type Neighbourhood = Map<number, SoughtHost[]>;
+
+export interface Replacement {
+  sequence: number;
+  by: number;
+  /** The version that stands for it once the write is done. */
+  successor: number;
+}
+
+/** The rows that one minute has taken so far. While they are all of one form and new, none needs a look. */
+interface Calm {
+  form: Form;
+  rows: [PackedRow, sequence: number][];
+}
+
+interface Host extends SoughtHost {
+  /** What its Machine Id adds to the identity of a detail entry. Empty if it has none. */
+  suffix: string;
+  /** The minutes in which the log has been searched for its entries. */
+  searched: Set<number>;
+}
+
+const FULLEST_FIRST = FORMS.toReversed();
+/** A detail entry's identity, but for the host at its end. */
+const BEFORE_HOST = /^\w{10}d\d+ \w* /;
+/** `errlogd import` digests an entry, host included, into its identity. A token's scope then adds a seal. */
+const SEALED_IMPORT = /^([0-9a-z]{10}i[\w-]{27}) [\w-]{22}$/;
+const MACHINE_ID = /,"machineId":"(\w{1,64})"/;
+
+/** That an entry has been paired with a form is kept among the log's identities. */
+function markOf({ timestamp, sequence }: Version, form: Form): string {
+  return `${identityTime(timestamp)}p${sequence} ${form}`;
+}
+
+/** What a replaced entry is served as. */
+export function replacedLine(line: string, by: number): string {
+  return `${line.slice(0, -1)},"replacedBy":${by}}\n`;
+}
+
+/**
+ * Stores one event once, within one write. Each chunk goes through `preparePairing`, and then each of its rows is
+ * placed. At the end a store remembers the `marks` and retires the `replacements`.
+ */
+export class Pairing {
+  readonly marks: string[] = [];
+  readonly #replacedBy = new Map<number, number>();
+  readonly #hosts = new Map<string, Host>();
+  readonly #minutes = new Map<number, Calm | 'contested'>();
+  readonly #versions = new VersionIndex();
+  readonly #learned = new Set<number>();
+  /** What follows from the log's knowing an identity. */
+  readonly #asked = new Map<string, () => void>();
+  /** Rows that the log knows by an identity without the Machine Id, as format 1 wrote them. */
+  readonly #formerlySeen = new Set<PackedRow>();
+  /** Rows that it knows under `localhost`, which format 1 kept whatever host the sender named. */
+  readonly #seenAsLocalhost = new Set<PackedRow>();
+  /** Rows that were imported before, with a token that had no scope. */
+  readonly #seenUnsealed = new Set<PackedRow>();
+
+  get questions(): string[] {
+    return [...this.#asked.keys()];
+  }
+
+  get replacements(): Replacement[] {
+    const successors = new Map<number, number>();
+    return [...this.#replacedBy].reverse().map(([sequence, by]) => {
+      const successor = successors.get(by) ?? by;
+      successors.set(sequence, successor);
+      return { sequence, by, successor };
+    });
+  }
+
+  /** Adds the Machine Id to the rows' identities. */
+  identify(rows: PackedRow[]): void {
+    for (const row of rows)
+      if (row.form === 'detail' && row.identity) row.identity += this.#hostOf(row).suffix;
+  }
+
+  /** Adds to the `questions` the other identities that a row may have had. Each starts as its own does. */
+  askAbout(row: PackedRow): void {
+    const suffix = row.form === 'detail' ? this.#hostOf(row).suffix : '';
+    const bare = row.identity?.slice(0, row.identity.length - suffix.length) ?? '';
+    const unsealed = row.isConfined && SEALED_IMPORT.exec(bare)?.[1];
+    if (unsealed) this.#ask(unsealed, row, this.#seenUnsealed);
+    if (!bare || !suffix) return;
+    this.#ask(bare, row, this.#formerlySeen);
+    const unnamed = row.isConfined ? undefined : BEFORE_HOST.exec(bare)?.[0];
+    if (unnamed) this.#ask(`${unnamed}localhost`, row, this.#seenAsLocalhost);
+  }
+
+  /** Where the log has yet to be searched for other versions of the rows. */
+  neighbourhoodOf(rows: PackedRow[]): Neighbourhood {
+    const neighbourhood: Neighbourhood = new Map();
+    const seek = (host: Host, minute: number): void => {
+      if (host.searched.has(minute)) return;
+      host.searched.add(minute);
+      if (!neighbourhood.get(minute)?.push(host)) neighbourhood.set(minute, [host]);
+    };
+    let allHosts: Set<Host> | undefined;
+    for (const row of rows) {
+      if (!row.form) continue;
+      const minute = minuteOf(row.timestamp ?? 0);
+      seek(this.#hostOf(row), minute);
+      if (!this.#seenAsLocalhost.has(row)) continue;
+      // The entry that was stored as localhost may be another machine's.
+      allHosts ??= new Set(rows.filter(({ form }) => form).map((other) => this.#hostOf(other)));
+      for (const host of allHosts) seek(host, minute);
+    }
+    return neighbourhood;
+  }
+
+  /** Those of the entries found that have not been handed over yet. */
+  unknownOf(sequences: number[]): number[] {
+    return sequences.filter((sequence) => !this.#learned.has(sequence)).sort((a, b) => a - b);
+  }
+
+  learn(entries: Entry[]): void {
+    for (const entry of entries) {
+      this.#learned.add(entry.sequence);
+      const form = formOf(entry);
+      if (!form) continue;
+      const version = versionOf(entry, Date.parse(entry.timestamp), form, entry.sequence);
+      this.#contest(minuteOf(version.timestamp));
+      this.#versions.add(version);
+      for (const other of FORMS) this.#asked.set(markOf(version, other), () => version.met.add(other));
+    }
+  }
+
+  recall(known: string[]): void {
+    for (const identity of known) this.#asked.get(identity)?.();
+    this.#asked.clear();
+  }
+
+  /** The row to store as `sequence`: the one given, another if it replaces an entry, or none. */
+  place(row: PackedRow, isUnseen: boolean, sequence: number): PackedRow | undefined {
+    if (this.#seenUnsealed.delete(row)) return undefined;
+    const { form, timestamp = 0 } = row;
+    if (!form || (!isUnseen && form !== 'detail')) return isUnseen ? row : undefined;
+    const isFormer = this.#formerlySeen.delete(row);
+    const wasLocalhost = this.#seenAsLocalhost.delete(row);
+    const minute = minuteOf(timestamp);
+    const calm = this.#minutes.get(minute) ?? { form, rows: [] };
+    // Without a Machine Id, its identity differs from that of its twin.
+    const isPlain =
+      isUnseen && !isFormer && !wasLocalhost && (form !== 'detail' || this.#hostOf(row).suffix !== '');
+    if (calm !== 'contested' && calm.form === form && isPlain) {
+      calm.rows.push([row, sequence]);
+      this.#minutes.set(minute, calm);
+      return row;
+    }
+    this.#contest(minute);
+
+    const draft = draftOf(row);
+    const version = versionOf(draft, timestamp, form, sequence);
+    const sameNumber = this.#versions
+      .numberedAs(version)
+      .filter((other) => !other.isReplaced && (!row.isConfined || other.node === version.node));
+    const twin = sameNumber.findLast((other) => areOneEvent(version, other));
+    // A known identity with no twin was cleared, unless it is known from another machine.
+    if (!twin && (!isUnseen || (isFormer && !sameNumber.some(({ node }) => node === version.node))))
+      return undefined;
+    if (wasLocalhost && sameNumber.length === 0) return undefined;
+    const other = twin ?? this.#partnerOf(version);
+    if (!other) {
+      this.#versions.add(version);
+      return row;
+    }
+    // The upgrade alone must not make followers see an entry again.
+    if (!isFuller(wasLocalhost ? { ...version, node: other.node } : version, other)) {
+      this.#meet(other, form);
+      return undefined;
+    }
+    const fuller = merged(draft, other);
+    const successor = versionOf(fuller, timestamp, form, sequence);
+    for (const met of [...other.met, other.form]) this.#meet(successor, met);
+    other.isReplaced = true;
+    this.#replacedBy.set(other.sequence, sequence);
+    this.#versions.add(successor);
+    const stored = rowOf(fuller);
+    return { ...stored, body: `,"replaces":${other.sequence}${stored.body}` };
+  }
+
+  #hostOf({ host: members }: PackedRow): Host {
+    let host = this.#hosts.get(members);
+    if (!host) {
+      const { node = '', machineId } = parseMembers(members);
+      const plainId = MACHINE_ID.exec(members)?.[1];
+      host = { node, machineId, suffix: plainId ? `@${plainId}` : '', searched: new Set() };
+      this.#hosts.set(members, host);
+    }
+    return host;
+  }
+
+  /** Adds the row to `known` if the log turns out to have the identity. */
+  #ask(identity: string, row: PackedRow, known: Set<PackedRow>): void {
+    const before = this.#asked.get(identity);
+    this.#asked.set(identity, () => (before?.(), known.add(row)));
+  }
+
+  #partnerOf(version: Version): Version | undefined {
+    for (const form of FULLEST_FIRST) {
+      const waiting = this.#versions.alike(version, form);
+      for (const other of waiting ?? []) {
+        if (other.isReplaced || other.met.has(version.form)) waiting?.delete(other);
+        else if (areOneEvent(version, other)) return other;
+      }
+    }
+    return undefined;
+  }
+
+  #meet(version: Version, form: Form): void {
+    if (form === version.form || version.met.has(form)) return;
+    version.met.add(form);
+    this.marks.push(markOf(version, form));
+  }
+
+  #contest(minute: number): void {
+    const calm = this.#minutes.get(minute);
+    this.#minutes.set(minute, 'contested');
+    if (!calm || calm === 'contested') return;
+    for (const [row, sequence] of calm.rows)
+      this.#versions.add(versionOf(draftOf(row), row.timestamp ?? 0, calm.form, sequence));
+  }
+}
