@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { packEntries, type PackedEntries } from '../entry/packed.js';
-import { Gatherer } from '../runtime/buffers.js';
+import { GrowingBuffer } from '../runtime/buffers.js';
 import { contextFor } from './context.js';
 import { HEAD_CHARACTERS } from './format.js';
 import { detectFormat, FORMATS } from './formats.js';
@@ -23,7 +23,7 @@ type Parsed = Omit<ParsedBody, 'fingerprint'>;
 
 export function parseInFull(body: Uint8Array, options: ReadOptions): Parsed {
   const read = readEntries(body, options);
-  const entries = packEntries(read.drafts, new Gatherer(body.length * 2));
+  const entries = packEntries(read.drafts, new GrowingBuffer(body.length * 2));
   return { entries, warnings: read.warnings(), format: read.format() };
 }
 

@@ -1,7 +1,7 @@
 import { IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
 import type { FastifyRequest } from 'fastify';
-import { Gatherer, release } from '../runtime/buffers.js';
+import { GrowingBuffer, release } from '../runtime/buffers.js';
 import { CLIENT_LEFT } from './streams.js';
 
 /** Node gives each chunk off a socket its own memory. An injected body, or one that a host listens to, is not ours. */
@@ -24,13 +24,13 @@ export function readBody(
     const announced = Number(headers['content-length'] ?? 0);
     admit(announced, false);
     // Copying as chunks arrive avoids one long pause at the end.
-    let body = new Gatherer(announced);
+    let body = new GrowingBuffer(announced);
     function collect(chunk: Buffer): void {
       try {
         admit(body.length + chunk.length, true);
       } catch (error) {
         payload.off('data', collect);
-        body = new Gatherer(0);
+        body = new GrowingBuffer(0);
         return reject(error instanceof Error ? error : CLIENT_LEFT);
       }
       body.add(chunk);

@@ -28,7 +28,7 @@ const FINISHED = new AbortController();
 FINISHED.abort(CLOSED);
 
 /** Making a signal, and aborting it, are among the dearest steps of a page. So unused ones are handed on. */
-const spareClosers: AbortController[] = [];
+const spareAborters: AbortController[] = [];
 const MOST_SPARE = 64;
 
 /**
@@ -44,7 +44,7 @@ export class Cursor {
   /** In order of time, the timestamp that goes with `position`. */
   time: number | undefined;
   readonly #source: Source;
-  #closer = spareClosers.pop() ?? new AbortController();
+  #aborter = spareAborters.pop() ?? new AbortController();
 
   constructor(
     source: Source,
@@ -61,7 +61,7 @@ export class Cursor {
 
   /** Aborted on close. */
   get signal(): AbortSignal {
-    return this.#closer.signal;
+    return this.#aborter.signal;
   }
 
   /** Without a target, moves to the end from which the direction starts. */
@@ -136,14 +136,14 @@ export class Cursor {
 
   /** Stops any scan or wait, which then rejects with `reason`. */
   close(reason: Error = CLOSED): void {
-    this.#closer.abort(reason);
+    this.#aborter.abort(reason);
   }
 
   /** Closes a cursor that has nothing under way, and whose signal nobody has kept. */
   finish(): void {
     if (this.signal.aborted) return;
-    if (spareClosers.length < MOST_SPARE) spareClosers.push(this.#closer);
-    this.#closer = FINISHED;
+    if (spareAborters.length < MOST_SPARE) spareAborters.push(this.#aborter);
+    this.#aborter = FINISHED;
   }
 
   /** Moves past the first `taken` matches, or past all that was examined if there are no more than that. */

@@ -12,7 +12,7 @@ interface Waiter {
 }
 
 /** The followers of one filter at one position, who will all get the same delivery. */
-interface Party {
+interface WaitGroup {
   waiters: Set<Waiter>;
   /** Set while the party waits at the end of the log. */
   wake?: (() => void) | undefined;
@@ -23,7 +23,7 @@ interface LogState {
   version: number;
   /** The log's end, if it has been read since the last change. */
   end: number | undefined;
-  parties: Map<string, Party>;
+  groups: Map<string, WaitGroup>;
 }
 
 const filterKeys = new WeakMap<Expression, string>();
@@ -51,7 +51,7 @@ export class Feed {
       if (!state) return;
       state.version++;
       state.end = undefined;
-      for (const party of state.parties.values()) party.wake?.();
+      for (const group of state.groups.values()) group.wake?.();
     });
   }
 
@@ -63,10 +63,10 @@ export class Feed {
   ): Promise<Delivery> {
     return new Promise((resolve, reject) => {
       signal.throwIfAborted();
-      const party = this.#partyAt(log, filter, position);
+      const group = this.#groupAt(log, filter, position);
       const leave = (): void => {
-        party.waiters.delete(waiter);
-        if (party.waiters.size === 0) party.wake?.();
+        group.waiters.delete(waiter);
+        if (group.waiters.size === 0) group.wake?.();
         waiter.reject(signal.reason);
       };
       const settle =
@@ -76,53 +76,53 @@ export class Feed {
           finish(outcome);
         };
       const waiter: Waiter = { resolve: settle(resolve), reject: settle(reject) };
-      party.waiters.add(waiter);
+      group.waiters.add(waiter);
       signal.addEventListener('abort', leave);
     });
   }
 
-  #partyAt(log: string, filter: Expression | undefined, position: number): Party {
-    const state = this.#logs.get(log) ?? { version: 0, end: undefined, parties: new Map<string, Party>() };
+  #groupAt(log: string, filter: Expression | undefined, position: number): WaitGroup {
+    const state = this.#logs.get(log) ?? { version: 0, end: undefined, groups: new Map<string, WaitGroup>() };
     this.#logs.set(log, state);
     const key = `${position} ${keyOf(filter)}`;
-    const existing = state.parties.get(key);
+    const existing = state.groups.get(key);
     if (existing) return existing;
 
-    const party: Party = { waiters: new Set() };
-    state.parties.set(key, party);
-    const lead = async (): Promise<void> => {
+    const group: WaitGroup = { waiters: new Set() };
+    state.groups.set(key, group);
+    const deliver = async (): Promise<void> => {
       try {
         let at = position;
         do {
-          const step = await this.#step(log, state, party, filter, at);
+          const step = await this.#step(log, state, group, filter, at);
           if (typeof step === 'number') {
             at = step;
             continue;
           }
-          for (const waiter of party.waiters) waiter.resolve(step);
+          for (const waiter of group.waiters) waiter.resolve(step);
           return;
-        } while (party.waiters.size > 0);
+        } while (group.waiters.size > 0);
       } catch (error) {
-        for (const waiter of party.waiters) waiter.reject(error);
+        for (const waiter of group.waiters) waiter.reject(error);
       } finally {
-        state.parties.delete(key);
+        state.groups.delete(key);
       }
     };
-    void lead();
-    return party;
+    void deliver();
+    return group;
   }
 
   /** Waits or reads once. Returns a delivery, or else the position to try from next. */
   async #step(
     log: string,
     state: LogState,
-    party: Party,
+    group: WaitGroup,
     filter: Expression | undefined,
     position: number,
   ): Promise<Delivery | number> {
     if (position === state.end) {
-      await new Promise<void>((resolve) => (party.wake = resolve));
-      party.wake = undefined;
+      await new Promise<void>((resolve) => (group.wake = resolve));
+      group.wake = undefined;
       return position;
     }
     const { version } = state;

@@ -73,7 +73,7 @@ export class Handle implements AsyncDisposable {
 
   /** Starts again from the end that the direction implies. Undefined stands for LE_ERR_DONE. */
   findFirst(match?: Match | null): Promise<Entry | undefined> {
-    return this.#inTurn(() => {
+    return this.#enqueueIfIdle(() => {
       this.#cursor.filter = this.#filterFor(match);
       this.#moveTo(undefined);
       return this.#next();
@@ -82,12 +82,12 @@ export class Handle implements AsyncDisposable {
 
   /** The next entry that matches the last filter. */
   findNext(): Promise<Entry | undefined> {
-    return this.#inTurn(() => this.#next());
+    return this.#enqueueIfIdle(() => this.#next());
   }
 
   /** The entry with exactly this number, whatever the filter. After a hit, findNext continues from it. */
   findSequence(sequence: number): Promise<Entry | undefined> {
-    return this.#inTurn(async () => {
+    return this.#enqueueIfIdle(async () => {
       const entry = await lookUp(this.#source, checkSequence(sequence));
       if (entry) this.#moveTo(placePast(entry));
       return entry;
@@ -117,7 +117,7 @@ export class Handle implements AsyncDisposable {
 
   /** Makes findNext start at a number (inclusive; it need not exist), at the start, or after the end. */
   seek(target: number | 'start' | 'end'): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#enqueueIfIdle(async () => {
       if (target === 'start') this.#moveTo({ gapAfter: 0, time: EARLIEST_TIME });
       else if (target === 'end')
         this.#moveTo({ gapAfter: (await this.#source.extent()).last, time: LATEST_TIME });
@@ -223,7 +223,7 @@ export class Handle implements AsyncDisposable {
     if (this.#enumerating) throw new EnumeratorError();
   }
 
-  async #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+  async #enqueueIfIdle<Result>(work: () => Promise<Result>): Promise<Result> {
     this.#checkIdle();
     return this.#enqueue(work);
   }

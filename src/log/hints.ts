@@ -9,7 +9,7 @@ import type { Counts, StatsQuery } from './store.js';
 
 type Count = (query: StatsQuery) => Promise<Counts>;
 
-interface Wish {
+interface Condition {
   field: FieldName;
   values: string[];
   isGlob: boolean;
@@ -21,8 +21,8 @@ const MOST_VALUES = 20;
 const LONGEST_VALUE = 200;
 
 /** The text that the filter demands of single fields. */
-function wishesOf(filter: Expression | undefined): Wish[] {
-  return conjunctsOf(filter).flatMap((term): Wish[] => {
+function conditionsOf(filter: Expression | undefined): Condition[] {
+  return conjunctsOf(filter).flatMap((term): Condition[] => {
     if (term.op !== 'eq' && term.op !== 'in' && term.op !== 'like') return [];
     const { kind, values: closed } = specOf(term.field);
     const values = [term.value]
@@ -37,7 +37,7 @@ function wishesOf(filter: Expression | undefined): Wish[] {
 }
 
 /** One character more, fewer or different, or two that changed places. */
-function isOneSlip(a: string, b: string): boolean {
+function isOneTypo(a: string, b: string): boolean {
   if (Math.abs(a.length - b.length) > 1) return false;
   let at = 0;
   while (at < a.length && a[at] === b[at]) at++;
@@ -45,7 +45,7 @@ function isOneSlip(a: string, b: string): boolean {
 }
 
 /** `known` has the commonest value first. */
-function nearMiss({ field, values, isGlob }: Wish, known: string[]): string | undefined {
+function nearMiss({ field, values, isGlob }: Condition, known: string[]): string | undefined {
   const same = (value: string, text: string): boolean =>
     isGlob ? fits({ op: 'like', value }, text) : value === text;
   // With a value that is there, it is the rest of the filter that leaves nothing.
@@ -57,16 +57,16 @@ function nearMiss({ field, values, isGlob }: Wish, known: string[]): string | un
     const folded = foldCase(value);
     const cased = known.find((text) => same(folded, foldCase(text)));
     if (cased !== undefined) return `${missed} Letter case counts. Did you mean ${excerpt(cased)}?`;
-    const slip = known.find((text) => text !== '' && isOneSlip(folded, foldCase(text)));
-    if (slip !== undefined) return `${missed} Did you mean ${excerpt(slip)}?`;
+    const typo = known.find((text) => text !== '' && isOneTypo(folded, foldCase(text)));
+    if (typo !== undefined) return `${missed} Did you mean ${excerpt(typo)}?`;
   }
   return undefined;
 }
 
 /** For a filter that found nothing: a sentence on the near miss that explains it, if there is one. */
 export async function hintFor(filter: Expression | undefined, count: Count): Promise<string | undefined> {
-  for (const wish of wishesOf(filter).slice(0, MOST_FIELDS)) {
-    const { field } = wish;
+  for (const condition of conditionsOf(filter).slice(0, MOST_FIELDS)) {
+    const { field } = condition;
     const { group } = specOf(field);
     // The values of a field that each entry keeps itself are too many to list.
     const isListable = group !== undefined && group !== 'body';
@@ -74,7 +74,7 @@ export async function hintFor(filter: Expression | undefined, count: Count): Pro
       ? await count({ filter: undefined, by: [field], bucketMs: undefined, limit: LIMITS.statsGroups })
       : undefined;
     const known = counts?.groups.map(({ values }) => String(values[0])) ?? [];
-    const hint = nearMiss(wish, counts && counts.groupCount > known.length ? [] : known);
+    const hint = nearMiss(condition, counts && counts.groupCount > known.length ? [] : known);
     if (hint) return hint;
   }
   return undefined;

@@ -3,10 +3,10 @@ import type { Source } from './source.js';
 import { LOADS, type Loaded } from './store.js';
 
 /** How a piece's length follows the store: well below what it last cut short, and then slowly up again. */
-const PIECE = { shrinking: 7 / 8, growth: 2 };
+const SLICE = { shrinking: 7 / 8, growth: 2 };
 
 /** Cuts numbers into pieces that a store loads whole, so that a piece can be asked for before the last has come. */
-class Pieces {
+class Slicer {
   #length: number = LOADS.most;
   #sequences: number[] = [];
   #start = 0;
@@ -35,11 +35,11 @@ class Pieces {
     return this.#sequences.slice(start, end);
   }
 
-  learn(asked: number, consumed: number): void {
+  adjust(asked: number, consumed: number): void {
     this.#length =
       consumed < asked
-        ? Math.ceil(consumed * PIECE.shrinking)
-        : Math.min(this.#length + PIECE.growth, LOADS.most);
+        ? Math.ceil(consumed * SLICE.shrinking)
+        : Math.min(this.#length + SLICE.growth, LOADS.most);
   }
 
   #groupAt(place: number): number {
@@ -54,7 +54,7 @@ interface Load {
 }
 
 /** Its failure is reported when its turn comes. */
-function early<Value>(promise: Promise<Value>): Promise<Value> {
+function handledLater<Value>(promise: Promise<Value>): Promise<Value> {
   promise.catch(() => undefined);
   return promise;
 }
@@ -69,29 +69,29 @@ export async function* loadInOrder(
   ahead: number,
   checkOpen: () => void,
 ): AsyncGenerator<Batch, void> {
-  const pieces = new Pieces();
+  const slicer = new Slicer();
   const loads: Load[] = [];
   let searching: Promise<void> | undefined;
   let isAtEnd = false;
 
   function start(sequences: number[], isBulk: boolean): Load {
-    return { sequences, isBulk, loaded: early(source.load(sequences, { isBulk })) };
+    return { sequences, isBulk, loaded: handledLater(source.load(sequences, { isBulk })) };
   }
 
   async function search(): Promise<void> {
     const stride = await strides.next();
     if (stride.done) isAtEnd = true;
-    else pieces.fill(stride.value);
+    else slicer.fill(stride.value);
     searching = undefined;
   }
 
-  function keepBusy(): void {
-    while (loads.length < ahead && !pieces.isEmpty) loads.push(start(pieces.take(), pieces.isBulk));
-    if (pieces.isEmpty && !isAtEnd) searching ??= early(search());
+  function prefetch(): void {
+    while (loads.length < ahead && !slicer.isEmpty) loads.push(start(slicer.take(), slicer.isBulk));
+    if (slicer.isEmpty && !isAtEnd) searching ??= handledLater(search());
   }
 
   for (;;) {
-    keepBusy();
+    prefetch();
     const load = loads.shift();
     if (!load) {
       if (!searching) return;
@@ -101,9 +101,9 @@ export async function* loadInOrder(
     const { sequences, isBulk } = load;
     const batch = await load.loaded;
     checkOpen();
-    pieces.learn(sequences.length, batch.consumed);
+    slicer.adjust(sequences.length, batch.consumed);
     if (batch.consumed < sequences.length) loads.unshift(start(sequences.slice(batch.consumed), isBulk));
-    keepBusy();
+    prefetch();
     if (batch.sequences.length > 0) yield batch;
   }
 }

@@ -37,7 +37,7 @@ export function release(bytes: Uint8Array): void {
 }
 
 /** Bytes that come in pieces, in one buffer of their own. Room that is never written to costs nothing. */
-export class Gatherer {
+export class GrowingBuffer {
   length = 0;
   #buffer: Buffer;
 

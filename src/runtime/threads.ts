@@ -2,7 +2,7 @@ import { setPriority, type } from 'node:os';
 import { parentPort, Worker, type MessagePort } from 'node:worker_threads';
 import { LogError, messageOf, type LogErrorOptions, type StatusCode } from '../entry/status.js';
 import { transferablesOf } from './buffers.js';
-import { closeAtExit, newGate, passThrough, type Gate } from './exit-lock.js';
+import { awaitAtExit, newExitLock, withExitLock, type ExitLock } from './exit-lock.js';
 
 /** The functions that a thread offers. They are synchronous, and run one at a time. */
 export type Methods<Api> = { [Name in keyof Api]: (...args: never[]) => unknown };
@@ -27,7 +27,7 @@ export function errorOf(failure: Failure): LogError {
 interface Request<Api> {
   method: keyof Api;
   args: never[];
-  gate: Gate;
+  lock: ExitLock;
 }
 
 /** Makes this worker answer a Thread's calls. One that waits for the main thread must not also make an exit wait for it. */
@@ -36,7 +36,7 @@ export function serve<Api extends Methods<Api>>(
   translate = (error: unknown): unknown => error,
   holdsExit = true,
 ): void {
-  parentPort?.on('message', ({ method, args, gate }: Request<Api>) => {
+  parentPort?.on('message', ({ method, args, lock }: Request<Api>) => {
     const answer = (): void => {
       let outcome: Outcome;
       try {
@@ -46,7 +46,7 @@ export function serve<Api extends Methods<Api>>(
       }
       parentPort?.postMessage(outcome, transferablesOf(outcome));
     };
-    passThrough(gate, holdsExit ? answer : () => undefined);
+    withExitLock(lock, holdsExit ? answer : () => undefined);
     if (!holdsExit) answer();
   });
 }
@@ -93,7 +93,7 @@ export class Thread<Api extends Methods<Api>> {
   readonly #youngMb: number;
   #idleTimer: NodeJS.Timeout | undefined;
   #worker: Worker | undefined;
-  #gate: Gate | undefined;
+  #lock: ExitLock | undefined;
   readonly #calls: Call[] = [];
 
   /** `script` is a path under dist/: a worker cannot run TypeScript, even when this file is run as such. */
@@ -125,7 +125,7 @@ export class Thread<Api extends Methods<Api>> {
       const buffers = moved.flatMap<ArrayBuffer | MessagePort>((one) =>
         one instanceof Uint8Array ? transferablesOf(one) : one,
       );
-      worker.postMessage({ method, args, gate: this.#gate }, buffers);
+      worker.postMessage({ method, args, lock: this.#lock }, buffers);
       this.#calls.push({ resolve, reject });
       worker.ref();
     });
@@ -136,7 +136,7 @@ export class Thread<Api extends Methods<Api>> {
     await this.#worker?.terminate();
   }
 
-  #rest(worker: Worker): void {
+  #becomeIdle(worker: Worker): void {
     worker.unref();
     if (this.#idleMs === undefined) return;
     this.#idleTimer = setTimeout(() => {
@@ -153,12 +153,12 @@ export class Thread<Api extends Methods<Api>> {
       execArgv: WORKER_FLAGS,
       resourceLimits: { maxYoungGenerationSizeMb: this.#youngMb },
     });
-    this.#gate = newGate();
-    worker.once('exit', closeAtExit(this.#gate));
+    this.#lock = newExitLock();
+    worker.once('exit', awaitAtExit(this.#lock));
     let cause: unknown;
     worker.on('message', (outcome: Outcome) => {
       const call = this.#calls.shift();
-      if (this.#calls.length === 0) this.#rest(worker);
+      if (this.#calls.length === 0) this.#becomeIdle(worker);
       if ('failure' in outcome) call?.reject(errorOf(outcome.failure));
       else call?.resolve(outcome.value);
     });

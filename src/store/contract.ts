@@ -41,14 +41,14 @@ export function foundIn(
 }
 
 /** A place in order of time. */
-export type Moment = [time: number, sequence: number];
+export type TimePosition = [time: number, sequence: number];
 
 /** The result of a find by time that examined everything up to `reached`, or else all that there is. */
 export function foundByTime(
   request: FindRequest,
   { first, last }: Extent,
-  all: Moment[],
-  reached?: Moment,
+  all: TimePosition[],
+  reached?: TimePosition,
 ): Found {
   const matches = all.slice(0, request.limit);
   const stop = matches.length === request.limit ? matches.at(-1) : reached;
@@ -94,7 +94,7 @@ export interface EarlierWrite {
 }
 
 /** The reply to a write whose Idempotency-Key is already known. */
-export function replay(earlier: EarlierWrite, { fingerprint }: Idempotency, count: number): Appended {
+export function replyToRetry(earlier: EarlierWrite, { fingerprint }: Idempotency, count: number): Appended {
   if (earlier.fingerprint !== fingerprint) {
     throw unreadable('This Idempotency-Key was used for a different request. Give each write its own key.');
   }

@@ -31,7 +31,7 @@ export interface Version extends Pick<Draft, (typeof INHERITED)[number] | 'node'
   diagnosis: number;
   detail: number;
   /** The other forms that have been paired with it. Each pairs only once. */
-  met: Set<Form>;
+  pairedWith: Set<Form>;
   isReplaced: boolean;
 }
 
@@ -71,7 +71,7 @@ export function versionOf(
     acknowledged, note, acknowledgedBy, acknowledgedAt,
     resource: start('resource'), description: start('description'),
     diagnosis: lengthWithoutSpace(entry.diagnosis), detail: lengthWithoutSpace(entry.detail),
-    met: new Set(), isReplaced: false,
+    pairedWith: new Set(), isReplaced: false,
   };
 }
 

@@ -21,7 +21,7 @@ export interface Replacement {
 }
 
 /** The rows that one minute has taken so far. While they are all of one form and new, none needs a look. */
-interface Calm {
+interface UniformMinute {
   form: Form;
   rows: [PackedRow, sequence: number][];
 }
@@ -37,7 +37,7 @@ const FULLEST_FIRST = FORMS.toReversed();
 /** A detail entry's identity, but for the host at its end. */
 const BEFORE_HOST = /^\w{10}d\d+ \w* /;
 /** `errlogd import` digests an entry, host included, into its identity. A token's scope then adds a seal. */
-const SEALED_IMPORT = /^([0-9a-z]{10}i[\w-]{27}) [\w-]{22}$/;
+const SCOPED_IMPORT = /^([0-9a-z]{10}i[\w-]{27}) [\w-]{22}$/;
 const MACHINE_ID = /,"machineId":"(\w{1,64})"/;
 
 /** That an entry has been paired with a form is kept among the log's identities. */
@@ -58,20 +58,20 @@ export class Pairing {
   readonly marks: string[] = [];
   readonly #replacedBy = new Map<number, number>();
   readonly #hosts = new Map<string, Host>();
-  readonly #minutes = new Map<number, Calm | 'contested'>();
+  readonly #minutes = new Map<number, UniformMinute | 'mixed'>();
   readonly #versions = new VersionIndex();
-  readonly #learned = new Set<number>();
+  readonly #added = new Set<number>();
   /** What follows from the log's knowing an identity. */
-  readonly #asked = new Map<string, () => void>();
+  readonly #onKnown = new Map<string, () => void>();
   /** Rows that the log knows by an identity without the Machine Id, as format 1 wrote them. */
   readonly #formerlySeen = new Set<PackedRow>();
   /** Rows that it knows under `localhost`, which format 1 kept whatever host the sender named. */
   readonly #seenAsLocalhost = new Set<PackedRow>();
   /** Rows that were imported before, with a token that had no scope. */
-  readonly #seenUnsealed = new Set<PackedRow>();
+  readonly #seenUnscoped = new Set<PackedRow>();
 
-  get questions(): string[] {
-    return [...this.#asked.keys()];
+  get identitiesToCheck(): string[] {
+    return [...this.#onKnown.keys()];
   }
 
   get replacements(): Replacement[] {
@@ -90,15 +90,15 @@ export class Pairing {
   }
 
   /** Adds to the `questions` the other identities that a row may have had. Each starts as its own does. */
-  askAbout(row: PackedRow): void {
+  checkOtherIdentities(row: PackedRow): void {
     const suffix = row.form === 'detail' ? this.#hostOf(row).suffix : '';
     const bare = row.identity?.slice(0, row.identity.length - suffix.length) ?? '';
-    const unsealed = row.isConfined && SEALED_IMPORT.exec(bare)?.[1];
-    if (unsealed) this.#ask(unsealed, row, this.#seenUnsealed);
+    const unscoped = row.isConfined && SCOPED_IMPORT.exec(bare)?.[1];
+    if (unscoped) this.#checkIdentity(unscoped, row, this.#seenUnscoped);
     if (!bare || !suffix) return;
-    this.#ask(bare, row, this.#formerlySeen);
+    this.#checkIdentity(bare, row, this.#formerlySeen);
     const unnamed = row.isConfined ? undefined : BEFORE_HOST.exec(bare)?.[0];
-    if (unnamed) this.#ask(`${unnamed}localhost`, row, this.#seenAsLocalhost);
+    if (unnamed) this.#checkIdentity(`${unnamed}localhost`, row, this.#seenAsLocalhost);
   }
 
   /** Where the log has yet to be searched for other versions of the rows. */
@@ -124,68 +124,69 @@ export class Pairing {
 
   /** Those of the entries found that have not been handed over yet. */
   unknownOf(sequences: number[]): number[] {
-    return sequences.filter((sequence) => !this.#learned.has(sequence)).sort((a, b) => a - b);
+    return sequences.filter((sequence) => !this.#added.has(sequence)).sort((a, b) => a - b);
   }
 
-  learn(entries: Entry[]): void {
+  addStored(entries: Entry[]): void {
     for (const entry of entries) {
-      this.#learned.add(entry.sequence);
+      this.#added.add(entry.sequence);
       const form = formOf(entry);
       if (!form) continue;
       const version = versionOf(entry, Date.parse(entry.timestamp), form, entry.sequence);
-      this.#contest(minuteOf(version.timestamp));
+      this.#markMixed(minuteOf(version.timestamp));
       this.#versions.add(version);
-      for (const other of FORMS) this.#asked.set(markOf(version, other), () => version.met.add(other));
+      for (const other of FORMS)
+        this.#onKnown.set(markOf(version, other), () => version.pairedWith.add(other));
     }
   }
 
-  recall(known: string[]): void {
-    for (const identity of known) this.#asked.get(identity)?.();
-    this.#asked.clear();
+  applyKnown(known: string[]): void {
+    for (const identity of known) this.#onKnown.get(identity)?.();
+    this.#onKnown.clear();
   }
 
   /** The row to store as `sequence`: the one given, another if it replaces an entry, or none. */
   place(row: PackedRow, isUnseen: boolean, sequence: number): PackedRow | undefined {
-    if (this.#seenUnsealed.delete(row)) return undefined;
+    if (this.#seenUnscoped.delete(row)) return undefined;
     const { form, timestamp = 0 } = row;
     if (!form || (!isUnseen && form !== 'detail')) return isUnseen ? row : undefined;
     const isFormer = this.#formerlySeen.delete(row);
     const wasLocalhost = this.#seenAsLocalhost.delete(row);
     const minute = minuteOf(timestamp);
-    const calm = this.#minutes.get(minute) ?? { form, rows: [] };
+    const uniform = this.#minutes.get(minute) ?? { form, rows: [] };
     // Without a Machine Id, its identity differs from that of its twin.
     const isPlain =
       isUnseen && !isFormer && !wasLocalhost && (form !== 'detail' || this.#hostOf(row).suffix !== '');
-    if (calm !== 'contested' && calm.form === form && isPlain) {
-      calm.rows.push([row, sequence]);
-      this.#minutes.set(minute, calm);
+    if (uniform !== 'mixed' && uniform.form === form && isPlain) {
+      uniform.rows.push([row, sequence]);
+      this.#minutes.set(minute, uniform);
       return row;
     }
-    this.#contest(minute);
+    this.#markMixed(minute);
 
     const draft = draftOf(row);
     const version = versionOf(draft, timestamp, form, sequence);
     const sameNumber = this.#versions
       .numberedAs(version)
       .filter((other) => !other.isReplaced && (!row.isConfined || other.node === version.node));
-    const twin = sameNumber.findLast((other) => areOneEvent(version, other));
+    const sameEvent = sameNumber.findLast((other) => areOneEvent(version, other));
     // A known identity with no twin was cleared, unless it is known from another machine.
-    if (!twin && (!isUnseen || (isFormer && !sameNumber.some(({ node }) => node === version.node))))
+    if (!sameEvent && (!isUnseen || (isFormer && !sameNumber.some(({ node }) => node === version.node))))
       return undefined;
     if (wasLocalhost && sameNumber.length === 0) return undefined;
-    const other = twin ?? this.#partnerOf(version);
+    const other = sameEvent ?? this.#partnerOf(version);
     if (!other) {
       this.#versions.add(version);
       return row;
     }
     // The upgrade alone must not make followers see an entry again.
     if (!isFuller(wasLocalhost ? { ...version, node: other.node } : version, other)) {
-      this.#meet(other, form);
+      this.#markPaired(other, form);
       return undefined;
     }
     const fuller = merged(draft, other);
     const successor = versionOf(fuller, timestamp, form, sequence);
-    for (const met of [...other.met, other.form]) this.#meet(successor, met);
+    for (const pairedWith of [...other.pairedWith, other.form]) this.#markPaired(successor, pairedWith);
     other.isReplaced = true;
     this.#replacedBy.set(other.sequence, sequence);
     this.#versions.add(successor);
@@ -205,33 +206,33 @@ export class Pairing {
   }
 
   /** Adds the row to `known` if the log turns out to have the identity. */
-  #ask(identity: string, row: PackedRow, known: Set<PackedRow>): void {
-    const before = this.#asked.get(identity);
-    this.#asked.set(identity, () => (before?.(), known.add(row)));
+  #checkIdentity(identity: string, row: PackedRow, known: Set<PackedRow>): void {
+    const before = this.#onKnown.get(identity);
+    this.#onKnown.set(identity, () => (before?.(), known.add(row)));
   }
 
   #partnerOf(version: Version): Version | undefined {
     for (const form of FULLEST_FIRST) {
       const waiting = this.#versions.alike(version, form);
       for (const other of waiting ?? []) {
-        if (other.isReplaced || other.met.has(version.form)) waiting?.delete(other);
+        if (other.isReplaced || other.pairedWith.has(version.form)) waiting?.delete(other);
         else if (areOneEvent(version, other)) return other;
       }
     }
     return undefined;
   }
 
-  #meet(version: Version, form: Form): void {
-    if (form === version.form || version.met.has(form)) return;
-    version.met.add(form);
+  #markPaired(version: Version, form: Form): void {
+    if (form === version.form || version.pairedWith.has(form)) return;
+    version.pairedWith.add(form);
     this.marks.push(markOf(version, form));
   }
 
-  #contest(minute: number): void {
-    const calm = this.#minutes.get(minute);
-    this.#minutes.set(minute, 'contested');
-    if (!calm || calm === 'contested') return;
-    for (const [row, sequence] of calm.rows)
-      this.#versions.add(versionOf(draftOf(row), row.timestamp ?? 0, calm.form, sequence));
+  #markMixed(minute: number): void {
+    const uniform = this.#minutes.get(minute);
+    this.#minutes.set(minute, 'mixed');
+    if (!uniform || uniform === 'mixed') return;
+    for (const [row, sequence] of uniform.rows)
+      this.#versions.add(versionOf(draftOf(row), row.timestamp ?? 0, uniform.form, sequence));
   }
 }

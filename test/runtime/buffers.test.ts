@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Gatherer, release } from '../../src/runtime/buffers.js';
+import { GrowingBuffer, release } from '../../src/runtime/buffers.js';
 
 test("release frees a large buffer, and leaves Node's shared pool alone", () => {
   const [large, small, neighbour] = [Buffer.alloc(100_000), Buffer.from('small'), Buffer.from('neighbour')];
@@ -10,9 +10,9 @@ test("release frees a large buffer, and leaves Node's shared pool alone", () => 
 
 test.each([0, 100, 3_000_000])('pieces are gathered whole when %i bytes were expected', (expected) => {
   const pieces = [0, 7, 300_000, 1, 900_000].map((size, index) => Buffer.alloc(size, index));
-  const gatherer = new Gatherer(expected);
-  for (const piece of pieces) gatherer.add(piece);
-  const { bytes } = gatherer;
+  const buffer = new GrowingBuffer(expected);
+  for (const piece of pieces) buffer.add(piece);
+  const { bytes } = buffer;
   expect(bytes.equals(Buffer.concat(pieces))).toBe(true);
   release(bytes);
   expect(bytes.length).toBe(0);

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { packRun, Run } from '../../src/store/chunks/chunk.js';
+import { packChunk, Chunk } from '../../src/store/chunks/chunk.js';
 import { many } from '../support/api.js';
 import { COMMAND_TIMEOUT, MEDIUM_ERROR } from '../support/errpt.js';
 import { releasedStore } from '../support/released.js';
@@ -59,9 +59,9 @@ test('what an earlier version derived is derived again', async () => {
     [1088, 1102],
   ]) {
     const [[bytes]] = await onTables(location, `SELECT bytes FROM {runs} WHERE last = ${last}`);
-    const rows = Run.unpack({ first, last, count: last - first + 1, bytes }).rows();
+    const rows = Chunk.unpack({ first, last, count: last - first + 1, bytes }).rows();
     const guessed = rows.map((row) => ({ ...row, decoded: ',"decoded":{"summary":"a guess"}', finding: 2 }));
-    await onTables(location, `UPDATE {runs} SET bytes = ? WHERE last = ${last}`, packRun(guessed).bytes);
+    await onTables(location, `UPDATE {runs} SET bytes = ? WHERE last = ${last}`, packChunk(guessed).bytes);
   }
   const api = await startService({ location });
   expect(await api.entries('decoded.summary!=')).toMatchObject([

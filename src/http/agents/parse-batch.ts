@@ -4,7 +4,7 @@ import { packEntries, type PackedEntries } from '../../entry/packed.js';
 import type { Origin } from '../../formats/context.js';
 import { unzipped } from '../../formats/text/gzip.js';
 import type { Idempotency } from '../../log/store.js';
-import { Gatherer } from '../../runtime/buffers.js';
+import { GrowingBuffer } from '../../runtime/buffers.js';
 import { readPush } from '../loki/push.js';
 import { readExport } from '../otlp/export.js';
 
@@ -35,7 +35,7 @@ export function parseBatch(sent: Uint8Array, options: BatchOptions): ParsedBatch
   }
   const drafts =
     options.protocol === 'loki' ? readPush(body, options.isJson) : readExport(body, options.isJson, options);
-  const entries = packEntries(counted(drafts), new Gatherer(body.length * 2));
+  const entries = packEntries(counted(drafts), new GrowingBuffer(body.length * 2));
   if (seen.timed === 0) return { entries, idempotency: undefined };
   const fingerprint = hash('sha256', body, 'base64url');
   return { entries, idempotency: { key: `${options.protocol} ${fingerprint}`, fingerprint } };

@@ -1,11 +1,11 @@
-import { unwrap } from '../chunks/frame.js';
+import { decodeFrame } from '../chunks/frame.js';
 import type { Range } from '../contract.js';
 import type { Dictionary } from '../engine/dictionaries/dictionaries.js';
 import type { Log } from '../engine/log.js';
 import {
   COLUMN_NAMES,
   openColumnsOf,
-  soundColumnsOf,
+  checkedColumnsOf,
   unpackColumn,
   type ColumnName,
   type OpenColumns,
@@ -16,10 +16,10 @@ import { BLOCK_SIZE, blockOf, type Bounds } from './summary.js';
 
 /** A block is sealed when it gets its summary. Its ids and times are then also written again, as columns. */
 
-export type Sketch = 'terms' | 'trigrams';
+export type BloomFilter = 'terms' | 'trigrams';
 
 /** The parts of a sealed block, in the order of their stored numbers. */
-export const PARTS: readonly (ColumnName | Sketch)[] = [...COLUMN_NAMES, 'terms', 'trigrams'];
+export const PARTS: readonly (ColumnName | BloomFilter)[] = [...COLUMN_NAMES, 'terms', 'trigrams'];
 
 /** A scan that needs a part of one block soon needs it of the next, so this many are fetched together. */
 const FETCHED_TOGETHER = 16;
@@ -43,7 +43,7 @@ export class Block {
   }
 
   /** An open block has no bounds or sketch, and its columns come from its runs. */
-  get sealed(): boolean {
+  get isIndexed(): boolean {
     return this.#header !== undefined;
   }
 
@@ -63,35 +63,35 @@ export class Block {
     return this.#column(column) as Float64Array;
   }
 
-  sketch(part: Sketch): Uint8Array {
+  bloomFilter(part: BloomFilter): Uint8Array {
     return this.#header ? (this.#part(this.#header, part) as Uint8Array) : new Uint8Array();
   }
 
   /** The indexes of its entries, by timestamp and then sequence. */
   get order(): Uint16Array {
-    return this.made('order', () => sortedIndexes(this.times('timestamp')));
+    return this.derived('order', () => sortedIndexes(this.times('timestamp')));
   }
 
   idsInOrder(column: Dictionary): Uint32Array {
-    return this.made(`${column} in order`, (ids = this.ids(column)) =>
+    return this.derived(`${column} in order`, (ids = this.ids(column)) =>
       Uint32Array.from(this.order, (index) => ids[index] ?? 0),
     );
   }
 
   /** The places in `order`, by their id in a column and then rising. */
   placesById(column: Dictionary): Uint16Array {
-    return this.made(`places by ${column}`, () => sortedIndexes(this.idsInOrder(column)));
+    return this.derived(`places by ${column}`, () => sortedIndexes(this.idsInOrder(column)));
   }
 
   /** Something made from the block's columns, which is kept as long as they are. */
-  made<Made extends ArrayBufferView>(name: string, make: () => Made): Made {
-    const holder = this.#header?.parts ?? this.#opened().made;
-    const known = holder.get(name) as Made | undefined;
+  derived<Derived extends ArrayBufferView>(name: string, derive: () => Derived): Derived {
+    const map = this.#header?.parts ?? this.#opened().derived;
+    const known = map.get(name) as Derived | undefined;
     if (known) return known;
-    const made = make();
-    if (this.#header) return this.#log.memory.keep(holder, name, made, made.byteLength);
-    holder.set(name, made);
-    return made;
+    const derived = derive();
+    if (this.#header) return this.#log.cache.put(map, name, derived, derived.byteLength);
+    map.set(name, derived);
+    return derived;
   }
 
   #opened(): OpenColumns {
@@ -99,22 +99,22 @@ export class Block {
   }
 
   #column(name: ColumnName): unknown {
-    return this.#header ? this.#part(this.#header, name) : soundColumnsOf(this.#log, this.#opened())[name];
+    return this.#header ? this.#part(this.#header, name) : checkedColumnsOf(this.#log, this.#opened())[name];
   }
 
-  #part({ block, parts }: Header, part: ColumnName | Sketch): unknown {
+  #part({ block, parts }: Header, part: ColumnName | BloomFilter): unknown {
     let wanted = parts.get(part);
     if (wanted) return wanted;
     const log = this.#log;
     const { headers } = directoryOf(log);
     const low = block - (block % FETCHED_TOGETHER);
-    for (const [number, stored] of log.shelf.parts(PARTS.indexOf(part), low, low + FETCHED_TOGETHER - 1)) {
+    for (const [number, stored] of log.backend.parts(PARTS.indexOf(part), low, low + FETCHED_TOGETHER - 1)) {
       const header = headers[placeOf(headers, number)];
-      const bytes = header?.block === number && !header.parts.has(part) && unwrap(stored);
+      const bytes = header?.block === number && !header.parts.has(part) && decodeFrame(stored);
       if (!bytes) continue;
       const value =
         part === 'terms' || part === 'trigrams' ? new Uint8Array(bytes) : unpackColumn(part, bytes);
-      log.memory.keep(header.parts, part, value, value.byteLength);
+      log.cache.put(header.parts, part, value, value.byteLength);
       if (number === block) wanted = value;
     }
     if (!wanted) throw damagedIndex(log, block);

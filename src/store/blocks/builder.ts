@@ -1,8 +1,8 @@
-import type { Run } from '../chunks/chunk.js';
-import { wrap } from '../chunks/frame.js';
+import type { Chunk } from '../chunks/chunk.js';
+import { encodeFrame } from '../chunks/frame.js';
 import type { Log } from '../engine/log.js';
 import { PARTS } from './block.js';
-import { addRun, emptyColumns, packColumn } from './columns.js';
+import { addChunk, emptyColumns, packColumn } from './columns.js';
 import { packHeader } from './directory.js';
 import { Summary } from './summary.js';
 
@@ -17,19 +17,19 @@ export class BlockBuilder {
   }
 
   /** An entry may be added twice. */
-  add(run: Run): void {
-    addRun(this.#columns, run);
-    this.#summary.add(run);
+  add(chunk: Chunk): void {
+    addChunk(this.#columns, chunk);
+    this.#summary.add(chunk);
   }
 
-  seal({ shelf, ledger }: Log): void {
+  save({ backend, counters }: Log): void {
     const header = packHeader(this.#summary.bounds, this.#columns.flags);
     if (!header) return;
     const parts = PARTS.map((part) =>
-      wrap(
+      encodeFrame(
         part === 'terms' || part === 'trigrams' ? this.#summary[part] : packColumn(part, this.#columns[part]),
       ),
     );
-    shelf.saveBlock([this.block, header], ledger.edits, parts);
+    backend.saveBlock([this.block, header], counters.edits, parts);
   }
 }

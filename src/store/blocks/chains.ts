@@ -32,7 +32,7 @@ export function chainFollower(
   return (block) => {
     const { start, flags } = block;
     const ids = block.ids(dictionary);
-    const links = block.made(name, () => link(ids));
+    const links = block.derived(name, () => link(ids));
     const sequences: number[] = [];
     for (const id of wanted) {
       for (let index = links[BLOCK_SIZE + (id % CHAINS)] ?? END; index < END; index = links[index] ?? END)

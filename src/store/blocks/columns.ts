@@ -1,7 +1,7 @@
-import { ACKNOWLEDGEMENTS, COLUMN, Run, type Row, type StoredRun } from '../chunks/chunk.js';
+import { ACKNOWLEDGEMENTS, COLUMN, Chunk, type Row, type StoredChunk } from '../chunks/chunk.js';
 import { NUMBER_BYTES, readColumn, writeColumn } from '../chunks/varints.js';
-import type { Holder } from '../engine/cache.js';
-import { numbersIn, runsWith, unpack } from '../engine/chunks.js';
+import type { CacheMap } from '../engine/cache.js';
+import { numbersIn, chunksWith, unpack } from '../engine/chunks.js';
 import { DICTIONARIES, type Dictionary } from '../engine/dictionaries/dictionaries.js';
 import type { Log } from '../engine/log.js';
 import { BLOCK_SIZE, blockOf } from './summary.js';
@@ -54,52 +54,54 @@ export interface OpenColumns {
   edits: number;
   columns: Columns;
   /** Its entries are flagged as present, so that they can be found by number and cleared. */
-  damagedRun?: StoredRun | undefined;
+  damagedChunk?: StoredChunk | undefined;
   /** What has been made from the columns. */
-  made: Holder;
+  derived: CacheMap;
 }
 
-export function addRun(columns: Columns, run: Run, last = Infinity): void {
-  for (let index = 0; index < run.count && run.at(COLUMN.sequence, index) <= last; index++) {
-    const place = run.at(COLUMN.sequence, index) % BLOCK_SIZE;
+export function addChunk(columns: Columns, chunk: Chunk, last = Infinity): void {
+  for (let index = 0; index < chunk.count && chunk.at(COLUMN.sequence, index) <= last; index++) {
+    const place = chunk.at(COLUMN.sequence, index) % BLOCK_SIZE;
     // Spelt out, since computed keys make this several times slower.
-    columns.template[place] = run.at(COLUMN.template, index);
-    columns.host[place] = run.at(COLUMN.host, index);
-    columns.device[place] = run.at(COLUMN.device, index);
-    columns.finding[place] = run.at(COLUMN.finding, index);
-    columns.timestamp[place] = run.at(COLUMN.timestamp, index);
-    columns.receivedAt[place] = run.at(COLUMN.receivedAt, index);
-    const acknowledged = ACKNOWLEDGEMENTS[run.at(COLUMN.acknowledged, index)];
-    columns.flags[place] = flagsOf({ acknowledged, note: run.at(COLUMN.note, index) });
+    columns.template[place] = chunk.at(COLUMN.template, index);
+    columns.host[place] = chunk.at(COLUMN.host, index);
+    columns.device[place] = chunk.at(COLUMN.device, index);
+    columns.finding[place] = chunk.at(COLUMN.finding, index);
+    columns.timestamp[place] = chunk.at(COLUMN.timestamp, index);
+    columns.receivedAt[place] = chunk.at(COLUMN.receivedAt, index);
+    const acknowledged = ACKNOWLEDGEMENTS[chunk.at(COLUMN.acknowledged, index)];
+    columns.flags[place] = flagsOf({ acknowledged, note: chunk.at(COLUMN.note, index) });
   }
 }
 
 /** Reads only the runs that have come since the last call, unless the log was edited. */
 export function openColumnsOf(log: Log): OpenColumns {
-  const { last, ledger, cache } = log;
+  const { last, counters, cached } = log;
   const start = blockOf(last + 1) * BLOCK_SIZE;
-  const cached = cache.get('open block') as OpenColumns | undefined;
+  const previous = cached.get('open block') as OpenColumns | undefined;
   const known =
-    cached?.edits === ledger.edits && cached.last >= start - 1 && cached.last <= last ? cached : undefined;
+    previous?.edits === counters.edits && previous.last >= start - 1 && previous.last <= last
+      ? previous
+      : undefined;
   if (known?.last === last) return known;
   const columns = known ? structuredClone(known.columns) : emptyColumns();
-  const open: OpenColumns = { ...known, last, edits: ledger.edits, columns, made: new Map() };
-  for (const stored of runsWith(
+  const open: OpenColumns = { ...known, last, edits: counters.edits, columns, derived: new Map() };
+  for (const stored of chunksWith(
     log,
     numbersIn({ low: known ? known.last + 1 : Math.max(start, log.first), high: last }),
   )) {
-    const run = Run.unpack(stored);
-    if (run) addRun(columns, run, last);
+    const chunk = Chunk.unpack(stored);
+    if (chunk) addChunk(columns, chunk, last);
     else {
       columns.flags.fill(FLAG.present, stored.first - start, stored.last - start + 1);
-      open.damagedRun = stored;
+      open.damagedChunk = stored;
     }
   }
-  cache.set('open block', open);
+  cached.set('open block', open);
   return open;
 }
 
-export function soundColumnsOf(log: Log, { columns, damagedRun }: OpenColumns): Columns {
-  if (damagedRun) unpack(log, damagedRun);
+export function checkedColumnsOf(log: Log, { columns, damagedChunk }: OpenColumns): Columns {
+  if (damagedChunk) unpack(log, damagedChunk);
   return columns;
 }

@@ -4,11 +4,11 @@ import { DAY_MS } from '../../formats/time/offsets.js';
 import type { Counts, GroupCount, StatsQuery } from '../../log/store.js';
 import { timeSpanOf } from '../contract.js';
 import { DICTIONARIES, dictionaryOf, type Dictionary } from '../engine/dictionaries/dictionaries.js';
-import { lexiconOf } from '../engine/dictionaries/value-index.js';
+import { valueIndexOf } from '../engine/dictionaries/value-index.js';
 import type { Log } from '../engine/log.js';
 import { blocksDuring, type Block } from './block.js';
 import { FLAG } from './columns.js';
-import { Counters } from './group-counters.js';
+import { GroupCounters } from './group-counters.js';
 import type { Mask } from './mask.js';
 import { inSpans, rollupOf } from './rollups.js';
 import { matcherOf } from './selectors.js';
@@ -37,17 +37,19 @@ const ACKNOWLEDGED: Axis = {
 };
 
 function dictionaryAxis(log: Log, dictionary: Dictionary, fields: FieldName[]): Axis {
-  const lexicons = fields.map((field) => lexiconOf(log, dictionary, field));
-  const codes = new Uint32Array(log.ledger.ids[dictionary] + 1);
+  const valueIndexes = fields.map((field) => valueIndexOf(log, dictionary, field));
+  const codes = new Uint32Array(log.counters.ids[dictionary] + 1);
   const combinations: Values[] = [];
   const known = new Map<string | number, number>();
-  const sole = lexicons.length === 1 ? lexicons[0] : undefined;
+  const sole = valueIndexes.length === 1 ? valueIndexes[0] : undefined;
   for (let id = 0; id < codes.length; id++) {
-    const key = sole?.codes[id] ?? lexicons.map((lexicon) => lexicon.codes[id]).join();
+    const key = sole?.codes[id] ?? valueIndexes.map((valueIndex) => valueIndex.codes[id]).join();
     if (!known.has(key))
       known.set(
         key,
-        combinations.push(lexicons.map((lexicon) => lexicon.values[lexicon.codes[id] ?? 0] ?? '')) - 1,
+        combinations.push(
+          valueIndexes.map((valueIndex) => valueIndex.values[valueIndex.codes[id] ?? 0] ?? ''),
+        ) - 1,
       );
     codes[id] = known.get(key) ?? 0;
   }
@@ -94,13 +96,13 @@ function valuesOf(key: number, axes: Axis[], by: FieldName[]): Values {
 }
 
 /** Counts from the blocks' columns. Undefined if a `by` field has no column, or the groups are too many. */
-export function countColumns(log: Log, query: StatsQuery, checkWanted: () => void): Counts | undefined {
+export function countColumns(log: Log, query: StatsQuery, throwIfCancelled: () => void): Counts | undefined {
   const axes = query.by.every(hasColumn) ? axesOf(log, query.by) : undefined;
   if (!axes || axes.reduce((keys, axis) => keys * axis.combinations.length, 1) >= 2 ** 31) {
     return undefined;
   }
   const matchesIn = matcherOf(log, query.filter, { low: 0, high: Infinity });
-  const counters = new Counters(query.bucketMs);
+  const counters = new GroupCounters(query.bucketMs);
   const keys = new Int32Array(BLOCK_SIZE);
   const countBlock = (block: Block, matches: Mask | undefined): void => {
     if (!matches) return;
@@ -112,11 +114,11 @@ export function countColumns(log: Log, query: StatsQuery, checkWanted: () => voi
   const sole = axes.length === 1 && (query.bucketMs ?? 0) % DAY_MS === 0 ? axes[0] : undefined;
   for (const span of inSpans(blocksDuring(log, timeSpanOf(query.filter)))) {
     const matches = span.map((block) => {
-      checkWanted();
+      throwIfCancelled();
       return matchesIn(block);
     });
     // A filter that passes a whole block hands back the block's own flags.
-    if (sole?.dictionary && span.every((block, index) => block.sealed && matches[index] === block.flags)) {
+    if (sole?.dictionary && span.every((block, index) => block.isIndexed && matches[index] === block.flags)) {
       counters.merge(rollupOf(log, span, sole.dictionary, Boolean(query.bucketMs)), sole.codes);
     } else {
       for (const [index, block] of span.entries()) countBlock(block, matches[index]);

@@ -1,6 +1,6 @@
 import type { LogError } from '../../entry/status.js';
-import { unwrap, wrap } from '../chunks/frame.js';
-import type { Holder } from '../engine/cache.js';
+import { decodeFrame, encodeFrame } from '../chunks/frame.js';
+import type { CacheMap } from '../engine/cache.js';
 import { damaged, type Log } from '../engine/log.js';
 import { ALL_PRESENT, FLAG } from './columns.js';
 import { BLOCK_SIZE, blockOf, type Bounds } from './summary.js';
@@ -13,7 +13,7 @@ export interface Header {
   latest: number;
   flags: Uint8Array;
   /** Its parts, which never change, and what has been made from them. */
-  parts: Holder;
+  parts: CacheMap;
 }
 
 /** A log's sealed blocks, in order of sequence. */
@@ -30,7 +30,9 @@ export interface Directory {
 export function packHeader(bounds: Bounds, flags: Uint8Array): Uint8Array | null {
   if (!flags.some(Boolean)) return null;
   const isPlain = flags.every((flag) => flag === FLAG.present);
-  return wrap(Buffer.concat([Buffer.from(`${JSON.stringify(bounds)}\n`), ...(isPlain ? [] : [flags])]));
+  return encodeFrame(
+    Buffer.concat([Buffer.from(`${JSON.stringify(bounds)}\n`), ...(isPlain ? [] : [flags])]),
+  );
 }
 
 export function damagedIndex(log: Log, block: number): LogError {
@@ -40,8 +42,8 @@ export function damagedIndex(log: Log, block: number): LogError {
   );
 }
 
-function unpackHeader(log: Log, block: number, stored: Uint8Array, parts: Holder = new Map()): Header {
-  const bytes = unwrap(stored);
+function unpackHeader(log: Log, block: number, stored: Uint8Array, parts: CacheMap = new Map()): Header {
+  const bytes = decodeFrame(stored);
   if (!bytes) throw damagedIndex(log, block);
   const end = bytes.indexOf('\n') + 1;
   const bounds = JSON.parse(bytes.toString('utf8', 0, end)) as Bounds;
@@ -52,22 +54,22 @@ function unpackHeader(log: Log, block: number, stored: Uint8Array, parts: Holder
 
 /** Fetches only the headers that are new or have changed since the last call. */
 export function directoryOf(log: Log): Directory {
-  const { shelf, cache, first, last } = log;
-  const { edits } = log.ledger;
+  const { backend, cached, first, last } = log;
+  const { edits } = log.counters;
   const open = blockOf(last + 1);
-  const cached = cache.get('directory') as Directory | undefined;
-  if (cached?.edits === edits && cached.open === open) return cached;
+  const previous = cached.get('directory') as Directory | undefined;
+  if (previous?.edits === edits && previous.open === open) return previous;
   // A snapshot may be older than the one before it.
-  const known = cached && cached.edits <= edits ? cached : undefined;
-  const before = new Map(cached?.headers.map((header) => [header.block, header]));
+  const known = previous && previous.edits <= edits ? previous : undefined;
+  const before = new Map(previous?.headers.map((header) => [header.block, header]));
   const byBlock = new Map(known && before);
-  for (const [block, stored] of shelf.headers(known?.open ?? 0, open, known?.edits ?? edits)) {
+  for (const [block, stored] of backend.headers(known?.open ?? 0, open, known?.edits ?? edits)) {
     if (stored) byBlock.set(block, unpackHeader(log, block, stored, before.get(block)?.parts));
     else byBlock.delete(block);
   }
   const headers = [...byBlock.values()].filter(({ block }) => block >= blockOf(first) && block < open);
   const directory = { headers: headers.sort((a, b) => a.block - b.block), edits, open };
-  cache.set('directory', directory);
+  cached.set('directory', directory);
   return directory;
 }
 

@@ -22,7 +22,7 @@ const STRIDE = 6;
  * Running counts by key and time bucket. This is the inner loop of /stats, so it keeps to typed arrays,
  * and a small direct-mapped cache spares nearly every entry a Map lookup.
  */
-export class Counters {
+export class GroupCounters {
   size = 0;
   readonly #bucketMs: number;
   readonly #offsets = new Map<number, Map<number, number>>();

@@ -1,4 +1,4 @@
-import type { Moment } from '../contract.js';
+import type { TimePosition } from '../contract.js';
 import type { Dictionary } from '../engine/dictionaries/dictionaries.js';
 import type { Block } from './block.js';
 import type { Mask } from './mask.js';
@@ -19,7 +19,7 @@ function firstPlace(isBeyond: (place: number) => boolean): number {
 }
 
 /** Stands on one of a block's candidates. Its time and sequence are multiplied by `way`, so they always rise. */
-class Walker {
+class BlockIterator {
   time = 0;
   sequence = 0;
   readonly #way: number;
@@ -35,7 +35,7 @@ class Walker {
   #place: number;
 
   /** It starts beyond `from`. */
-  constructor(block: Block, candidates: Mask, tests: IdTest[], way: number, from: Moment) {
+  constructor(block: Block, candidates: Mask, tests: IdTest[], way: number, from: TimePosition) {
     this.#way = way;
     this.#start = block.start;
     this.#candidates = candidates;
@@ -85,7 +85,7 @@ class Walker {
     return this.#tests.every(([, wanted], test) => wanted[this.#ids[test]?.[place] ?? 0] === 1);
   }
 
-  #placeBeyond([time, sequence]: Moment): number {
+  #placeBeyond([time, sequence]: TimePosition): number {
     const place = firstPlace((at) => {
       const index = this.#order[at] ?? 0;
       const order = (this.#times[index] ?? 0) - time || this.#start + index - sequence;
@@ -95,19 +95,19 @@ class Walker {
   }
 }
 
-function isBefore(a: Walker, b: Walker): boolean {
+function isBefore(a: BlockIterator, b: BlockIterator): boolean {
   return a.time < b.time || (a.time === b.time && a.sequence < b.sequence);
 }
 
 /** Gives the candidates of many blocks in order of time, from a heap that has one walker for each. */
 export class Merge {
-  readonly #heap: Walker[] = [];
+  readonly #heap: BlockIterator[] = [];
   readonly #tests: IdTest[];
   readonly #way: number;
-  readonly #from: Moment;
+  readonly #from: TimePosition;
 
   /** `way` is 1 forward and -1 in reverse. `from` is exclusive. */
-  constructor(tests: IdTest[], way: number, from: Moment) {
+  constructor(tests: IdTest[], way: number, from: TimePosition) {
     this.#tests = tests;
     this.#way = way;
     this.#from = from;
@@ -119,22 +119,26 @@ export class Merge {
   }
 
   add(block: Block, candidates: Mask): void {
-    const walker = new Walker(block, candidates, this.#tests, this.#way, this.#from);
-    if (!walker.advance()) return;
+    const iterator = new BlockIterator(block, candidates, this.#tests, this.#way, this.#from);
+    if (!iterator.advance()) return;
     const heap = this.#heap;
     let at = heap.length;
-    for (let parent; at > 0 && (parent = heap[(at - 1) >> 1]) && isBefore(walker, parent); at = (at - 1) >> 1)
+    for (
+      let parent;
+      at > 0 && (parent = heap[(at - 1) >> 1]) && isBefore(iterator, parent);
+      at = (at - 1) >> 1
+    )
       heap[at] = parent;
-    heap[at] = walker;
+    heap[at] = iterator;
   }
 
-  take(): Moment | undefined {
+  take(): TimePosition | undefined {
     const heap = this.#heap;
     const [top] = heap;
     if (!top) return undefined;
-    const moment: Moment = [top.time * this.#way, top.sequence * this.#way];
+    const timePosition: TimePosition = [top.time * this.#way, top.sequence * this.#way];
     const sinking = top.advance() ? top : heap.pop();
-    if (!sinking || heap.length === 0) return moment;
+    if (!sinking || heap.length === 0) return timePosition;
     let at = 0;
     for (;;) {
       const [left, right] = [heap[2 * at + 1], heap[2 * at + 2]];
@@ -144,6 +148,6 @@ export class Merge {
       at = 2 * at + (least === left ? 1 : 2);
     }
     heap[at] = sinking;
-    return moment;
+    return timePosition;
   }
 }

@@ -23,12 +23,12 @@ function any(tests: Test[]): Test {
 }
 
 function mayHaveTerm(term: number): Test {
-  return (block) => mayHoldTerm(block.sketch('terms'), term);
+  return (block) => mayHoldTerm(block.bloomFilter('terms'), term);
 }
 
 function mayHaveText(text: string): Test {
   const mayContain = textTest(text);
-  return (block) => mayContain((name) => block.sketch(name));
+  return (block) => mayContain((name) => block.bloomFilter(name));
 }
 
 /** Some entry has the number or time, and its bounds allow one that compares so. */

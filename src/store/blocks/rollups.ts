@@ -3,14 +3,14 @@ import type { Dictionary } from '../engine/dictionaries/dictionaries.js';
 import type { Log } from '../engine/log.js';
 import type { Block } from './block.js';
 import { ALL_PRESENT } from './columns.js';
-import { Counters } from './group-counters.js';
+import { GroupCounters } from './group-counters.js';
 import { BLOCK_SIZE } from './summary.js';
 
 /** The entries that one rollup stands for. It holds each id once, so it is far smaller than they are. */
 const SPAN_SIZE = 32 * BLOCK_SIZE;
 
 function spanOf(block: Block): number {
-  return block.sealed ? Math.floor(block.start / SPAN_SIZE) : -1;
+  return block.isIndexed ? Math.floor(block.start / SPAN_SIZE) : -1;
 }
 
 /** Gathers blocks, which come in order, into spans. The open block is alone in the last. */
@@ -38,7 +38,7 @@ function sizeOf({ flags }: Block): number {
  * they could be as many as the entries. They are made on first use.
  */
 export function rollupOf(
-  { cache, memory }: Log,
+  { cached, cache }: Log,
   span: Block[],
   column: Dictionary,
   byDay: boolean,
@@ -46,10 +46,10 @@ export function rollupOf(
   // A sealed block can only lose entries, so a span's blocks and its size tell what it holds.
   const size = span.reduce((sum, block) => sum + sizeOf(block), 0);
   const key = `${column} rollup ${String(byDay)} ${span.map(({ start }) => start / BLOCK_SIZE).join()} ${size}`;
-  const cached = cache.get(key) as Float64Array | undefined;
-  if (cached) return cached;
-  const counters = new Counters(byDay ? DAY_MS : 0);
+  const previous = cached.get(key) as Float64Array | undefined;
+  if (previous) return previous;
+  const counters = new GroupCounters(byDay ? DAY_MS : 0);
   for (const block of span) counters.add(block, block.flags, new Int32Array(block.ids(column).buffer));
   const rollup = counters.toRollup();
-  return memory.keep(cache, key, rollup, rollup.byteLength);
+  return cache.put(cached, key, rollup, rollup.byteLength);
 }

@@ -45,7 +45,7 @@ function guessing(guess: boolean): Selector {
 function unlessDecided(filter: Expression, select: Selector): Selector {
   let verdictOn: ReturnType<typeof verdictOf> | undefined;
   return (block, candidates) => {
-    const verdict = block.sealed ? (verdictOn ??= verdictOf(filter))(block) : undefined;
+    const verdict = block.isIndexed ? (verdictOn ??= verdictOf(filter))(block) : undefined;
     if (verdict === undefined) return select(block, candidates);
     return verdict ? candidates : undefined;
   };
@@ -154,8 +154,8 @@ export function readsEntries(filter: Expression | undefined): boolean {
 function byConnective(log: Log, filter: Connective, guess: boolean): Selector {
   const { op, left, right } = filter;
   if (op === 'xor' && readsEntries(filter)) return guessing(guess);
-  const [cheaper, dearer] = costOf(left) <= costOf(right) ? [left, right] : [right, left];
-  const [first, second] = [byIndex(log, cheaper, guess), byIndex(log, dearer, guess)];
+  const [cheaper, costlier] = costOf(left) <= costOf(right) ? [left, right] : [right, left];
+  const [first, second] = [byIndex(log, cheaper, guess), byIndex(log, costlier, guess)];
   if (op !== 'xor') return op === 'and' ? both(first, second) : either(first, second);
   return (block, candidates) => {
     const [a, b] = [first(block, candidates), second(block, candidates)];
@@ -189,12 +189,12 @@ function exactly(log: Log, filter: Expression): Selector {
 /** First what the index decides, then a term whose text can be searched for without parsing, then the rest at once. */
 function selectorOf(log: Log, filter: Expression): Selector {
   const terms = conjunctsOf(filter);
-  const dear = terms.filter(readsEntries);
-  const searched = dear.find((term) => needleOf(term, true));
+  const costly = terms.filter(readsEntries);
+  const searched = costly.find((term) => needleOf(term, true));
   const stages = [
     allOf(terms.filter((term) => !readsEntries(term))),
     searched,
-    allOf(dear.filter((term) => term !== searched)),
+    allOf(costly.filter((term) => term !== searched)),
   ];
   return stages.flatMap((stage) => (stage ? exactly(log, stage) : [])).reduce(both);
 }

@@ -1,5 +1,5 @@
 import { ENTRY_FIELDS, specOf } from '../../entry/fields.js';
-import { COLUMN, type Run } from '../chunks/chunk.js';
+import { COLUMN, type Chunk } from '../chunks/chunk.js';
 import { addTerm, addText, hashBytes, hashText, TERM_BYTES, TRIGRAM_BYTES, valueTerm } from './bloom.js';
 
 /**
@@ -45,13 +45,13 @@ export class Summary {
   readonly terms = new Uint8Array(TERM_BYTES);
   readonly trigrams = new Uint8Array(TRIGRAM_BYTES);
 
-  add(run: Run): void {
-    const json = run.packedText;
-    for (let index = 0; index < run.count; index++) {
-      this.#widen('timestamp', run.at(COLUMN.timestamp, index));
-      this.#widen('receivedAt', run.at(COLUMN.receivedAt, index));
-      const start = run.textStart(index);
-      const end = start + run.at(COLUMN.packedBody, index) + run.at(COLUMN.decoded, index);
+  add(chunk: Chunk): void {
+    const json = chunk.packedText;
+    for (let index = 0; index < chunk.count; index++) {
+      this.#widen('timestamp', chunk.at(COLUMN.timestamp, index));
+      this.#widen('receivedAt', chunk.at(COLUMN.receivedAt, index));
+      const start = chunk.textStart(index);
+      const end = start + chunk.at(COLUMN.packedBody, index) + chunk.at(COLUMN.decoded, index);
       for (let at = start; at < end;) {
         const keyEnd = closingQuote(json, at + 2);
         at = this.#addMember(json, hashBytes(json, at + 2, keyEnd), keyEnd + 2, end);

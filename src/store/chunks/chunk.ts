@@ -1,5 +1,5 @@
 import { viewOf } from '../../entry/json-bytes.js';
-import { bufferOf, unwrap, wrap } from './frame.js';
+import { bufferOf, decodeFrame, encodeFrame } from './frame.js';
 import { areAlike, DumpPacker, unpackDumps } from './hex-dumps.js';
 import { NUMBER_BYTES, readColumn, writeColumn } from './varints.js';
 
@@ -9,9 +9,9 @@ import { NUMBER_BYTES, readColumn, writeColumn } from './varints.js';
  */
 
 /** A run stays within one such slot of sequence numbers. Longer ones are smaller, but slower to look one entry up in. */
-export const RUN_SLOT = 64;
+export const CHUNK_SLOT = 64;
 /** A run ends with the entry that takes its texts past this many characters. */
-export const RUN_CHARACTERS = 128 * 1024;
+export const CHUNK_CHARACTERS = 128 * 1024;
 
 /** An entry in a run. Its shared fields are ids, and its texts are JSON as in a PackedRow. */
 export interface Row {
@@ -29,7 +29,7 @@ export interface Row {
   signature: string | undefined;
 }
 
-export interface StoredRun {
+export interface StoredChunk {
   first: number;
   last: number;
   count: number;
@@ -67,10 +67,10 @@ export function charactersOf({ body, decoded = '', note = '', signature = '' }: 
 const SCRATCH = Buffer.allocUnsafeSlow(512 * 1024);
 
 /** Is shown each run as it is packed, and may not keep it. */
-type Observer = (run: Run) => void;
+type Observer = (chunk: Chunk) => void;
 
 /** Takes rows of one slot, in rising order. */
-export function packRun(rows: Row[], observe?: Observer): StoredRun {
+export function packChunk(rows: Row[], observe?: Observer): StoredChunk {
   const count = rows.length;
   const size = rows.reduce((sum, row) => sum + charactersOf(row), 0);
   const numbersRoom = 1 + count * COLUMNS * NUMBER_BYTES;
@@ -101,18 +101,18 @@ export function packRun(rows: Row[], observe?: Observer): StoredRun {
 
   const plain = scratch.subarray(0, end + packer.textEnd);
   const { packedWords } = packer;
-  observe?.(new Run(plain, packedWords));
-  const main = wrap(plain);
-  const bytes = Buffer.concat([Buffer.allocUnsafe(4), main, wrap(packedWords, areAlike(packedWords))]);
+  observe?.(new Chunk(plain, packedWords));
+  const main = encodeFrame(plain);
+  const bytes = Buffer.concat([Buffer.allocUnsafe(4), main, encodeFrame(packedWords, areAlike(packedWords))]);
   bytes.writeUInt32LE(main.length);
   return { first: rows[0]?.sequence ?? 0, last: rows.at(-1)?.sequence ?? 0, count, size, bytes };
 }
 
 /** Judges a run by its text and its dumps as they are packed. */
-export type Sieve = (text: Buffer, words: Buffer) => boolean;
+export type ChunkFilter = (text: Buffer, words: Buffer) => boolean;
 
 /** A run that has been inflated. Its entries are named by their index in it. */
-export class Run {
+export class Chunk {
   readonly count: number;
   readonly #numbers: Float64Array;
   readonly #text: Buffer;
@@ -138,16 +138,19 @@ export class Run {
   }
 
   /** Undefined if it is damaged, or is not the run that its row says. Null if the sieve rejects it. */
-  static unpack({ first, last, count, bytes }: StoredRun, sieve?: Sieve): Run | undefined | null {
+  static unpack(
+    { first, last, count, bytes }: StoredChunk,
+    chunkFilter?: ChunkFilter,
+  ): Chunk | undefined | null {
     const end = bytes.length < 4 ? 0 : 4 + bufferOf(bytes).readUInt32LE();
-    const [main, words] = [unwrap(bytes.subarray(4, end)), unwrap(bytes.subarray(end))];
-    if (main && words && sieve?.(main, words) === false) return null;
-    const run = main && words && new Run(main, words);
+    const [main, words] = [decodeFrame(bytes.subarray(4, end)), decodeFrame(bytes.subarray(end))];
+    if (main && words && chunkFilter?.(main, words) === false) return null;
+    const chunk = main && words && new Chunk(main, words);
     const fits =
-      run?.count === count &&
-      run.at(COLUMN.sequence, 0) === first &&
-      run.at(COLUMN.sequence, count - 1) === last;
-    return fits ? run : undefined;
+      chunk?.count === count &&
+      chunk.at(COLUMN.sequence, 0) === first &&
+      chunk.at(COLUMN.sequence, count - 1) === last;
+    return fits ? chunk : undefined;
   }
 
   at(column: number, index: number): number {
@@ -215,19 +218,19 @@ export class Run {
 }
 
 /** Packs rows, which rise, into as few runs as the two limits allow. */
-export function packRuns(rows: Row[], observe?: Observer): StoredRun[] {
-  const runs: StoredRun[] = [];
+export function packChunks(rows: Row[], observe?: Observer): StoredChunk[] {
+  const chunks: StoredChunk[] = [];
   let [start, characters] = [0, 0];
   for (const [index, row] of rows.entries()) {
     characters += charactersOf(row);
     const next = rows[index + 1];
-    if (next && slotOf(next.sequence) === slotOf(row.sequence) && characters < RUN_CHARACTERS) continue;
-    runs.push(packRun(rows.slice(start, index + 1), observe));
+    if (next && slotOf(next.sequence) === slotOf(row.sequence) && characters < CHUNK_CHARACTERS) continue;
+    chunks.push(packChunk(rows.slice(start, index + 1), observe));
     [start, characters] = [index + 1, 0];
   }
-  return runs;
+  return chunks;
 }
 
 export function slotOf(sequence: number): number {
-  return Math.floor(sequence / RUN_SLOT);
+  return Math.floor(sequence / CHUNK_SLOT);
 }

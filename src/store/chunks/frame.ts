@@ -15,24 +15,24 @@ export function bufferOf(bytes: Uint8Array): Buffer {
   return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-export function wrap(plain: Uint8Array, mayShrink = true): Buffer {
+export function encodeFrame(plain: Uint8Array, mayShrink = true): Buffer {
   const deflated =
     plain.length < LEAST_DEFLATED || !mayShrink
       ? plain
       : deflateRawSync(plain, { level: 3, windowBits: 14, memLevel: 7 });
   const kept = deflated.length < plain.length * WORTHWHILE ? deflated : plain;
-  const parcel = Buffer.allocUnsafe(HEAD + kept.length);
-  parcel.writeUInt32LE(kept === plain ? 0 : plain.length, 4);
-  parcel.set(kept, HEAD);
-  parcel.writeUInt32LE(crc32(parcel.subarray(4)), 0);
-  return parcel;
+  const frame = Buffer.allocUnsafe(HEAD + kept.length);
+  frame.writeUInt32LE(kept === plain ? 0 : plain.length, 4);
+  frame.set(kept, HEAD);
+  frame.writeUInt32LE(crc32(frame.subarray(4)), 0);
+  return frame;
 }
 
 /** Undefined if the parcel is damaged. */
-export function unwrap(bytes: Uint8Array): Buffer | undefined {
-  const parcel = bufferOf(bytes);
-  if (parcel.length < HEAD || parcel.readUInt32LE(0) !== crc32(parcel.subarray(4))) return undefined;
-  const length = parcel.readUInt32LE(4);
-  const kept = parcel.subarray(HEAD);
+export function decodeFrame(bytes: Uint8Array): Buffer | undefined {
+  const frame = bufferOf(bytes);
+  if (frame.length < HEAD || frame.readUInt32LE(0) !== crc32(frame.subarray(4))) return undefined;
+  const length = frame.readUInt32LE(4);
+  const kept = frame.subarray(HEAD);
   return length === 0 ? kept : inflateRawSync(kept, { chunkSize: length + constants.Z_MIN_CHUNK });
 }

@@ -18,7 +18,9 @@ const PAIRS = Uint16Array.from(
   { length: 256 },
   (_, byte) => ((DIGITS[byte >> 4] ?? 0) << 8) | (DIGITS[byte & 15] ?? 0),
 );
-const IS_WORDLY = Uint8Array.from({ length: 256 }, (_, byte) => Number(/\w/.test(String.fromCharCode(byte))));
+const IS_WORD_CHARACTER = Uint8Array.from({ length: 256 }, (_, byte) =>
+  Number(/\w/.test(String.fromCharCode(byte))),
+);
 const [BACKSLASH, LETTER_N] = Buffer.from('\\n');
 
 /** The parts of a searched text that could lie in a dump. */
@@ -28,7 +30,7 @@ export const DUMP_WORD = /\b[0-9a-f]{1,4}\b/gi;
 function endsInWord(json: Uint8Array, end: number): boolean {
   const isLineBreak =
     json[end - 1] === LETTER_N && json[end - 2] === BACKSLASH && json[end - 3] !== BACKSLASH;
-  return IS_WORDLY[json[end - 1] ?? 0] === 1 && !isLineBreak;
+  return IS_WORD_CHARACTER[json[end - 1] ?? 0] === 1 && !isLineBreak;
 }
 
 function wordAt(bytes: Uint8Array, at: number): number {
@@ -87,7 +89,7 @@ export class DumpPacker {
     let count = 0;
     for (let at = start; count < MOST_WORDS && at + 4 < end; at += 5) {
       const word = wordAt(text, at);
-      if (word < 0 || IS_WORDLY[text[at + 4] ?? 0]) break;
+      if (word < 0 || IS_WORD_CHARACTER[text[at + 4] ?? 0]) break;
       // A zero word is written over. A branch here would be mispredicted half of the time.
       const isKept = -word >>> 31;
       words[to] = word >> 8;

@@ -1,21 +1,21 @@
 import { viewOf } from '../../entry/json-bytes.js';
 import { formatTime } from '../../entry/rfc3339.js';
 import { DAY_MS } from '../../formats/time/offsets.js';
-import { COLUMN, type Run } from './chunk.js';
+import { COLUMN, type Chunk } from './chunk.js';
 
 /** A template, host or device as it prints. `trailer` holds the members that come after an entry's own. */
-export interface Printed {
+export interface SerializedFields {
   members: Uint8Array;
   trailer: Uint8Array;
 }
 
 /** All that an entry's line is made of. */
-export interface Pieces {
-  run: Run;
+export interface LineParts {
+  chunk: Chunk;
   index: number;
-  template: Printed;
-  host: Printed;
-  device: Printed;
+  template: SerializedFields;
+  host: SerializedFields;
+  device: SerializedFields;
 }
 
 const ZERO = 0x30;
@@ -65,13 +65,14 @@ function digitsIn(value: number): number {
 
 const times = new Times();
 
-export function lengthOf({ run, index, template, host, device }: Pieces): number {
+export function lengthOf({ chunk, index, template, host, device }: LineParts): number {
   const shared =
     template.members.length + template.trailer.length + host.members.length + device.members.length;
   const marks =
-    (ACKNOWLEDGED[run.at(COLUMN.acknowledged, index)]?.length ?? 0) +
-    (run.at(COLUMN.note, index) ? NOTE.length : 0);
-  const own = digitsIn(run.at(COLUMN.sequence, index)) + run.at(COLUMN.body, index) + run.tailLength(index);
+    (ACKNOWLEDGED[chunk.at(COLUMN.acknowledged, index)]?.length ?? 0) +
+    (chunk.at(COLUMN.note, index) ? NOTE.length : 0);
+  const own =
+    digitsIn(chunk.at(COLUMN.sequence, index)) + chunk.at(COLUMN.body, index) + chunk.tailLength(index);
   return OPENING.length + times.bytes.length + shared + marks + own + 2;
 }
 
@@ -82,27 +83,27 @@ function put(out: Uint8Array, at: number, bytes: Uint8Array | undefined): number
 }
 
 /** Lines of JSON, put together from JSON that was written once, when it was stored. `length` is their sum. */
-export function print(entries: Pieces[], length: number): Uint8Array {
+export function serialize(entries: LineParts[], length: number): Uint8Array {
   const out = Buffer.allocUnsafe(length);
   const view = viewOf(out);
   let at = 0;
-  for (const { run, index, template, host, device } of entries) {
-    const sequence = run.at(COLUMN.sequence, index);
+  for (const { chunk, index, template, host, device } of entries) {
+    const sequence = chunk.at(COLUMN.sequence, index);
     const digits = digitsIn(sequence);
     at = put(out, at, OPENING);
     writeDigits(out, at, digits, sequence);
-    times.set(run.at(COLUMN.timestamp, index), run.at(COLUMN.receivedAt, index));
+    times.set(chunk.at(COLUMN.timestamp, index), chunk.at(COLUMN.receivedAt, index));
     at = put(out, at + digits, times.bytes);
     at = put(out, at, template.members);
     at = put(out, at, host.members);
     at = put(out, at, device.members);
-    at = run.writeBody(index, view, at);
+    at = chunk.writeBody(index, view, at);
     at = put(out, at, template.trailer);
-    at = put(out, at, run.tail(COLUMN.decoded, index));
-    at = put(out, at, ACKNOWLEDGED[run.at(COLUMN.acknowledged, index)]);
-    const note = run.tail(COLUMN.note, index);
+    at = put(out, at, chunk.tail(COLUMN.decoded, index));
+    at = put(out, at, ACKNOWLEDGED[chunk.at(COLUMN.acknowledged, index)]);
+    const note = chunk.tail(COLUMN.note, index);
     if (note) at = put(out, put(out, at, NOTE), note);
-    at = put(out, at, run.tail(COLUMN.signature, index));
+    at = put(out, at, chunk.tail(COLUMN.signature, index));
     view.setUint16(at, CLOSING);
     at += 2;
   }

@@ -11,14 +11,14 @@ export function writeColumn(
   bytes: Uint8Array,
   start: number,
   values: ArrayLike<number>,
-  drifts: boolean,
+  isDelta: boolean,
 ): number {
   let at = start;
   let previous = 0;
   for (let index = 0; index < values.length; index++) {
     const value = values[index] ?? 0;
     let rest = value;
-    if (drifts) rest = value >= previous ? (value - previous) * 2 : (previous - value) * 2 - 1;
+    if (isDelta) rest = value >= previous ? (value - previous) * 2 : (previous - value) * 2 - 1;
     previous = value;
     // Times pass 32 bits, so no shifts.
     for (; rest >= 128; rest = Math.floor(rest / 128)) bytes[at++] = (rest % 128) | 128;
@@ -34,7 +34,7 @@ export function readColumn(
   values: Float64Array,
   offset: number,
   count: number,
-  drifts: boolean,
+  isDelta: boolean,
 ): number {
   let at = start;
   let previous = 0;
@@ -43,7 +43,7 @@ export function readColumn(
     const isOdd = byte & 1;
     let value = byte & 127;
     for (let scale = 128; byte >= 128; scale *= 128) value += ((byte = bytes[at++] ?? 0) & 127) * scale;
-    if (drifts) value = previous += isOdd ? -(value + 1) / 2 : value / 2;
+    if (isDelta) value = previous += isOdd ? -(value + 1) / 2 : value / 2;
     values[offset + index] = value;
   }
   return at;

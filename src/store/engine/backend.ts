@@ -1,9 +1,9 @@
 import type { LogInfo } from '../../log/store.js';
-import type { StoredRun } from '../chunks/chunk.js';
+import type { StoredChunk } from '../chunks/chunk.js';
 import type { Dictionary } from './dictionaries/dictionaries.js';
 
 /** The counters by which a reader knows that what it has cached of a log still holds. */
-export interface Ledger {
+export interface LogCounters {
   /** Rises when nothing that was cached holds any more: on a drop, and when `decoded` is derived again. */
   generation: number;
   /** Rises whenever entries are removed or annotated. */
@@ -25,31 +25,38 @@ export interface LogState extends LogInfo {
   origin: string;
   /** The lowest EXPLAIN_VERSION that has written to it. */
   explained: number;
-  ledger: Ledger;
+  counters: LogCounters;
 }
 
-export function ledgerOf(json: string): Ledger {
+export function parseCounters(json: string): LogCounters {
   const ids = { template: 0, host: 0, device: 0, finding: 0 };
-  return { generation: 0, edits: 0, sweeps: 0, unswept: 0, ids, ...(JSON.parse(json) as Partial<Ledger>) };
+  return {
+    generation: 0,
+    edits: 0,
+    sweeps: 0,
+    unswept: 0,
+    ids,
+    ...(JSON.parse(json) as Partial<LogCounters>),
+  };
 }
 
 /** The runs that hold the first `consumed` of some sequence numbers. */
-export interface FetchedRuns {
-  runs: StoredRun[];
+export interface FetchedChunks {
+  chunks: StoredChunk[];
   consumed: number;
 }
 
 /** A fetch stops once it has this many runs, or runs of this size. */
-export const FETCH = { runs: 128, size: 1024 * 1024 };
+export const FETCH = { chunks: 128, size: 1024 * 1024 };
 
 /** The start of an identity from errpt: its time and kind. Every spelling of one event's identity shares it. */
-export const STEM_LENGTH = 11;
+export const IDENTITY_PREFIX_LENGTH = 11;
 
 /** An empty block has no header, and keeps its row only to tell readers so. */
 export type StoredHeader = [block: number, header: Uint8Array | null];
 export type StoredPart = [block: number, bytes: Uint8Array];
 /** `members` is a group of a PackedRow, and `digest` its hash. */
-export type Definition = [id: number, digest: number, members: string];
+export type DictionaryEntry = [id: number, digest: number, members: string];
 /** `successor` is the version that stands for it in the log. */
 export type Replaced = [sequence: number, successor: number, line: string];
 
@@ -57,13 +64,13 @@ export type Replaced = [sequence: number, successor: number, line: string];
  * All that a database does for one log within one transaction: it keeps and fetches. What the bytes mean, and
  * every search, is the engine's, so the stores cannot disagree.
  */
-export interface Shelf {
+export interface Backend {
   /** Each run once, in the order first asked for, up to FETCH. */
-  runs(sequences: number[]): FetchedRuns;
+  chunks(sequences: number[]): FetchedChunks;
   /** The first number of the first run that ends at `sequence` or later. */
   firstFrom(sequence: number): number | undefined;
   /** Removes the runs that end at `gone`, then adds the others. */
-  replaceRuns(gone: number[], added: StoredRun[]): void;
+  replaceChunks(gone: number[], added: StoredChunk[]): void;
 
   /** Of the blocks before `end`: those from `start` on, and any other that was saved after edit number `edit`. */
   headers(start: number, end: number, edit: number): StoredHeader[];
@@ -73,22 +80,22 @@ export interface Shelf {
   saveBlock(header: StoredHeader, edit: number, parts?: Uint8Array[]): void;
   removeBlocksBefore(block: number): void;
 
-  definitions(dictionary: Dictionary, ids: number[]): Definition[];
-  definitionsByDigest(dictionary: Dictionary, digests: number[]): Definition[];
+  dictionaryEntries(dictionary: Dictionary, ids: number[]): DictionaryEntry[];
+  dictionaryEntriesByDigest(dictionary: Dictionary, digests: number[]): DictionaryEntry[];
   /** Rising. */
-  definitionIds(dictionary: Dictionary, after: number): number[];
-  addDefinitions(dictionary: Dictionary, definitions: Definition[]): void;
-  removeDefinitions(dictionary: Dictionary, ids: number[]): void;
+  dictionaryIds(dictionary: Dictionary, after: number): number[];
+  addDictionaryEntries(dictionary: Dictionary, dictionaryEntries: DictionaryEntry[]): void;
+  removeDictionaryEntries(dictionary: Dictionary, ids: number[]): void;
 
   /** Those of the identities that the log has seen. */
-  recall(identities: string[]): string[];
+  knownIdentities(identities: string[]): string[];
   /** Remembers them, and returns those that it had not seen. */
-  remember(identities: string[]): string[];
+  addIdentities(identities: string[]): string[];
   /**
    * Of distinct identities, remembers those whose stem no identity in the log had, and returns the others.
    * So one look-up shows that an event is new under any spelling.
    */
-  rememberFresh(identities: string[]): string[];
+  addIdentitiesWithNewPrefix(identities: string[]): string[];
 
   /** Also hands on to its successor whatever each of them stood for. */
   addReplaced(entries: Replaced[]): void;

@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { LIMITS } from '../../entry/limits.js';
 
 /** Things made from a store's bytes, by name. */
-export type Holder = Map<string, unknown>;
+export type CacheMap = Map<string, unknown>;
 
 /** The size of each kind of thread's cache. A reader's holds the columns of about a million entries. */
 export const CACHE_MB = { main: 16, writer: 24, reader: 32 };
@@ -11,10 +11,10 @@ export const CACHE_MB = { main: 16, writer: 24, reader: 32 };
 const OVERHEAD = 300;
 
 /** What one thread keeps of a store between calls. When it is full, the oldest things go. */
-export class Memory {
+export class Cache {
   readonly #budget: number;
-  readonly #logs = new LRUCache<string, Holder>({ max: LIMITS.logs });
-  readonly #held = new Map<object, [holder: Holder, name: string]>();
+  readonly #logs = new LRUCache<string, CacheMap>({ max: LIMITS.logs });
+  readonly #held = new Map<object, [map: CacheMap, name: string]>();
   readonly #sizes = new WeakMap<object, number>();
   #bytes = 0;
 
@@ -23,14 +23,14 @@ export class Memory {
   }
 
   /** The holder for a log. `key` must change whenever its contents could be wrong. */
-  of(key: string): Holder {
-    let holder = this.#logs.get(key);
-    if (!holder) this.#logs.set(key, (holder = new Map<string, unknown>()));
-    return holder;
+  forLog(key: string): CacheMap {
+    let map = this.#logs.get(key);
+    if (!map) this.#logs.set(key, (map = new Map<string, unknown>()));
+    return map;
   }
 
   /** Puts a thing in a holder, until its room is needed. A thing that grows is kept again, for the bytes added. */
-  keep<Value extends object>(holder: Holder, name: string, value: Value, bytes: number): Value {
+  put<Value extends object>(map: CacheMap, name: string, value: Value, bytes: number): Value {
     this.#release(value);
     const size = (this.#sizes.get(value) ?? OVERHEAD) + bytes;
     this.#sizes.set(value, size);
@@ -39,8 +39,8 @@ export class Memory {
       if (this.#bytes + size <= this.#budget) break;
       this.#release(oldest);
     }
-    holder.set(name, value);
-    this.#held.set(value, [holder, name]);
+    map.set(name, value);
+    this.#held.set(value, [map, name]);
     this.#bytes += size;
     return value;
   }
@@ -53,9 +53,9 @@ export class Memory {
   }
 
   #release(value: object): void {
-    const [holder, name = ''] = this.#held.get(value) ?? [];
-    if (!holder) return;
-    if (holder.get(name) === value) holder.delete(name);
+    const [map, name = ''] = this.#held.get(value) ?? [];
+    if (!map) return;
+    if (map.get(name) === value) map.delete(name);
     this.#held.delete(value);
     this.#bytes -= this.#sizes.get(value) ?? 0;
   }

@@ -1,21 +1,21 @@
 import { LogError } from '../../entry/status.js';
-import type { LogState, Shelf } from './backend.js';
-import type { Holder, Memory } from './cache.js';
+import type { LogState, Backend } from './backend.js';
+import type { CacheMap, Cache } from './cache.js';
 
 /** A log as one transaction sees it. A change updates its state, which the store then saves. */
 export interface Log extends LogState {
-  shelf: Shelf;
-  memory: Memory;
+  backend: Backend;
+  cache: Cache;
   /** What this thread has cached of it. */
-  cache: Holder;
+  cached: CacheMap;
 }
 
-export function cacheKeyOf({ origin, id, ledger }: LogState): string {
-  return `${origin} ${id} ${ledger.generation}`;
+export function cacheKeyOf({ origin, id, counters }: LogState): string {
+  return `${origin} ${id} ${counters.generation}`;
 }
 
-export function openLog(state: LogState, shelf: Shelf, memory: Memory): Log {
-  const { id, name, first, last, count, origin, explained, ledger } = state;
+export function openLog(state: LogState, backend: Backend, cache: Cache): Log {
+  const { id, name, first, last, count, origin, explained, counters } = state;
   return {
     id,
     name,
@@ -24,14 +24,14 @@ export function openLog(state: LogState, shelf: Shelf, memory: Memory): Log {
     count,
     origin,
     explained,
-    ledger,
-    shelf,
-    memory,
-    cache: memory.of(cacheKeyOf(state)),
+    counters,
+    backend,
+    cache,
+    cached: cache.forLog(cacheKeyOf(state)),
   };
 }
 
-export function stateOf({ shelf, memory, cache, ...state }: Log): LogState {
+export function stateOf({ backend, cache, cached, ...state }: Log): LogState {
   return state;
 }
 

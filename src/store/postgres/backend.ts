@@ -1,30 +1,30 @@
 import { PARTS } from '../blocks/block.js';
-import { FETCH, type FetchedRuns, type Shelf } from '../engine/backend.js';
+import { FETCH, type FetchedChunks, type Backend } from '../engine/backend.js';
 import { DICTIONARIES, type Dictionary } from '../engine/dictionaries/dictionaries.js';
 import type { Log } from './catalog.js';
 import { numberArray, numbers } from './connection/session.js';
-import { knownOf, remember, rememberFresh } from './identities.js';
+import { knownIdentities, addIdentities, addIdentitiesWithNewPrefix } from './identities.js';
 
-export type AsyncShelf = {
-  [Name in keyof Shelf]: (...args: Parameters<Shelf[Name]>) => Promise<ReturnType<Shelf[Name]>>;
+export type AsyncBackend = {
+  [Name in keyof Backend]: (...args: Parameters<Backend[Name]>) => Promise<ReturnType<Backend[Name]>>;
 };
 
 /** What a row takes besides its bytes, with its share of the index. */
 const ROW_BYTES = 100;
 
 /** The last row has only `count`, which is then how many of the numbers were dealt with. */
-export type RunRow = [first: number, last: number, count: number, size: number, bytes: Buffer];
+export type ChunkRow = [first: number, last: number, count: number, size: number, bytes: Buffer];
 
 /** A FROM item that gives RunRows. */
-export function readRuns(log: number | string, sequences: number[]): string {
-  return `read_runs(${log}, ${numberArray(sequences)}, ${FETCH.runs}, ${FETCH.size})`;
+export function readChunks(log: number | string, sequences: number[]): string {
+  return `read_runs(${log}, ${numberArray(sequences)}, ${FETCH.chunks}, ${FETCH.size})`;
 }
 
-export function fetchedFrom(rows: RunRow[]): FetchedRuns {
-  const runs = rows
+export function fetchedFrom(rows: ChunkRow[]): FetchedChunks {
+  const chunks = rows
     .slice(0, -1)
     .map(([first, last, count, size, bytes]) => ({ first, last, count, size, bytes }));
-  return { runs, consumed: rows.at(-1)?.[2] ?? 0 };
+  return { chunks, consumed: rows.at(-1)?.[2] ?? 0 };
 }
 
 function inDictionary(log: number, dictionary: Dictionary): string {
@@ -37,7 +37,7 @@ function each(table: string, condition: string, values: number[], columns = 'cti
     LATERAL (SELECT ${columns} FROM ${table} WHERE ${condition} = wanted OFFSET 0) found`;
 }
 
-export function selectDefinitions(log: number, dictionary: Dictionary, ids: number[]): string {
+export function selectDictionaryEntries(log: number, dictionary: Dictionary, ids: number[]): string {
   return each('definitions', `${inDictionary(log, dictionary)} AND id`, ids, 'id, digest, members');
 }
 
@@ -49,7 +49,7 @@ function joined(values: Uint8Array[]): [bytes: Buffer, starts: string, lengths: 
 }
 
 /** A log's rows, within the session's transaction. It keeps the log's total of bytes up to date. */
-export function shelfOf(log: Log): AsyncShelf {
+export function backendOf(log: Log): AsyncBackend {
   const { session, id } = log;
   const grow = (lengths: number[]): void => {
     for (const length of lengths) log.growth.bytes += ROW_BYTES + length;
@@ -66,19 +66,19 @@ export function shelfOf(log: Log): AsyncShelf {
   const allParts = `log = ${id} AND part = ANY('${numbers([...PARTS.keys()])}')`;
 
   return {
-    runs: async (sequences) =>
-      fetchedFrom(await session.rows<RunRow>(`SELECT * FROM ${readRuns(id, sequences)}`)),
+    chunks: async (sequences) =>
+      fetchedFrom(await session.rows<ChunkRow>(`SELECT * FROM ${readChunks(id, sequences)}`)),
 
     async firstFrom(sequence) {
       const sql = `SELECT first FROM runs WHERE log = ${id} AND last >= ${sequence} ORDER BY last LIMIT 1`;
       return (await session.rows<[number]>(sql))[0]?.[0];
     },
 
-    async replaceRuns(gone, added) {
+    async replaceChunks(gone, added) {
       if (gone.length > 0) await removeEach('runs', `log = ${id} AND last`, gone, 'bytes');
       if (added.length === 0) return;
       const columns = (['last', 'first', 'count', 'size'] as const).map((name) =>
-        numbers(added.map((run) => run[name])),
+        numbers(added.map((chunk) => chunk[name])),
       );
       await session.rows(
         `INSERT INTO runs SELECT last, first, ${id}, count, size, substr($1::bytea, start, length)
@@ -116,38 +116,38 @@ export function shelfOf(log: Log): AsyncShelf {
       await remove('parts', `${allParts} AND block < ${block}`, 'bytes');
     },
 
-    definitions: (dictionary, ids) => session.rows(selectDefinitions(id, dictionary, ids)),
+    dictionaryEntries: (dictionary, ids) => session.rows(selectDictionaryEntries(id, dictionary, ids)),
 
-    definitionsByDigest: (dictionary, digests) =>
+    dictionaryEntriesByDigest: (dictionary, digests) =>
       session.rows(
         `SELECT id, digest, members FROM (${each('definitions', 'digest', digests, '*')}) alike WHERE ${inDictionary(id, dictionary)}`,
       ),
 
-    async definitionIds(dictionary, after) {
+    async dictionaryIds(dictionary, after) {
       const sql = `SELECT id FROM definitions WHERE ${inDictionary(id, dictionary)} AND id > ${after} ORDER BY id`;
       return (await session.row<[number[]]>(`SELECT to_json(ARRAY(${sql}))`))[0];
     },
 
-    async addDefinitions(dictionary, definitions) {
+    async addDictionaryEntries(dictionary, dictionaryEntries) {
       // JSON holds no line end, and one long text is far cheaper to send than an array of them.
       await session.rows(
         `INSERT INTO definitions SELECT id, ${id}, ${DICTIONARIES.indexOf(dictionary)}, digest, coalesce(members, '')
          FROM unnest($1::bigint[], $2::integer[], string_to_array($3, E'\\n')) given (id, digest, members)`,
         [
-          numbers(definitions.map(([given]) => given)),
-          numbers(definitions.map(([, digest]) => digest)),
-          definitions.map(([, , members]) => members).join('\n'),
+          numbers(dictionaryEntries.map(([given]) => given)),
+          numbers(dictionaryEntries.map(([, digest]) => digest)),
+          dictionaryEntries.map(([, , members]) => members).join('\n'),
         ],
       );
-      grow(definitions.map(([, , members]) => Buffer.byteLength(members)));
+      grow(dictionaryEntries.map(([, , members]) => Buffer.byteLength(members)));
     },
 
-    removeDefinitions: (dictionary, ids) =>
+    removeDictionaryEntries: (dictionary, ids) =>
       removeEach('definitions', `${inDictionary(id, dictionary)} AND id`, ids, 'members'),
 
-    recall: (identities) => knownOf(log, identities),
-    remember: (identities) => remember(log, identities),
-    rememberFresh: (identities) => rememberFresh(log, identities),
+    knownIdentities: (identities) => knownIdentities(log, identities),
+    addIdentities: (identities) => addIdentities(log, identities),
+    addIdentitiesWithNewPrefix: (identities) => addIdentitiesWithNewPrefix(log, identities),
 
     async addReplaced(entries) {
       await session.rows(

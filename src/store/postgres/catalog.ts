@@ -1,7 +1,7 @@
 import { noSuchLog } from '../../entry/status.js';
 import type { LogInfo, Usage } from '../../log/store.js';
 import { checkRoomForLog } from '../contract.js';
-import { ledgerOf, type LogState } from '../engine/backend.js';
+import { parseCounters, type LogState } from '../engine/backend.js';
 import type { Database } from './connection/database.js';
 import { literal, type Session } from './connection/session.js';
 
@@ -23,7 +23,7 @@ export type StateRow = [
   last: number,
   count: number,
   explained: number,
-  ledger: string,
+  counters: string,
   origin: string,
 ];
 
@@ -32,9 +32,9 @@ export const STATE = `id, first, last, count, explained, ledger, logs.tableoid |
 
 export function stateFrom(
   name: string,
-  [id, first, last, count, explained, ledger, origin]: readonly [...StateRow, ...unknown[]],
+  [id, first, last, count, explained, counters, origin]: readonly [...StateRow, ...unknown[]],
 ): LogState {
-  return { id, name, first, last, count, explained, origin, ledger: ledgerOf(ledger) };
+  return { id, name, first, last, count, explained, origin, counters: parseCounters(counters) };
 }
 
 /** The FROM and WHERE that give a log's row, or none. */
@@ -73,12 +73,12 @@ export function lockLog(session: Session, name: string): Promise<Log> {
  * to have all that came before it, which includes an unconfirmed write that this one skipped as a repeat.
  */
 export async function saveLog(log: Log): Promise<void> {
-  const { name, first, last, count, explained, ledger } = log.state;
+  const { name, first, last, count, explained, counters } = log.state;
   const { bytes, identities } = log.growth;
   log.growth = { bytes: 0, identities: 0 };
   await log.session.rows(
     `UPDATE logs SET first = ${first}, last = ${last}, count = ${count}, explained = ${explained},
-       ledger = ${literal(JSON.stringify(ledger))}, bytes = bytes + ${bytes}, identities = identities + ${identities}
+       ledger = ${literal(JSON.stringify(counters))}, bytes = bytes + ${bytes}, identities = identities + ${identities}
      WHERE name = ${literal(name)}`,
   );
 }

@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import { STEM_LENGTH } from '../engine/backend.js';
+import { IDENTITY_PREFIX_LENGTH } from '../engine/backend.js';
 import { saveLog, type Log } from './catalog.js';
 
 /** Characters kept as they are. An index entry takes at most 2,704 bytes. */
@@ -12,7 +12,7 @@ function keyOf(identity: string): string {
 }
 
 /** Remembers identities. Returns those that the log had not seen. */
-export async function remember({ session, id, growth }: Log, identities: string[]): Promise<string[]> {
+export async function addIdentities({ session, id, growth }: Log, identities: string[]): Promise<string[]> {
   const unseen = new Set(identities);
   if (unseen.size === 0) return [];
   const distinct = [...unseen];
@@ -28,14 +28,17 @@ export async function remember({ session, id, growth }: Log, identities: string[
 }
 
 /** As `Shelf.rememberFresh`. The log is locked, so it can do without ON CONFLICT, which doubles an insert's cost. */
-export async function rememberFresh({ session, id, growth }: Log, identities: string[]): Promise<string[]> {
+export async function addIdentitiesWithNewPrefix(
+  { session, id, growth }: Log,
+  identities: string[],
+): Promise<string[]> {
   const doubtful = await session.rows<[place: number]>(
     `WITH given AS MATERIALIZED (
        SELECT wanted, place, stem = (
-         SELECT left(identity, ${STEM_LENGTH}) FROM identities WHERE log = ${id} AND identity >= stem ORDER BY identity LIMIT 1
+         SELECT left(identity, ${IDENTITY_PREFIX_LENGTH}) FROM identities WHERE log = ${id} AND identity >= stem ORDER BY identity LIMIT 1
        ) AS is_doubtful
        FROM string_to_table($1, E'\\n') WITH ORDINALITY given (wanted, place),
-         LATERAL (SELECT left(wanted, ${STEM_LENGTH}) COLLATE "C" AS stem) stems
+         LATERAL (SELECT left(wanted, ${IDENTITY_PREFIX_LENGTH}) COLLATE "C" AS stem) stems
      ),
      added AS (INSERT INTO identities SELECT ${id}, wanted FROM given WHERE is_doubtful IS NOT TRUE)
      SELECT place FROM given WHERE is_doubtful`,
@@ -46,7 +49,7 @@ export async function rememberFresh({ session, id, growth }: Log, identities: st
 }
 
 /** Those of the identities that the log has seen. */
-export async function knownOf({ session, id }: Log, identities: string[]): Promise<string[]> {
+export async function knownIdentities({ session, id }: Log, identities: string[]): Promise<string[]> {
   if (identities.length === 0) return [];
   const known = await session.rows<[place: number]>(
     `SELECT place FROM string_to_table($1, E'\\n') WITH ORDINALITY given (wanted, place),

@@ -4,7 +4,7 @@ import { pause } from '../../runtime/pause.js';
 import type { Database } from './connection/database.js';
 import { reasonOf } from './connection/errors.js';
 import type { Session } from './connection/session.js';
-import { explainStale } from './upgrade/entries.js';
+import { decodeStale } from './upgrade/entries.js';
 import type { Writer } from './write/writer.js';
 
 /** How often an instance looks for work that another one left undone. */
@@ -33,12 +33,12 @@ async function purge(session: Session): Promise<boolean> {
 }
 
 /** The work that no request waits for. Answers are right without it, and any instance may do it. */
-export class Upkeep {
+export class Maintenance {
   readonly #database: Database;
   readonly #writer: Writer;
   readonly #logger: JobLogger | undefined;
   readonly #stopper = new AbortController();
-  #alarm = new AbortController();
+  #waker = new AbortController();
   readonly #running: Promise<void>;
 
   constructor(database: Database, writer: Writer, logger: JobLogger | undefined) {
@@ -49,7 +49,7 @@ export class Upkeep {
   }
 
   wake(): void {
-    this.#alarm.abort();
+    this.#waker.abort();
   }
 
   stop(): Promise<void> {
@@ -63,17 +63,17 @@ export class Upkeep {
     for (;;) {
       await pause(SETTLE_MS, signal);
       if (signal.aborted) return;
-      this.#alarm = new AbortController();
+      this.#waker = new AbortController();
       try {
         // For what an older instance wrote while this one was already running.
-        await explainStale(this.#database, this.#writer, this.#logger, signal);
+        await decodeStale(this.#database, this.#writer, this.#logger, signal);
         while (await this.#step());
       } catch (error) {
         // The monitor reports a database that is away, and a log may be dropped at any time.
         const expected = error instanceof LogError && ['EAGAIN', 'LE_ERR_NOFILE'].includes(error.code);
         if (!expected) this.#logger?.warn({ reason: reasonOf(error) }, 'upkeep of the database failed');
       }
-      await pause(INTERVAL_MS, this.#alarm.signal);
+      await pause(INTERVAL_MS, this.#waker.signal);
     }
   }
 

@@ -14,9 +14,9 @@ import { Monitor } from './connection/monitor.js';
 import { literal } from './connection/session.js';
 import { forgetIdentities } from './identities.js';
 import { Leases } from './leases.js';
-import { Upkeep } from './maintenance.js';
+import { Maintenance } from './maintenance.js';
 import { Reader } from './read/reader.js';
-import { explainStale, moveFormerEntries } from './upgrade/entries.js';
+import { decodeStale, moveFormat1Entries } from './upgrade/entries.js';
 import { checkServer, upgrade } from './upgrade/format.js';
 import { importDump } from './upgrade/import.js';
 import { AppendQueue } from './write/append-queue.js';
@@ -35,14 +35,14 @@ export class PostgresStore implements Contract.Store {
   readonly #appends = new AppendQueue((log, writes) => this.#commit(log, writes));
   readonly #listeners = new Set<(log: string) => void>();
   readonly #changes = new Set<Promise<unknown>>();
-  #upkeep: Upkeep | undefined;
+  #maintenance: Maintenance | undefined;
   #checking: Promise<unknown> | undefined;
   #closing: Promise<void> | undefined;
 
   private constructor(database: Database, logger: JobLogger | undefined) {
     this.#database = database;
     this.#reader = new Reader(database);
-    this.#monitor = new Monitor(database, logger, (log) => this.#hear(log));
+    this.#monitor = new Monitor(database, logger, (log) => this.#notifyListeners(log));
     this.#leases = new Leases(database);
   }
 
@@ -57,9 +57,9 @@ export class PostgresStore implements Contract.Store {
         logger?.warn({}, 'PostgreSQL runs with fsync off, so a power cut can lose acknowledged entries');
       await upgrade(store.#database);
       await store.#monitor.start();
-      await moveFormerEntries(store.#database, store.#writer, logger);
-      await explainStale(store.#database, store.#writer, logger);
-      store.#upkeep = new Upkeep(store.#database, store.#writer, logger);
+      await moveFormat1Entries(store.#database, store.#writer, logger);
+      await decodeStale(store.#database, store.#writer, logger);
+      store.#maintenance = new Maintenance(store.#database, store.#writer, logger);
       return store;
     } catch (error) {
       await store.close();
@@ -85,7 +85,7 @@ export class PostgresStore implements Contract.Store {
   dropLog(log: string): Promise<void> {
     return this.#edit(log, dropLog).finally(() => {
       this.#announce(log);
-      this.#upkeep?.wake();
+      this.#maintenance?.wake();
     });
   }
 
@@ -124,7 +124,7 @@ export class PostgresStore implements Contract.Store {
   commit(changes: Contract.Change[]): Promise<number[]> {
     return this.#write((session) => commit(this.#writer, session, changes)).finally(() => {
       for (const log of logsToAnnounce(changes)) this.#announce(log);
-      if (changes.some((change) => change.do === 'dropLog')) this.#upkeep?.wake();
+      if (changes.some((change) => change.do === 'dropLog')) this.#maintenance?.wake();
     });
   }
 
@@ -179,7 +179,7 @@ export class PostgresStore implements Contract.Store {
   }
 
   async #shutDown(): Promise<void> {
-    await Promise.allSettled([...this.#changes, this.#upkeep?.stop()]);
+    await Promise.allSettled([...this.#changes, this.#maintenance?.stop()]);
     await this.#leases.close();
     // Last, because it is the monitor that ends the waits above when the server is hung.
     await Promise.all([this.#monitor.stop(), this.#database.close(CLOSED)]);
@@ -211,11 +211,11 @@ export class PostgresStore implements Contract.Store {
   }
 
   #announce(log: string): void {
-    this.#monitor.tell(log);
-    this.#hear(log);
+    this.#monitor.announce(log);
+    this.#notifyListeners(log);
   }
 
-  #hear(log: string): void {
+  #notifyListeners(log: string): void {
     for (const listener of this.#listeners) listener(log);
   }
 }

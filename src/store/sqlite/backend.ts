@@ -1,13 +1,13 @@
 import { PARTS } from '../blocks/block.js';
-import type { StoredRun } from '../chunks/chunk.js';
+import type { StoredChunk } from '../chunks/chunk.js';
 import {
   FETCH,
-  STEM_LENGTH,
-  type Definition,
-  type FetchedRuns,
+  IDENTITY_PREFIX_LENGTH,
+  type DictionaryEntry,
+  type FetchedChunks,
   type LogState,
   type Replaced,
-  type Shelf,
+  type Backend,
   type StoredHeader,
   type StoredPart,
 } from '../engine/backend.js';
@@ -16,11 +16,11 @@ import { DICTIONARIES, type Dictionary } from '../engine/dictionaries/dictionari
 import type { Connection } from './connection.js';
 
 const LISTED = 'IN (SELECT value FROM json_each(?))';
-const RUN = 'first, last, count, size, bytes';
+const CHUNK_COLUMNS = 'first, last, count, size, bytes';
 
-type RunRow = [first: number, last: number, count: number, size: number, bytes: Uint8Array];
+type ChunkRow = [first: number, last: number, count: number, size: number, bytes: Uint8Array];
 
-function runOf([first, last, count, size, bytes]: RunRow): StoredRun {
+function chunkOf([first, last, count, size, bytes]: ChunkRow): StoredChunk {
   return { first, last, count, size, bytes };
 }
 
@@ -32,11 +32,12 @@ function baseOf(dictionary: Dictionary): number {
 }
 
 /** Reads every run of a log, and names the first that is damaged. */
-export function checkRuns(connection: Connection, log: LogState): void {
-  for (const row of connection.iterate<RunRow>(`SELECT ${RUN} FROM runs_${log.id}`)) unpack(log, runOf(row));
+export function checkChunks(connection: Connection, log: LogState): void {
+  for (const row of connection.iterate<ChunkRow>(`SELECT ${CHUNK_COLUMNS} FROM runs_${log.id}`))
+    unpack(log, chunkOf(row));
 }
 
-export class SqliteShelf implements Shelf {
+export class SqliteBackend implements Backend {
   readonly #connection: Connection;
   readonly #log: number;
 
@@ -45,29 +46,29 @@ export class SqliteShelf implements Shelf {
     this.#log = log;
   }
 
-  runs(sequences: number[]): FetchedRuns {
-    const sql = `SELECT ${RUN} FROM runs_${this.#log} WHERE last >= ? ORDER BY last LIMIT 1`;
-    const runs: StoredRun[] = [];
+  chunks(sequences: number[]): FetchedChunks {
+    const sql = `SELECT ${CHUNK_COLUMNS} FROM runs_${this.#log} WHERE last >= ? ORDER BY last LIMIT 1`;
+    const chunks: StoredChunk[] = [];
     let [size, consumed] = [0, 0];
     /** The numbers that the last look has answered for, those of a gap before its run included. */
     let [low, high] = [0, -1];
     for (const sequence of sequences) {
       if (
         (sequence < low || sequence > high) &&
-        !runs.some(({ first, last }) => first <= sequence && sequence <= last)
+        !chunks.some(({ first, last }) => first <= sequence && sequence <= last)
       ) {
-        if (runs.length >= FETCH.runs || size >= FETCH.size) break;
-        const [row] = this.#connection.rows<RunRow>(sql, sequence);
-        const run = row && runOf(row);
-        if (run && run.first <= sequence) {
-          [low, high] = [run.first, run.last];
-          runs.push(run);
-          size += run.size;
-        } else [low, high] = [sequence, (run?.first ?? Infinity) - 1];
+        if (chunks.length >= FETCH.chunks || size >= FETCH.size) break;
+        const [row] = this.#connection.rows<ChunkRow>(sql, sequence);
+        const chunk = row && chunkOf(row);
+        if (chunk && chunk.first <= sequence) {
+          [low, high] = [chunk.first, chunk.last];
+          chunks.push(chunk);
+          size += chunk.size;
+        } else [low, high] = [sequence, (chunk?.first ?? Infinity) - 1];
       }
       consumed++;
     }
-    return { runs, consumed };
+    return { chunks, consumed };
   }
 
   firstFrom(sequence: number): number | undefined {
@@ -75,12 +76,12 @@ export class SqliteShelf implements Shelf {
     return this.#connection.value(sql, sequence) as number | undefined;
   }
 
-  replaceRuns(gone: number[], added: StoredRun[]): void {
+  replaceChunks(gone: number[], added: StoredChunk[]): void {
     if (gone.length > 0)
       this.#connection.run(`DELETE FROM runs_${this.#log} WHERE last ${LISTED}`, JSON.stringify(gone));
     for (const { first, last, count, size, bytes } of added)
       this.#connection.run(
-        `INSERT INTO runs_${this.#log} (${RUN}) VALUES (?, ?, ?, ?, ?)`,
+        `INSERT INTO runs_${this.#log} (${CHUNK_COLUMNS}) VALUES (?, ?, ?, ?, ?)`,
         first,
         last,
         count,
@@ -118,24 +119,24 @@ export class SqliteShelf implements Shelf {
     this.#connection.run(`DELETE FROM parts_${this.#log} WHERE id < ?`, block * PARTS.length);
   }
 
-  definitions(dictionary: Dictionary, ids: number[]): Definition[] {
+  dictionaryEntries(dictionary: Dictionary, ids: number[]): DictionaryEntry[] {
     const sql = `SELECT id % ${ID_RANGE}, digest, members FROM definitions_${this.#log} WHERE id ${LISTED}`;
     return this.#connection.rows(sql, JSON.stringify(ids.map((id) => baseOf(dictionary) + id)));
   }
 
-  definitionsByDigest(dictionary: Dictionary, digests: number[]): Definition[] {
+  dictionaryEntriesByDigest(dictionary: Dictionary, digests: number[]): DictionaryEntry[] {
     const sql = `SELECT id % ${ID_RANGE}, digest, members FROM definitions_${this.#log}
       WHERE digest ${LISTED} AND id / ${ID_RANGE} = ?`;
     return this.#connection.rows(sql, JSON.stringify(digests), DICTIONARIES.indexOf(dictionary));
   }
 
-  definitionIds(dictionary: Dictionary, after: number): number[] {
+  dictionaryIds(dictionary: Dictionary, after: number): number[] {
     const sql = `SELECT id % ${ID_RANGE} AS n FROM definitions_${this.#log} WHERE id > ? AND id < ? ORDER BY id`;
     return this.#connection.numbers(sql, baseOf(dictionary) + after, baseOf(dictionary) + ID_RANGE);
   }
 
-  addDefinitions(dictionary: Dictionary, definitions: Definition[]): void {
-    for (const [id, digest, members] of definitions)
+  addDictionaryEntries(dictionary: Dictionary, dictionaryEntries: DictionaryEntry[]): void {
+    for (const [id, digest, members] of dictionaryEntries)
       this.#connection.run(
         `INSERT INTO definitions_${this.#log} VALUES (?, ?, ?)`,
         baseOf(dictionary) + id,
@@ -144,33 +145,33 @@ export class SqliteShelf implements Shelf {
       );
   }
 
-  removeDefinitions(dictionary: Dictionary, ids: number[]): void {
+  removeDictionaryEntries(dictionary: Dictionary, ids: number[]): void {
     const listed = JSON.stringify(ids.map((id) => baseOf(dictionary) + id));
     this.#connection.run(`DELETE FROM definitions_${this.#log} WHERE id ${LISTED}`, listed);
   }
 
-  recall(identities: string[]): string[] {
+  knownIdentities(identities: string[]): string[] {
     const sql = `SELECT key AS n FROM json_each(?) WHERE EXISTS (SELECT 1 FROM identities_${this.#log} WHERE identity = value)`;
     return this.#connection.numbers(sql, JSON.stringify(identities)).map((index) => identities[index] ?? '');
   }
 
-  remember(identities: string[]): string[] {
-    const known = new Set(this.recall(identities));
+  addIdentities(identities: string[]): string[] {
+    const known = new Set(this.knownIdentities(identities));
     const unseen = identities.filter((identity) => !known.has(identity));
-    this.#addIdentities(unseen);
+    this.#insertIdentities(unseen);
     return unseen;
   }
 
-  rememberFresh(identities: string[]): string[] {
-    const stem = `substr(value, 1, ${STEM_LENGTH})`;
+  addIdentitiesWithNewPrefix(identities: string[]): string[] {
+    const stem = `substr(value, 1, ${IDENTITY_PREFIX_LENGTH})`;
     const next = `SELECT identity FROM identities_${this.#log} WHERE identity >= ${stem} ORDER BY identity LIMIT 1`;
-    const sql = `SELECT key AS n FROM json_each(?) WHERE substr((${next}), 1, ${STEM_LENGTH}) = ${stem}`;
+    const sql = `SELECT key AS n FROM json_each(?) WHERE substr((${next}), 1, ${IDENTITY_PREFIX_LENGTH}) = ${stem}`;
     const doubtful = new Set(this.#connection.numbers(sql, JSON.stringify(identities)));
-    this.#addIdentities(identities.filter((_, index) => !doubtful.has(index)));
+    this.#insertIdentities(identities.filter((_, index) => !doubtful.has(index)));
     return identities.filter((_, index) => doubtful.has(index));
   }
 
-  #addIdentities(identities: string[]): void {
+  #insertIdentities(identities: string[]): void {
     const added = this.#connection.run(
       `INSERT OR IGNORE INTO identities_${this.#log} SELECT value FROM json_each(?)`,
       JSON.stringify(identities),

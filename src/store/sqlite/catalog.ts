@@ -1,10 +1,10 @@
 import { noSuchLog } from '../../entry/status.js';
 import type { LogInfo, Usage } from '../../log/store.js';
 import { checkRoomForLog } from '../contract.js';
-import { ledgerOf, type LogState } from '../engine/backend.js';
-import type { Memory } from '../engine/cache.js';
+import { parseCounters, type LogState } from '../engine/backend.js';
+import type { Cache } from '../engine/cache.js';
 import { openLog, type Log } from '../engine/log.js';
-import { SqliteShelf } from './backend.js';
+import { SqliteBackend } from './backend.js';
 import type { Connection } from './connection.js';
 import { createLogTables, dropLogTables } from './schema.js';
 
@@ -17,37 +17,37 @@ export function readState(connection: Connection, name: string): LogState {
     name,
   );
   if (!row) throw noSuchLog(name);
-  const [id, first, last, count, explained, ledger] = row;
-  return { id, name, first, last, count, origin: '', explained, ledger: ledgerOf(ledger) };
+  const [id, first, last, count, explained, counters] = row;
+  return { id, name, first, last, count, origin: '', explained, counters: parseCounters(counters) };
 }
 
 /** A log as the connection sees it now. */
-export function logIn(connection: Connection, memory: Memory, name: string): Log {
+export function logIn(connection: Connection, cache: Cache, name: string): Log {
   const state = readState(connection, name);
-  return openLog(state, new SqliteShelf(connection, state.id), memory);
+  return openLog(state, new SqliteBackend(connection, state.id), cache);
 }
 
 /** Runs `read` on one snapshot of a log. */
 export function readLog<Result>(
   connection: Connection,
-  memory: Memory,
+  cache: Cache,
   name: string,
   read: (log: Log) => Result,
 ): Result {
-  return connection.transaction('read', () => read(logIn(connection, memory, name)));
+  return connection.transaction('read', () => read(logIn(connection, cache, name)));
 }
 
 /** Within a transaction, makes a change to a log and saves its state. */
 export function changeLog<Result>(
   connection: Connection,
-  memory: Memory,
+  cache: Cache,
   name: string,
   change: (log: Log) => Result,
 ): Result {
-  const log = logIn(connection, memory, name);
+  const log = logIn(connection, cache, name);
   const result = change(log);
   const sql = 'UPDATE logs SET first = ?, last = ?, count = ?, explained = ?, ledger = ? WHERE id = ?';
-  connection.run(sql, log.first, log.last, log.count, log.explained, JSON.stringify(log.ledger), log.id);
+  connection.run(sql, log.first, log.last, log.count, log.explained, JSON.stringify(log.counters), log.id);
   return result;
 }
 
@@ -69,12 +69,12 @@ export function createLog(connection: Connection, name: string): void {
 }
 
 export function dropLog(connection: Connection, name: string): void {
-  const { id, ledger } = readState(connection, name);
+  const { id, counters } = readState(connection, name);
   dropLogTables(connection, id);
   connection.run('DELETE FROM writes WHERE log = ?', id);
   connection.run(
     'UPDATE logs SET dropped = 1, first = last + 1, count = 0, identities = 0, ledger = ? WHERE id = ?',
-    JSON.stringify({ generation: ledger.generation + 1 }),
+    JSON.stringify({ generation: counters.generation + 1 }),
     id,
   );
 }

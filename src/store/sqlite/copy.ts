@@ -13,9 +13,9 @@ import { resolve } from 'node:path';
 import { LogError } from '../../entry/status.js';
 import type { LogInfo } from '../../log/store.js';
 import { requireAccess } from '../../runtime/permissions.js';
-import { Memory } from '../engine/cache.js';
+import { Cache } from '../engine/cache.js';
 import { skipSequences } from '../engine/write/append.js';
-import { checkRuns } from './backend.js';
+import { checkChunks } from './backend.js';
 import { changeLog, listLogs, readState } from './catalog.js';
 import { Connection, translate } from './connection.js';
 import { checkFile, dataFileIn, lockFolder, openForWriting } from './file.js';
@@ -65,7 +65,7 @@ export function verifyCopy(file: string): LogInfo[] {
     const logs = listLogs(connection);
     // Format 1 has no checksums of its own.
     if (connection.value('PRAGMA user_version') !== 1)
-      for (const { name } of logs) checkRuns(connection, readState(connection, name));
+      for (const { name } of logs) checkChunks(connection, readState(connection, name));
     return logs;
   });
 }
@@ -79,7 +79,7 @@ export function draftStore(copy: string, draft: string, skip: number): void {
     upgradeEntries(connection);
     connection.transaction('write', () => {
       for (const { name } of listLogs(connection))
-        changeLog(connection, new Memory(1), name, (log) => skipSequences(log, skip));
+        changeLog(connection, new Cache(1), name, (log) => skipSequences(log, skip));
     });
     connection.checkpoint();
   });

@@ -5,17 +5,17 @@ import type { StoredRecord } from '../../log/store.js';
 import { BLOCK_SIZE, blockOf } from '../blocks/summary.js';
 import type { EarlierWrite } from '../contract.js';
 import type { Replaced } from '../engine/backend.js';
-import { Memory } from '../engine/cache.js';
-import { numbersIn, runsWith, unpack } from '../engine/chunks.js';
+import { Cache } from '../engine/cache.js';
+import { numbersIn, chunksWith, unpack } from '../engine/chunks.js';
 import { membersOf } from '../engine/dictionaries/entries.js';
 import type { Log } from '../engine/log.js';
-import { PRINTED } from '../engine/read/load.js';
+import { LINE_DICTIONARIES } from '../engine/read/load.js';
 import type { CopiedRow } from '../engine/upgrade/copy-in.js';
 import { logIn } from './catalog.js';
 import { Connection, translate } from './connection.js';
 import { checkFile, dataFileIn, lockFolder } from './file.js';
 import { MIGRATIONS } from './schema.js';
-import { formerLogs } from './upgrade.js';
+import { format1Logs } from './upgrade.js';
 
 export interface DumpedLog {
   name: string;
@@ -38,15 +38,20 @@ export interface Dump {
 }
 
 function* entriesOf(log: Log): Generator<CopiedRow> {
-  const { shelf } = log;
-  for (let next = shelf.firstFrom(0); next !== undefined;) {
+  const { backend } = log;
+  for (let next = backend.firstFrom(0); next !== undefined;) {
     const end = (blockOf(next) + 1) * BLOCK_SIZE;
-    for (const run of runsWith(log, numbersIn({ low: next, high: end - 1 }))) {
-      const rows = unpack(log, run).rows();
-      const [templates, hosts, devices] = PRINTED.map((dictionary) => {
-        const definitions = shelf.definitions(dictionary, [...new Set(rows.map((row) => row[dictionary]))]);
+    for (const chunk of chunksWith(log, numbersIn({ low: next, high: end - 1 }))) {
+      const rows = unpack(log, chunk).rows();
+      const [templates, hosts, devices] = LINE_DICTIONARIES.map((dictionary) => {
+        const dictionaryEntries = backend.dictionaryEntries(dictionary, [
+          ...new Set(rows.map((row) => row[dictionary])),
+        ]);
         return new Map(
-          definitions.map((definition) => [definition[0], membersOf(log, dictionary, definition)]),
+          dictionaryEntries.map((dictionaryEntry) => [
+            dictionaryEntry[0],
+            membersOf(log, dictionary, dictionaryEntry),
+          ]),
         );
       });
       for (const { decoded, finding, ...row } of rows) {
@@ -60,7 +65,7 @@ function* entriesOf(log: Log): Generator<CopiedRow> {
           yield { ...row, template, host, device };
       }
     }
-    next = shelf.firstFrom(end);
+    next = backend.firstFrom(end);
   }
 }
 
@@ -71,7 +76,7 @@ function dumpOf(connection: Connection): Dump {
     )
     .map(([id, name, first, last, count, dropped]): DumpedLog => ({
       ...{ name, first, last, count, dropped: dropped === 1 },
-      entries: () => (dropped ? [] : entriesOf(logIn(connection, new Memory(1), name))),
+      entries: () => (dropped ? [] : entriesOf(logIn(connection, new Cache(1), name))),
       replaced: () => (dropped ? [] : connection.iterate<Replaced>(`SELECT * FROM replaced_${id}`)),
       *identities() {
         if (dropped) return;
@@ -106,7 +111,7 @@ export async function withDump<Result>(
   try {
     checkFile(file);
     connection = new Connection(file, 'read');
-    if (connection.value('PRAGMA user_version') !== MIGRATIONS.length || formerLogs(connection).length > 0) {
+    if (connection.value('PRAGMA user_version') !== MIGRATIONS.length || format1Logs(connection).length > 0) {
       const message = `${file} has an older format. Start and stop "errlogd serve" on it once, then try again.`;
       throw new LogError('LE_ERR_INVFILE', message);
     }

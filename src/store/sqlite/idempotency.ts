@@ -1,7 +1,7 @@
 import { LIMITS } from '../../entry/limits.js';
 import type { PackedEntries } from '../../entry/packed.js';
 import type { Appended, Idempotency } from '../../log/store.js';
-import { replay } from '../contract.js';
+import { replyToRetry } from '../contract.js';
 import type { Log } from '../engine/log.js';
 import { append } from '../engine/write/append.js';
 import { allSkipped } from '../engine/write/sequencer.js';
@@ -24,7 +24,7 @@ export function appendOnce(
   );
   if (earlier) {
     const [fingerprint, firstSequence, lastSequence] = earlier;
-    return replay({ fingerprint, firstSequence, lastSequence }, idempotency, entries.count);
+    return replyToRetry({ fingerprint, firstSequence, lastSequence }, idempotency, entries.count);
   }
   const [appended = allSkipped(entries.count)] = append(log, [entries], now);
   const row = [id, key, idempotency.fingerprint, appended.firstSequence, appended.lastSequence, now];

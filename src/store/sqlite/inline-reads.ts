@@ -1,7 +1,7 @@
 import type { LogState } from '../engine/backend.js';
-import { CACHE_MB, Memory } from '../engine/cache.js';
+import { CACHE_MB, Cache } from '../engine/cache.js';
 import { openLog, type Log } from '../engine/log.js';
-import { SqliteShelf } from './backend.js';
+import { SqliteBackend } from './backend.js';
 import { readLog, readState } from './catalog.js';
 import type { CommitQueue } from './commit-queue.js';
 import type { Connection } from './connection.js';
@@ -13,7 +13,7 @@ import type { Connection } from './connection.js';
 export class InlineReads {
   readonly #connection: Connection;
   readonly #writer: CommitQueue;
-  readonly #memory = new Memory(CACHE_MB.main);
+  readonly #cache = new Cache(CACHE_MB.main);
   readonly #states = new Map<string, LogState>();
   #commits = 0;
 
@@ -33,8 +33,8 @@ export class InlineReads {
   }
 
   read<Result>(name: string, read: (log: Log) => Result): Result {
-    if (!this.#writer.isIdle) return readLog(this.#connection, this.#memory, name, read);
+    if (!this.#writer.isIdle) return readLog(this.#connection, this.#cache, name, read);
     const state = this.state(name);
-    return read(openLog(state, new SqliteShelf(this.#connection, state.id), this.#memory));
+    return read(openLog(state, new SqliteBackend(this.#connection, state.id), this.#cache));
   }
 }

@@ -2,7 +2,7 @@ import { workerData } from 'node:worker_threads';
 import type { Counts, FindRequest, Found, Loaded, StatsQuery } from '../../log/store.js';
 import { serve, yieldToRequests } from '../../runtime/threads.js';
 import type { LogState } from '../engine/backend.js';
-import { CACHE_MB, Memory } from '../engine/cache.js';
+import { CACHE_MB, Cache } from '../engine/cache.js';
 import { stateOf, type Log } from '../engine/log.js';
 import { count } from '../engine/read/count.js';
 import { find } from '../engine/read/find-by-time.js';
@@ -12,10 +12,10 @@ import { Connection, translate } from './connection.js';
 
 yieldToRequests();
 const connection = new Connection(workerData as string, 'read');
-const memory = new Memory(CACHE_MB.reader);
+const cache = new Cache(CACHE_MB.reader);
 
 function inLog<Result>(name: string, read: (log: Log) => Result): Result {
-  return readLog(connection, memory, name, read);
+  return readLog(connection, cache, name, read);
 }
 
 const reader = {

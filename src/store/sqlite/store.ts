@@ -10,10 +10,10 @@ import type * as Contract from '../../log/store.js';
 import { keyRange, logsToAnnounce } from '../contract.js';
 import type { LogState } from '../engine/backend.js';
 import { cancellable } from '../engine/read/cancellation.js';
-import { carryOn, findByCounting, findQuickly } from '../engine/read/find.js';
+import { continueFind, findByCounting, findQuickly } from '../engine/read/find.js';
 import { LineCache } from '../engine/read/line-cache.js';
 import { load, slotsOf } from '../engine/read/load.js';
-import { Readers } from '../engine/read/threads.js';
+import { ReaderThreads } from '../engine/read/threads.js';
 import { listLogs, loadReplaced, usageOf } from './catalog.js';
 import { CommitQueue } from './commit-queue.js';
 import { Connection, translate } from './connection.js';
@@ -37,7 +37,7 @@ class SqliteStore implements Contract.Store {
   readonly #reads: InlineReads;
   readonly #lines = new LineCache();
   readonly #writer: CommitQueue;
-  readonly #readers: Readers<Reader>;
+  readonly #readers: ReaderThreads<Reader>;
   readonly #listeners = new Set<(log: string) => void>();
   readonly #leases = new Map<string, AbortController>();
   #closing: Promise<void> | undefined;
@@ -49,7 +49,7 @@ class SqliteStore implements Contract.Store {
     this.#connection = new Connection(file, 'read');
     this.#writer = new CommitQueue(file);
     this.#reads = new InlineReads(this.#connection, this.#writer);
-    this.#readers = new Readers('store/sqlite/reader-thread.js', file);
+    this.#readers = new ReaderThreads('store/sqlite/reader-thread.js', file);
   }
 
   listLogs(): Promise<Contract.LogInfo[]> {
@@ -89,7 +89,7 @@ class SqliteStore implements Contract.Store {
       signal?.throwIfAborted();
       const counted = request.filter ? undefined : findByCounting(this.#reads.state(log), request);
       const found = counted ?? this.#reads.read(log, (opened) => findQuickly(opened, request));
-      return carryOn(request, found, (rest) => this.#readers.forStep().call('find', [log, rest]));
+      return continueFind(request, found, (rest) => this.#readers.forStep().call('find', [log, rest]));
     });
   }
 

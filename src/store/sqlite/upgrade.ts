@@ -1,13 +1,13 @@
 import { LogError, messageOf } from '../../entry/status.js';
 import { EXPLAIN_VERSION } from '../../explain/explain.js';
 import type { JobLogger } from '../../log/leadership.js';
-import { CACHE_MB, Memory } from '../engine/cache.js';
+import { CACHE_MB, Cache } from '../engine/cache.js';
 import type { Log } from '../engine/log.js';
-import { adopt, COPY_STEP, finishAdopting, type CopiedRow } from '../engine/upgrade/copy-in.js';
-import { explainAgain } from '../engine/upgrade/decode-again.js';
+import { copyIn, COPY_STEP, finishCopyIn, type CopiedRow } from '../engine/upgrade/copy-in.js';
+import { decodeAgain } from '../engine/upgrade/decode-again.js';
 import { progressReporter } from '../engine/upgrade/progress.js';
-import { EXPLAINING } from '../engine/write/decoded.js';
-import { chunksOf, sizeOf } from '../engine/write/sequencer.js';
+import { DECODING_MESSAGE } from '../engine/write/decoded.js';
+import { batchesOf, sizeOf } from '../engine/write/sequencer.js';
 import { changeLog, readState } from './catalog.js';
 import { translate, type Connection } from './connection.js';
 import { dropFirstTables } from './schema.js';
@@ -17,7 +17,7 @@ import { dropFirstTables } from './schema.js';
 const AUTO_VACUUM_NONE = 0;
 
 /** The logs that still have entries in the tables of format 1. */
-export function formerLogs(connection: Connection): string[] {
+export function format1Logs(connection: Connection): string[] {
   return connection
     .rows<[string]>(
       `SELECT name FROM logs WHERE 'entries_' || id IN (SELECT name FROM sqlite_schema) ORDER BY id`,
@@ -25,7 +25,7 @@ export function formerLogs(connection: Connection): string[] {
     .flat();
 }
 
-function* formerRows(connection: Connection, log: number): Generator<CopiedRow> {
+function* format1Rows(connection: Connection, log: number): Generator<CopiedRow> {
   const rows = connection.iterate<
     [number, number, number, number | null, string | null, string, string, string, string]
   >(
@@ -47,9 +47,9 @@ function* formerRows(connection: Connection, log: number): Generator<CopiedRow> 
 
 /** The rows that it moves are deleted, and their pages take the next runs, so the file does not grow. */
 function moveSome(connection: Connection, log: Log): boolean {
-  const [rows] = chunksOf(formerRows(connection, log.id), sizeOf, COPY_STEP);
+  const [rows] = batchesOf(format1Rows(connection, log.id), sizeOf, COPY_STEP);
   if (!rows) {
-    finishAdopting(log);
+    finishCopyIn(log);
     dropFirstTables(connection, log.id);
     return false;
   }
@@ -62,7 +62,7 @@ function moveSome(connection: Connection, log: Log): boolean {
       'LE_ERR_INVFILE',
       `The log "${log.name}" has entries that cannot be read. Restore a backup.`,
     );
-  adopt(log, rows);
+  copyIn(log, rows);
   return true;
 }
 
@@ -82,20 +82,20 @@ function shrink(connection: Connection, logger: JobLogger | undefined): void {
 }
 
 export function upgradeEntries(connection: Connection, logger?: JobLogger): void {
-  const memory = new Memory(CACHE_MB.writer);
+  const cache = new Cache(CACHE_MB.writer);
   const step = <Result>(name: string, change: (log: Log) => Result): Result =>
-    connection.transaction('write', () => changeLog(connection, memory, name, change));
+    connection.transaction('write', () => changeLog(connection, cache, name, change));
   const report = progressReporter(logger);
-  for (const name of formerLogs(connection))
+  for (const name of format1Logs(connection))
     while (step(name, (log) => moveSome(connection, log))) report(readState(connection, name));
   shrink(connection, logger);
 
   const stale = 'SELECT name, count FROM logs WHERE NOT dropped AND count > 0 AND explained <> ?';
   for (const [name, entries] of connection.rows<[string, number]>(stale, EXPLAIN_VERSION)) {
-    logger?.info({ log: name, entries }, EXPLAINING);
+    logger?.info({ log: name, entries }, DECODING_MESSAGE);
     for (let next: number | undefined = 0; next !== undefined;) {
       const from: number = next;
-      next = step(name, (log) => explainAgain(log, from));
+      next = step(name, (log) => decodeAgain(log, from));
     }
   }
 }

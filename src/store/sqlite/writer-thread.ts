@@ -5,7 +5,7 @@ import type { Appended, Change, Idempotency } from '../../log/store.js';
 import { release } from '../../runtime/buffers.js';
 import { failureOf, serve, yieldToRequests, type Outcome } from '../../runtime/threads.js';
 import { notAsExpected } from '../contract.js';
-import { CACHE_MB, Memory } from '../engine/cache.js';
+import { CACHE_MB, Cache } from '../engine/cache.js';
 import type { Log } from '../engine/log.js';
 import { append } from '../engine/write/append.js';
 import { annotate, remove } from '../engine/write/edit.js';
@@ -16,10 +16,10 @@ import { appendOnce } from './idempotency.js';
 
 yieldToRequests();
 const connection = openForWriting(workerData as string);
-const memory = new Memory(CACHE_MB.writer);
+const cache = new Cache(CACHE_MB.writer);
 
 function inLog<Result>(name: string, change: (log: Log) => Result): Result {
-  return changeLog(connection, memory, name, change);
+  return changeLog(connection, cache, name, change);
 }
 
 const changes = {
@@ -77,7 +77,7 @@ function commit(jobs: Job[]): Outcome[] {
       })),
     );
   } catch (error) {
-    memory.clear();
+    cache.clear();
     // One job's failure must not take the others with it.
     return jobs.length > 1
       ? jobs.flatMap((job) => commit([job]))

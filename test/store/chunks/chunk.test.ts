@@ -5,7 +5,7 @@ import { EARLIEST_TIME, LATEST_TIME } from '../../../src/entry/rfc3339.js';
 import { foldCase } from '../../../src/match/text.js';
 import { mayHoldTerm, termOf, textTest } from '../../../src/store/blocks/bloom.js';
 import { Summary } from '../../../src/store/blocks/summary.js';
-import { packRun, packRuns, Run } from '../../../src/store/chunks/chunk.js';
+import { packChunk, packChunks, Chunk } from '../../../src/store/chunks/chunk.js';
 import { range } from '../../support/api.js';
 
 const word = fc.oneof(fc.constant('0000'), fc.stringMatching(/^[0-9A-F]{4}$/));
@@ -64,7 +64,7 @@ test('rows come back from their runs as they went in', () => {
       (steps) => {
         let sequence = 2 ** 40;
         const rows = steps.map(([step, fields]) => ({ ...fields, sequence: (sequence += step) }));
-        expect(packRuns(rows).flatMap((stored) => Run.unpack(stored).rows())).toEqual(rows);
+        expect(packChunks(rows).flatMap((stored) => Chunk.unpack(stored).rows())).toEqual(rows);
       },
     ),
     { numRuns: 150 },
@@ -72,29 +72,31 @@ test('rows come back from their runs as they went in', () => {
 });
 
 test('a run ends with its slot, or once it is large', () => {
-  const ends = (rows) => packRuns(rows).map(({ last }) => last);
+  const ends = (rows) => packChunks(rows).map(({ last }) => last);
   expect(ends(plainRows(130, () => ''))).toEqual([63, 127, 130]);
   expect(ends(plainRows(5, () => 'é'.repeat(100_000)))).toEqual([2, 4, 5]);
 });
 
 test('a change to any byte of a run, or a cut anywhere, is noticed', () => {
-  const stored = packRun(
+  const stored = packChunk(
     plainRows(40, (sequence) => `,"detail":"entry ${sequence}\\n0A00 0000 ${1000 + sequence} 0000"`),
   );
   const unnoticed = range(0, stored.bytes.length - 1).filter((at) => {
     const bytes = Buffer.from(stored.bytes);
     bytes[at] ^= 1 << (at % 8);
-    return Run.unpack({ ...stored, bytes }) ?? Run.unpack({ ...stored, bytes: stored.bytes.subarray(0, at) });
+    return (
+      Chunk.unpack({ ...stored, bytes }) ?? Chunk.unpack({ ...stored, bytes: stored.bytes.subarray(0, at) })
+    );
   });
   expect(unnoticed).toEqual([]);
-  expect(Run.unpack({ ...stored, last: 41 })).toBeUndefined();
-  expect(Run.unpack(stored).count).toBe(40);
+  expect(Chunk.unpack({ ...stored, last: 41 })).toBeUndefined();
+  expect(Chunk.unpack(stored).count).toBe(40);
 });
 
 function summaryOf(body) {
   const summary = new Summary();
   const row = { sequence: 1, timestamp: 0, receivedAt: 0, template: 1, host: 1, device: 1, finding: 0, body };
-  packRun([row], (run) => summary.add(run));
+  packChunk([row], (chunk) => summary.add(chunk));
   return summary;
 }
 
@@ -149,7 +151,7 @@ test('format 2 keeps its runs and its hashes', () => {
     device: 300,
     body: ',"detail":"É\\n0A00 0000 2800 00FF 0000"',
   };
-  expect(Run.unpack({ first: 70, last: 72, count: 2, size: 0, bytes }).rows()).toEqual([
+  expect(Chunk.unpack({ first: 70, last: 72, count: 2, size: 0, bytes }).rows()).toEqual([
     { ...shared, sequence: 70, timestamp: 1e12, finding: 0 },
     { ...shared, sequence: 72, timestamp: 1e12 - 1, finding: 1, acknowledged: true, note: '"seen"' },
   ]);

@@ -5,7 +5,7 @@ import { gunzipSync } from 'node:zlib';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { packEntries } from '../../../src/entry/packed.js';
 import { Thread } from '../../../src/runtime/threads.js';
-import { Memory } from '../../../src/store/engine/cache.js';
+import { Cache } from '../../../src/store/engine/cache.js';
 import { countEntries } from '../../../src/store/engine/read/count.js';
 import { readLog } from '../../../src/store/sqlite/catalog.js';
 import { Connection } from '../../../src/store/sqlite/connection.js';
@@ -112,7 +112,7 @@ test('a count with more groups than fit in memory takes several passes, and is t
   onTestFinished(() => connection.close());
   const query = { filter: undefined, by: ['description'], bucketMs: undefined, limit: 300 };
   const blocks = vi.fn();
-  const counts = readLog(connection, new Memory(1), 'system', (log) => countEntries(log, query, blocks, 100));
+  const counts = readLog(connection, new Cache(1), 'system', (log) => countEntries(log, query, blocks, 100));
   expect(counts).toEqual(await store.count('system', query));
   expect([counts.total, blocks.mock.calls.length > 3 * 6]).toEqual([3000, true]);
 });

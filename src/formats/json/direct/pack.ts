@@ -3,7 +3,7 @@ import { specOf, type Group } from '../../../entry/fields.js';
 import { viewOf } from '../../../entry/json-bytes.js';
 import { Packer, rowOf, type PackedEntries } from '../../../entry/packed.js';
 import type { Severity } from '../../../entry/severity.js';
-import { Gatherer } from '../../../runtime/buffers.js';
+import { GrowingBuffer } from '../../../runtime/buffers.js';
 import type { ReadContext } from '../../context.js';
 import { readObject } from '../dialects.js';
 import { parseExact } from '../exact.js';
@@ -62,7 +62,7 @@ class DirectPacker {
     private readonly context: ReadContext,
     expectedBytes: number,
   ) {
-    this.packer = new Packer(new Gatherer(expectedBytes));
+    this.packer = new Packer(new GrowingBuffer(expectedBytes));
   }
 
   /** Takes the lines in the window. False if the body is not a JSON object a line after all. */

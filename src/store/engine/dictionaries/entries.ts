@@ -1,6 +1,6 @@
 import { hashText } from '../../blocks/bloom.js';
-import type { Printed } from '../../chunks/serialize.js';
-import type { Definition, LogState } from '../backend.js';
+import type { SerializedFields } from '../../chunks/serialize.js';
+import type { DictionaryEntry, LogState } from '../backend.js';
 import { damaged, type Log } from '../log.js';
 import { NO_FINDING, splitTrailer, type Dictionary } from './dictionaries.js';
 
@@ -8,34 +8,44 @@ import { NO_FINDING, splitTrailer, type Dictionary } from './dictionaries.js';
 const OVERHEAD = 160;
 const NOTHING = new Uint8Array();
 
-export const UNPRINTED: Printed = { members: NOTHING, trailer: NOTHING };
+export const NO_FIELDS: SerializedFields = { members: NOTHING, trailer: NOTHING };
 
-export function membersOf(log: LogState, dictionary: Dictionary, [id, digest, members]: Definition): string {
+export function membersOf(
+  log: LogState,
+  dictionary: Dictionary,
+  [id, digest, members]: DictionaryEntry,
+): string {
   if (hashText(members) === digest) return members;
   throw damaged(log, `the fields that entries share as ${dictionary} ${id}`);
 }
 
 /** The definitions that this thread can print. An id never changes its meaning. */
-export function printedOf({ cache }: Pick<Log, 'cache'>, dictionary: Dictionary): Map<number, Printed> {
-  return (cache.get(dictionary) as Map<number, Printed> | undefined) ?? new Map<number, Printed>();
+export function serializedOf(
+  { cached }: Pick<Log, 'cached'>,
+  dictionary: Dictionary,
+): Map<number, SerializedFields> {
+  return (
+    (cached.get(dictionary) as Map<number, SerializedFields> | undefined) ??
+    new Map<number, SerializedFields>()
+  );
 }
 
-export function learnPrinted(
-  log: Omit<Log, 'shelf'>,
+export function cacheSerialized(
+  log: Omit<Log, 'backend'>,
   dictionary: Dictionary,
-  printed: Map<number, Printed>,
-  definitions: Definition[],
+  serialized: Map<number, SerializedFields>,
+  dictionaryEntries: DictionaryEntry[],
 ): void {
   let bytes = 0;
-  for (const definition of definitions) {
-    const [members, trailer] = splitTrailer(membersOf(log, dictionary, definition));
-    printed.set(definition[0], {
+  for (const dictionaryEntry of dictionaryEntries) {
+    const [members, trailer] = splitTrailer(membersOf(log, dictionary, dictionaryEntry));
+    serialized.set(dictionaryEntry[0], {
       members: Buffer.from(members),
       trailer: trailer ? Buffer.from(trailer) : NOTHING,
     });
     bytes += members.length + trailer.length + OVERHEAD;
   }
-  log.memory.keep(log.cache, dictionary, printed, bytes);
+  log.cache.put(log.cached, dictionary, serialized, bytes);
 }
 
 const RECENT_SLOTS = 4096;
@@ -71,26 +81,28 @@ class Ids {
 
 /** The id of each of `texts`, which are a group's JSON members. Those that are new are added. */
 export function idsOf(log: Log, dictionary: Dictionary, texts: string[]): number[] {
-  const { shelf, ledger, cache, memory } = log;
-  const name = `${dictionary} ids ${ledger.sweeps}`;
-  const known = (cache.get(name) as Ids | undefined) ?? new Ids();
+  const { backend, counters, cached, cache } = log;
+  const name = `${dictionary} ids ${counters.sweeps}`;
+  const known = (cached.get(name) as Ids | undefined) ?? new Ids();
   const ids = texts.map((text) => (text === '' && dictionary === 'finding' ? NO_FINDING : known.get(text)));
   const unknown = new Set(texts.filter((_, index) => ids[index] === undefined));
   if (unknown.size === 0) return ids as number[];
 
   const digests = new Map([...unknown].map((text) => [text, hashText(text)]));
-  const knowsAll = known.size === ledger.ids[dictionary];
-  const stored = knowsAll ? [] : shelf.definitionsByDigest(dictionary, [...new Set(digests.values())]);
+  const knowsAll = known.size === counters.ids[dictionary];
+  const stored = knowsAll
+    ? []
+    : backend.dictionaryEntriesByDigest(dictionary, [...new Set(digests.values())]);
   const storedIds = new Map(stored.map(([id, , members]) => [members, id]));
-  const added: Definition[] = [];
-  let bytes = cache.has(name) ? 0 : RECENT_SLOTS * 8;
+  const added: DictionaryEntry[] = [];
+  let bytes = cached.has(name) ? 0 : RECENT_SLOTS * 8;
   for (const [text, digest] of digests) {
     let id = storedIds.get(text);
-    if (id === undefined) added.push([(id = ++ledger.ids[dictionary]), digest, text]);
+    if (id === undefined) added.push([(id = ++counters.ids[dictionary]), digest, text]);
     known.set(text, id);
     bytes += text.length + OVERHEAD;
   }
-  if (added.length > 0) shelf.addDefinitions(dictionary, added);
-  memory.keep(cache, name, known, bytes);
+  if (added.length > 0) backend.addDictionaryEntries(dictionary, added);
+  cache.put(cached, name, known, bytes);
   return texts.map((text, index) => ids[index] ?? known.get(text) ?? 0);
 }

@@ -12,7 +12,7 @@ const PAGE = 500;
 const VALUE_OVERHEAD = 80;
 
 /** The distinct values of one shared field. Filters and counts deal with each once, however many entries have it. */
-export interface Lexicon {
+export interface ValueIndex {
   /** The first is the empty text. */
   values: string[];
   /** For each id up to `upTo`, the index of its value. */
@@ -21,41 +21,41 @@ export interface Lexicon {
   indexes: Map<string, number>;
 }
 
-export function lexiconOf(log: Log, dictionary: Dictionary, field: FieldName): Lexicon {
-  const { shelf, ledger, cache, memory } = log;
-  const name = `${field} values ${ledger.sweeps}`;
-  const known = cache.get(name) as Lexicon | undefined;
-  const lexicon = known ?? { values: [''], codes: [0], upTo: 0, indexes: new Map([['', 0]]) };
-  const { values, codes, indexes } = lexicon;
-  if (lexicon.upTo >= ledger.ids[dictionary]) return lexicon;
+export function valueIndexOf(log: Log, dictionary: Dictionary, field: FieldName): ValueIndex {
+  const { backend, counters, cached, cache } = log;
+  const name = `${field} values ${counters.sweeps}`;
+  const known = cached.get(name) as ValueIndex | undefined;
+  const valueIndex = known ?? { values: [''], codes: [0], upTo: 0, indexes: new Map([['', 0]]) };
+  const { values, codes, indexes } = valueIndex;
+  if (valueIndex.upTo >= counters.ids[dictionary]) return valueIndex;
 
-  const ids = shelf.definitionIds(dictionary, lexicon.upTo);
-  let bytes = (ledger.ids[dictionary] - lexicon.upTo) * 8;
-  while (codes.length <= ledger.ids[dictionary]) codes.push(0);
+  const ids = backend.dictionaryIds(dictionary, valueIndex.upTo);
+  let bytes = (counters.ids[dictionary] - valueIndex.upTo) * 8;
+  while (codes.length <= counters.ids[dictionary]) codes.push(0);
   for (let start = 0; start < ids.length; start += PAGE) {
-    for (const definition of shelf.definitions(dictionary, ids.slice(start, start + PAGE))) {
-      const [members] = splitTrailer(membersOf(log, dictionary, definition));
+    for (const dictionaryEntry of backend.dictionaryEntries(dictionary, ids.slice(start, start + PAGE))) {
+      const [members] = splitTrailer(membersOf(log, dictionary, dictionaryEntry));
       const value = (parseMembers(members) as Partial<Record<FieldName, string>>)[field] ?? '';
       if (!indexes.has(value)) {
         indexes.set(value, values.push(value) - 1);
         bytes += value.length + VALUE_OVERHEAD;
       }
-      codes[definition[0]] = indexes.get(value) ?? 0;
+      codes[dictionaryEntry[0]] = indexes.get(value) ?? 0;
     }
   }
-  lexicon.upTo = ledger.ids[dictionary];
-  return memory.keep(cache, name, lexicon, bytes);
+  valueIndex.upTo = counters.ids[dictionary];
+  return cache.put(cached, name, valueIndex, bytes);
 }
 
 /** 1 at the id of each definition whose value of `field` passes. It is as long as the dictionary. */
 export function idsPassing(log: Log, dictionary: Dictionary, field: FieldName, test: Leaf): Uint8Array {
-  const { ledger, cache, memory } = log;
-  const length = ledger.ids[dictionary] + 1;
-  const name = `${field} passing ${ledger.sweeps} ${length} ${JSON.stringify(test)}`;
-  const known = cache.get(name) as Uint8Array | undefined;
+  const { counters, cached, cache } = log;
+  const length = counters.ids[dictionary] + 1;
+  const name = `${field} passing ${counters.sweeps} ${length} ${JSON.stringify(test)}`;
+  const known = cached.get(name) as Uint8Array | undefined;
   if (known) return known;
 
-  const { values, codes } = lexiconOf(log, dictionary, field);
+  const { values, codes } = valueIndexOf(log, dictionary, field);
   const key = decodedKeyOf(field);
   const listed = test.op === 'in' ? new Set(test.value) : undefined;
   const passes = values.map(
@@ -67,7 +67,7 @@ export function idsPassing(log: Log, dictionary: Dictionary, field: FieldName, t
   // Only a finding can have the id 0.
   for (let id = dictionary === 'finding' ? 0 : 1; id < length; id++)
     if (passes[codes[id] ?? 0]) wanted[id] = 1;
-  return memory.keep(cache, name, wanted, length + name.length);
+  return cache.put(cached, name, wanted, length + name.length);
 }
 
 /** The same for a whole filter on the fields of one dictionary. */

@@ -21,10 +21,10 @@ const MOST_GROUPS = 300_000;
 /** A longer key is replaced by its digest, so that a group's size has a bound. */
 const LONGEST_KEY = 48;
 
-type Tally = Omit<GroupCount, 'values'>;
+type GroupTotals = Omit<GroupCount, 'values'>;
 
 /** The groups whose keys' hashes end in these bits. */
-interface Share {
+interface Partition {
   mask: number;
   bits: number;
 }
@@ -39,11 +39,11 @@ function valuesOf(entry: Entry, by: FieldName[]): GroupCount['values'] {
 function* matchesOf(
   log: Log,
   { filter, by }: StatsQuery,
-  checkWanted: () => void,
+  throwIfCancelled: () => void,
 ): Generator<Iterable<Entry>> {
   const matchesIn = matcherOf(log, filter, { low: 0, high: Infinity });
   for (const block of blocksDuring(log, timeSpanOf(filter))) {
-    checkWanted();
+    throwIfCancelled();
     const matches = matchesIn(block);
     if (!matches) continue;
     for (const batch of loadAll(log, sequencesIn(matches, block.start), { dictionaries: dictionariesOf(by) }))
@@ -52,53 +52,60 @@ function* matchesOf(
 }
 
 /** Counts one share. What it has no room for, it adds to `postponed`. */
-function countShare(
+function countPartition(
   matches: Iterable<Iterable<Entry>>,
   { by, bucketMs }: StatsQuery,
-  share: Share,
-  postponed: Share[],
+  partition: Partition,
+  postponed: Partition[],
   most: number,
-): Tally[] {
-  const tallies = new Map<string, Tally>();
-  let { mask } = share;
-  const isShared = (key: string): boolean => mask === 0 || ((hashText(key) >>> 8) & mask) === share.bits;
+): GroupTotals[] {
+  const totalsByKey = new Map<string, GroupTotals>();
+  let { mask } = partition;
+  const isInPartition = (key: string): boolean =>
+    mask === 0 || ((hashText(key) >>> 8) & mask) === partition.bits;
   for (const entries of matches) {
     for (const entry of entries) {
       const at = Date.parse(entry.timestamp);
       const time = bucketMs ? Math.floor(at / bucketMs) * bucketMs : 0;
       const json = JSON.stringify([time, valuesOf(entry, by)]);
       const key = json.length > LONGEST_KEY ? hash('sha256', json, 'base64') : json;
-      if (!isShared(key)) continue;
-      let tally = tallies.get(key);
-      if (!tally) tallies.set(key, (tally = { time, count: 0, first: at, last: at, lastSequence: 0 }));
-      tally.count++;
-      tally.first = Math.min(tally.first, at);
-      tally.last = Math.max(tally.last, at);
-      tally.lastSequence = entry.sequence;
+      if (!isInPartition(key)) continue;
+      let totals = totalsByKey.get(key);
+      if (!totals) totalsByKey.set(key, (totals = { time, count: 0, first: at, last: at, lastSequence: 0 }));
+      totals.count++;
+      totals.first = Math.min(totals.first, at);
+      totals.last = Math.max(totals.last, at);
+      totals.lastSequence = entry.sequence;
     }
-    if (tallies.size <= most) continue;
-    postponed.push({ mask: mask * 2 + 1, bits: share.bits + mask + 1 });
+    if (totalsByKey.size <= most) continue;
+    postponed.push({ mask: mask * 2 + 1, bits: partition.bits + mask + 1 });
     mask = mask * 2 + 1;
-    for (const key of tallies.keys()) if (!isShared(key)) tallies.delete(key);
+    for (const key of totalsByKey.keys()) if (!isInPartition(key)) totalsByKey.delete(key);
   }
-  return [...tallies.values()];
+  return [...totalsByKey.values()];
 }
 
 /** Counts by any fields, from the entries themselves. */
 export function countEntries(
   log: Log,
   query: StatsQuery,
-  checkWanted: () => void,
+  throwIfCancelled: () => void,
   most = MOST_GROUPS,
 ): Counts {
   const counts: Counts = { total: 0, groupCount: 0, groups: [] };
-  let largest: Tally[] = [];
-  const shares: Share[] = [{ mask: 0, bits: 0 }];
-  for (let share; (share = shares.pop());) {
-    const tallies = countShare(matchesOf(log, query, checkWanted), query, share, shares, most);
-    counts.total += tallies.reduce((sum, tally) => sum + tally.count, 0);
-    counts.groupCount += tallies.length;
-    largest = largest.concat(tallies).sort(largestFirst).slice(0, query.limit);
+  let largest: GroupTotals[] = [];
+  const partitions: Partition[] = [{ mask: 0, bits: 0 }];
+  for (let partition; (partition = partitions.pop());) {
+    const totalsByKey = countPartition(
+      matchesOf(log, query, throwIfCancelled),
+      query,
+      partition,
+      partitions,
+      most,
+    );
+    counts.total += totalsByKey.reduce((sum, totals) => sum + totals.count, 0);
+    counts.groupCount += totalsByKey.length;
+    largest = largest.concat(totalsByKey).sort(largestFirst).slice(0, query.limit);
   }
   // A group's values are those of its last entry.
   let characters = 0;
@@ -109,7 +116,7 @@ export function countEntries(
   )) {
     for (const entry of eachEntry(batch)) {
       const values = valuesOf(entry, query.by);
-      counts.groups.push({ ...(largest[counts.groups.length] as Tally), values });
+      counts.groups.push({ ...(largest[counts.groups.length] as GroupTotals), values });
       if ((characters += JSON.stringify(values).length) > LIMITS.statsBytes) return counts;
     }
   }
@@ -118,9 +125,9 @@ export function countEntries(
 
 /** Counts on one snapshot. Another thread stops it by setting `cancelled[0]`. */
 export function count(log: Log, query: StatsQuery, cancelled: Int32Array): Counts {
-  function checkWanted(): void {
+  function throwIfCancelled(): void {
     if (Atomics.load(cancelled, 0)) throw new LogError('EAGAIN', 'The count was cancelled.');
   }
-  checkWanted();
-  return countColumns(log, query, checkWanted) ?? countEntries(log, query, checkWanted);
+  throwIfCancelled();
+  return countColumns(log, query, throwIfCancelled) ?? countEntries(log, query, throwIfCancelled);
 }

@@ -4,7 +4,7 @@ import { Block } from '../../blocks/block.js';
 import { timelineOf } from '../../blocks/directory.js';
 import { Merge, type IdTest } from '../../blocks/merge.js';
 import { byIndex, readsEntries } from '../../blocks/selectors.js';
-import { foundByTime, timeSpanOf, type Moment } from '../../contract.js';
+import { foundByTime, timeSpanOf, type TimePosition } from '../../contract.js';
 import { DICTIONARIES, isOn } from '../dictionaries/dictionaries.js';
 import { fewIdsIn, wantedIds } from '../dictionaries/value-index.js';
 import type { Log } from '../log.js';
@@ -14,7 +14,7 @@ import { testerOf } from './scan.js';
 /** Candidates that are read and tested at a time. */
 const BATCH = { least: 16, most: 1024 };
 
-function passing(test: (sequences: number[]) => number[], candidates: Moment[]): Moment[] {
+function passing(test: (sequences: number[]) => number[], candidates: TimePosition[]): TimePosition[] {
   const passed = new Set(test(candidates.map(([, sequence]) => sequence).sort((a, b) => a - b)));
   return candidates.filter(([, sequence]) => passed.has(sequence));
 }
@@ -46,7 +46,7 @@ function findByTime(log: Log, request: FindRequest, time: number): Found {
   const { tests, doubtful } = plan(log, rest);
   if (tests.some(([, wanted]) => !wanted.includes(1))) return foundByTime(request, log, []);
   const [way, near, far] = request.direction === 'forward' ? [1, low, high] : [-1, high, low];
-  const from: Moment = (near - time) * way > 0 ? [near, -way * Infinity] : [time, request.position];
+  const from: TimePosition = (near - time) * way > 0 ? [near, -way * Infinity] : [time, request.position];
   const possible = doubtful && byIndex(log, doubtful, true);
   const test = doubtful && readsEntries(doubtful) ? testerOf(log, doubtful) : undefined;
   const merge = new Merge(tests, way, from);
@@ -58,7 +58,7 @@ function findByTime(log: Log, request: FindRequest, time: number): Found {
 
   const headers = timelineOf(log, request.direction);
   let opened = 0;
-  function next(): Moment | undefined {
+  function next(): TimePosition | undefined {
     for (let header; (header = headers[opened]); opened++) {
       const [nearest, furthest] =
         way > 0 ? [header.earliest, header.latest] : [header.latest, header.earliest];
@@ -66,18 +66,18 @@ function findByTime(log: Log, request: FindRequest, time: number): Found {
       if (merge.hasOneBefore(nearest) || (nearest - far) * way > 0) break;
       add(new Block(log, header));
     }
-    const moment = merge.take();
-    return moment && (moment[0] - far) * way <= 0 ? moment : undefined;
+    const timePosition = merge.take();
+    return timePosition && (timePosition[0] - far) * way <= 0 ? timePosition : undefined;
   }
 
-  const matches: Moment[] = [];
+  const matches: TimePosition[] = [];
   const started = performance.now();
   let deadline: number | undefined;
   for (let size = BATCH.least; ; size = Math.min(size * 2, BATCH.most)) {
     const missing = request.limit - matches.length;
     const wanted = test ? Math.max(size, Math.min(missing, BATCH.most)) : missing;
-    const batch: Moment[] = [];
-    for (let moment; batch.length < wanted && (moment = next());) batch.push(moment);
+    const batch: TimePosition[] = [];
+    for (let timePosition; batch.length < wanted && (timePosition = next());) batch.push(timePosition);
     for (const match of test ? passing(test, batch) : batch) matches.push(match);
     if (batch.length < wanted || matches.length >= request.limit) return foundByTime(request, log, matches);
     // The first batch pays for opening the blocks. Go on at least as long again.

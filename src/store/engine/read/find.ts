@@ -15,7 +15,7 @@ import { testerOf } from './scan.js';
 export const STEP_MS = 25;
 
 /** What counts as too little work to be worth a trip to another thread. */
-const QUICK = { limit: 1024, weight: 32, definitions: 2048, ms: 1 };
+const QUICK = { limit: 1024, weight: 32, dictionaryEntries: 2048, ms: 1 };
 
 /** In a range so short, as a subscriber's is, testing each entry beats going through a large dictionary. */
 const SHORT_RANGE = 64;
@@ -59,7 +59,7 @@ export function findInBlocks(
     const found = matchesIn(block);
     for (const sequence of forward ? found : found.reverse())
       if (sequences.push(sequence) === limit) return foundIn(request, log, sequences);
-    if (!block.sealed) continue;
+    if (!block.isIndexed) continue;
     // The first sealed block pays for reading the dictionaries.
     const now = performance.now();
     deadline ??= now + spare(now - started);
@@ -76,11 +76,11 @@ function weightOf(filter: Expression | undefined): number {
   );
 }
 
-function hasSmallDictionaries({ ledger }: Log, filter: Expression | undefined): boolean {
+function hasSmallDictionaries({ counters }: Log, filter: Expression | undefined): boolean {
   return leavesOf(filter).every((leaf) => {
     return ('field' in leaf ? [leaf.field] : SEARCHED_FIELDS).every((field) => {
       const dictionary = dictionaryOf(field);
-      return !dictionary || ledger.ids[dictionary] <= QUICK.definitions;
+      return !dictionary || counters.ids[dictionary] <= QUICK.dictionaryEntries;
     });
   });
 }
@@ -95,7 +95,7 @@ export function findQuickly(log: Log, request: FindRequest): Found | undefined {
 }
 
 /** Lets `find` take a step from where a quick start stopped short, if it did, and gives the matches of both. */
-export function carryOn(
+export function continueFind(
   request: FindRequest,
   start: Found | undefined,
   find: (rest: FindRequest) => Promise<Found>,

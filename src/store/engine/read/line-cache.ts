@@ -105,5 +105,5 @@ export class LineCache {
 }
 
 function versionOf(state: LogState): string {
-  return `${cacheKeyOf(state)} ${state.ledger.edits}`;
+  return `${cacheKeyOf(state)} ${state.counters.edits}`;
 }

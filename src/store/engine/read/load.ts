@@ -1,112 +1,117 @@
 import { LIMITS } from '../../../entry/limits.js';
 import { LOADS, type Loaded } from '../../../log/store.js';
-import { COLUMN, slotOf, type Run, type Sieve, type StoredRun } from '../../chunks/chunk.js';
-import { lengthOf, print, type Pieces, type Printed } from '../../chunks/serialize.js';
-import type { Definition, FetchedRuns } from '../backend.js';
+import { COLUMN, slotOf, type Chunk, type ChunkFilter, type StoredChunk } from '../../chunks/chunk.js';
+import { lengthOf, serialize, type LineParts, type SerializedFields } from '../../chunks/serialize.js';
+import type { DictionaryEntry, FetchedChunks } from '../backend.js';
 import { unpack } from '../chunks.js';
 import type { Dictionary } from '../dictionaries/dictionaries.js';
-import { learnPrinted, printedOf, UNPRINTED } from '../dictionaries/entries.js';
+import { cacheSerialized, serializedOf, NO_FIELDS } from '../dictionaries/entries.js';
 import { damaged, type Log } from '../log.js';
 
 /** The dictionaries that a line is made of. A finding prints as part of `decoded`. */
-export const PRINTED = ['template', 'host', 'device'] as const satisfies Dictionary[];
+export const LINE_DICTIONARIES = ['template', 'host', 'device'] as const satisfies Dictionary[];
 
-export type PrintedDictionary = (typeof PRINTED)[number];
+export type LineDictionary = (typeof LINE_DICTIONARIES)[number];
 
 /** Turns fetched runs into lines, in steps between which a store can fetch the definitions that are lacking. */
 export class Lines {
-  readonly #log: Omit<Log, 'shelf'>;
+  readonly #log: Omit<Log, 'backend'>;
   /** For each number that was asked for; undefined if its entry is gone. */
-  readonly #places: (Pieces | undefined)[] = [];
-  readonly #printed: Record<PrintedDictionary, Map<number, Printed>>;
+  readonly #places: (LineParts | undefined)[] = [];
+  readonly #serialized: Record<LineDictionary, Map<number, SerializedFields>>;
 
-  constructor(log: Omit<Log, 'shelf'>, sequences: number[], { runs, consumed }: FetchedRuns, sieve?: Sieve) {
+  constructor(
+    log: Omit<Log, 'backend'>,
+    sequences: number[],
+    { chunks, consumed }: FetchedChunks,
+    chunkFilter?: ChunkFilter,
+  ) {
     this.#log = log;
-    this.#printed = {
-      template: printedOf(log, 'template'),
-      host: printedOf(log, 'host'),
-      device: printedOf(log, 'device'),
+    this.#serialized = {
+      template: serializedOf(log, 'template'),
+      host: serializedOf(log, 'host'),
+      device: serializedOf(log, 'device'),
     };
-    const unpacked = new Map<StoredRun, Run | null>();
-    let stored: StoredRun | undefined;
-    let run: Run | null | undefined;
+    const unpacked = new Map<StoredChunk, Chunk | null>();
+    let stored: StoredChunk | undefined;
+    let chunk: Chunk | null | undefined;
     for (let place = 0; place < consumed; place++) {
       const sequence = sequences[place] ?? 0;
       if (!stored || sequence < stored.first || sequence > stored.last) {
-        stored = runs.find(({ first, last }) => first <= sequence && sequence <= last);
-        if (stored && !unpacked.has(stored)) unpacked.set(stored, unpack(log, stored, sieve));
-        run = stored && unpacked.get(stored);
+        stored = chunks.find(({ first, last }) => first <= sequence && sequence <= last);
+        if (stored && !unpacked.has(stored)) unpacked.set(stored, unpack(log, stored, chunkFilter));
+        chunk = stored && unpacked.get(stored);
       }
-      const index = run?.indexOf(sequence) ?? -1;
+      const index = chunk?.indexOf(sequence) ?? -1;
       this.#places.push(
-        run && index >= 0
-          ? { run, index, template: UNPRINTED, host: UNPRINTED, device: UNPRINTED }
+        chunk && index >= 0
+          ? { chunk, index, template: NO_FIELDS, host: NO_FIELDS, device: NO_FIELDS }
           : undefined,
       );
     }
   }
 
   /** Gives the entries their fields of a dictionary, and returns the ids that it has to learn first. */
-  resolve(dictionary: PrintedDictionary): number[] {
-    const [printed, column] = [this.#printed[dictionary], COLUMN[dictionary]];
+  resolve(dictionary: LineDictionary): number[] {
+    const [serialized, column] = [this.#serialized[dictionary], COLUMN[dictionary]];
     const lacking = new Set<number>();
-    for (const pieces of this.#places) {
-      if (!pieces) continue;
-      const id = pieces.run.at(column, pieces.index) | 0;
-      const known = printed.get(id);
+    for (const parts of this.#places) {
+      if (!parts) continue;
+      const id = parts.chunk.at(column, parts.index) | 0;
+      const known = serialized.get(id);
       // Spelt out, since a computed key makes this loop several times slower.
       if (!known) lacking.add(id);
-      else if (dictionary === 'template') pieces.template = known;
-      else if (dictionary === 'host') pieces.host = known;
-      else pieces.device = known;
+      else if (dictionary === 'template') parts.template = known;
+      else if (dictionary === 'host') parts.host = known;
+      else parts.device = known;
     }
     return [...lacking];
   }
 
-  learn(dictionary: PrintedDictionary, definitions: Definition[]): void {
-    learnPrinted(this.#log, dictionary, this.#printed[dictionary], definitions);
+  addFields(dictionary: LineDictionary, dictionaryEntries: DictionaryEntry[]): void {
+    cacheSerialized(this.#log, dictionary, this.#serialized[dictionary], dictionaryEntries);
     const [lost] = this.resolve(dictionary);
     if (lost !== undefined)
       throw damaged(this.#log, `the fields that entries share as ${dictionary} ${lost}`);
   }
 
   /** Up to LIMITS.batchBytes, and at least one. */
-  print(): Loaded {
-    const entries: Pieces[] = [];
+  serialize(): Loaded {
+    const entries: LineParts[] = [];
     let [length, consumed] = [0, 0];
-    for (const pieces of this.#places) {
-      if (pieces) {
-        const more = lengthOf(pieces);
+    for (const parts of this.#places) {
+      if (parts) {
+        const more = lengthOf(parts);
         if (length > 0 && length + more > LIMITS.batchBytes) break;
         length += more;
-        entries.push(pieces);
+        entries.push(parts);
       }
       consumed++;
     }
-    const sequences = entries.map(({ run, index }) => run.at(COLUMN.sequence, index));
-    return { sequences, ndjson: print(entries, length), consumed };
+    const sequences = entries.map(({ chunk, index }) => chunk.at(COLUMN.sequence, index));
+    return { sequences, ndjson: serialize(entries, length), consumed };
   }
 }
 
 /** What a search can do without, which makes lines quicker to make and to parse. */
 export interface Narrowing {
   /** Lines lack the fields of the others. */
-  dictionaries?: readonly PrintedDictionary[];
+  dictionaries?: readonly LineDictionary[];
   /** The entries of a run that it rejects are left out. */
-  sieve?: Sieve | undefined;
+  chunkFilter?: ChunkFilter | undefined;
 }
 
 export function load(
   log: Log,
   sequences: number[],
-  { dictionaries = PRINTED, sieve }: Narrowing = {},
+  { dictionaries = LINE_DICTIONARIES, chunkFilter }: Narrowing = {},
 ): Loaded {
-  const lines = new Lines(log, sequences, log.shelf.runs(sequences.slice(0, LOADS.most)), sieve);
+  const lines = new Lines(log, sequences, log.backend.chunks(sequences.slice(0, LOADS.most)), chunkFilter);
   for (const dictionary of dictionaries) {
     const lacking = lines.resolve(dictionary);
-    if (lacking.length > 0) lines.learn(dictionary, log.shelf.definitions(dictionary, lacking));
+    if (lacking.length > 0) lines.addFields(dictionary, log.backend.dictionaryEntries(dictionary, lacking));
   }
-  return lines.print();
+  return lines.serialize();
 }
 
 /** All of them, a batch at a time. */

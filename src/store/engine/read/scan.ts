@@ -5,20 +5,20 @@ import type { Loaded } from '../../../log/store.js';
 import { evaluate } from '../../../match/evaluate.js';
 import { isPattern, leavesOf, type Expression } from '../../../match/expression.js';
 import { literalsOf } from '../../../match/patterns.js';
-import type { Sieve } from '../../chunks/chunk.js';
+import type { ChunkFilter } from '../../chunks/chunk.js';
 import { bufferOf } from '../../chunks/frame.js';
 import { DUMP_WORD } from '../../chunks/hex-dumps.js';
 import { dictionaryOf } from '../dictionaries/dictionaries.js';
 import type { Log } from '../log.js';
-import { loadAll, PRINTED, type PrintedDictionary } from './load.js';
+import { loadAll, LINE_DICTIONARIES, type LineDictionary } from './load.js';
 
 /** Testing the entries themselves, which is the slow way. */
 
 /** Searching for a longer piece would rule out little more. */
 const LONGEST_NEEDLE = 32;
 
-export function dictionariesOf(fields: FieldName[]): PrintedDictionary[] {
-  return PRINTED.filter((dictionary) => fields.some((field) => dictionaryOf(field) === dictionary));
+export function dictionariesOf(fields: FieldName[]): LineDictionary[] {
+  return LINE_DICTIONARIES.filter((dictionary) => fields.some((field) => dictionaryOf(field) === dictionary));
 }
 
 /**
@@ -43,7 +43,7 @@ function finderOf(literal: string, flags = 'i'): RegExp {
 }
 
 /** Rules a run out without unpacking its dumps: they keep each of their words as two bytes. */
-function sieveOf(needle: string): Sieve {
+function chunkFilterOf(needle: string): ChunkFilter {
   const [longest = ''] = needle.split(DUMP_WORD).sort((a, b) => b.length - a.length);
   const plain = finderOf(longest.trim());
   const wholeWords = [...new Set(needle.match(DUMP_WORD))].filter(
@@ -76,10 +76,11 @@ export function testerOf(log: Log, filter: Expression, isOwnText = false): (sequ
   const fields = leavesOf(filter).flatMap((leaf) => (leaf.op === 'mentions' ? SEARCHED_FIELDS : leaf.field));
   const dictionaries = isOwnText ? [] : dictionariesOf(fields);
   const literal = needleOf(filter, isOwnText);
-  const [needle, sieve] = literal === undefined ? [] : [finderOf(literal, 'gi'), sieveOf(literal)];
+  const [needle, chunkFilter] =
+    literal === undefined ? [] : [finderOf(literal, 'gi'), chunkFilterOf(literal)];
   return (sequences) => {
     const passed: number[] = [];
-    for (const batch of loadAll(log, sequences, { dictionaries, sieve })) {
+    for (const batch of loadAll(log, sequences, { dictionaries, chunkFilter })) {
       for (const entry of needle ? entriesHolding(batch, needle) : eachEntry(batch))
         if (evaluate(filter, entry)) passed.push(entry.sequence);
     }

@@ -5,7 +5,7 @@ import { Thread, YOUNG_MB, type Methods } from '../../../runtime/threads.js';
  * A store's reading threads. Each one that is started costs memory, so steps of scans and long jobs, such as counts,
  * share them. A step never waits behind a long job: it takes a spare thread instead.
  */
-export class Readers<Api extends Methods<Api>> {
+export class ReaderThreads<Api extends Methods<Api>> {
   /** How many threads each kind of work may use at once. */
   readonly #width: number;
   readonly #threads: Thread<Api>[];

@@ -1,32 +1,32 @@
 import { EXPLAIN_VERSION } from '../../../explain/explain.js';
 import { BlockBuilder } from '../../blocks/builder.js';
 import { BLOCK_SIZE, blockOf } from '../../blocks/summary.js';
-import { packRuns } from '../../chunks/chunk.js';
-import { numbersIn, runsWith, unpack } from '../chunks.js';
+import { packChunks } from '../../chunks/chunk.js';
+import { numbersIn, chunksWith, unpack } from '../chunks.js';
 import { idsOf, membersOf } from '../dictionaries/entries.js';
 import { cacheKeyOf, type Log } from '../log.js';
-import { explanationOf } from '../write/decoded.js';
+import { decodedColumnsOf } from '../write/decoded.js';
 import { sweep } from '../write/edit.js';
 
 /** Blocks in one commit. */
 const STEP = 8;
 
 /** Returns whether anything changed. */
-function explainBlock(log: Log, block: number): boolean {
-  const { shelf } = log;
+function decodeBlock(log: Log, block: number): boolean {
+  const { backend } = log;
   const builder = new BlockBuilder(block);
   const templates = new Map<number, string>();
   let isChanged = false;
-  for (const run of runsWith(
+  for (const chunk of chunksWith(
     log,
     numbersIn({ low: block * BLOCK_SIZE, high: (block + 1) * BLOCK_SIZE - 1 }),
   )) {
-    const before = unpack(log, run).rows();
+    const before = unpack(log, chunk).rows();
     const unknown = [...new Set(before.map(({ template }) => template))].filter((id) => !templates.has(id));
-    for (const definition of unknown.length > 0 ? shelf.definitions('template', unknown) : [])
-      templates.set(definition[0], membersOf(log, 'template', definition));
+    for (const dictionaryEntry of unknown.length > 0 ? backend.dictionaryEntries('template', unknown) : [])
+      templates.set(dictionaryEntry[0], membersOf(log, 'template', dictionaryEntry));
     const explained = before.map(({ template, body }) =>
-      explanationOf({ template: templates.get(template) ?? '', body }),
+      decodedColumnsOf({ template: templates.get(template) ?? '', body }),
     );
     const findings = idsOf(
       log,
@@ -38,7 +38,7 @@ function explainBlock(log: Log, block: number): boolean {
       decoded: explained[index]?.decoded,
       finding: findings[index] ?? 0,
     }));
-    const packed = packRuns(rows, (again) => builder.add(again));
+    const packed = packChunks(rows, (again) => builder.add(again));
     if (
       rows.every(
         ({ decoded, finding }, index) =>
@@ -46,10 +46,10 @@ function explainBlock(log: Log, block: number): boolean {
       )
     )
       continue;
-    shelf.replaceRuns([run.last], packed);
+    backend.replaceChunks([chunk.last], packed);
     isChanged = true;
   }
-  if (isChanged && block < blockOf(log.last + 1)) builder.seal(log);
+  if (isChanged && block < blockOf(log.last + 1)) builder.save(log);
   return isChanged;
 }
 
@@ -57,16 +57,16 @@ function explainBlock(log: Log, block: number): boolean {
  * Derives `decoded` again for some entries from `from` on, and says where to go on, if anywhere. Cut short, it
  * starts over, and rewrites only what is left to do.
  */
-export function explainAgain(log: Log, from: number): number | undefined {
-  let next = log.shelf.firstFrom(from);
+export function decodeAgain(log: Log, from: number): number | undefined {
+  let next = log.backend.firstFrom(from);
   let isChanged = false;
   for (let step = 0; step < STEP && next !== undefined; step++) {
-    if (explainBlock(log, blockOf(next))) isChanged = true;
-    next = log.shelf.firstFrom((blockOf(next) + 1) * BLOCK_SIZE);
+    if (decodeBlock(log, blockOf(next))) isChanged = true;
+    next = log.backend.firstFrom((blockOf(next) + 1) * BLOCK_SIZE);
   }
   if (isChanged) {
-    log.ledger.generation++;
-    log.cache = log.memory.of(cacheKeyOf(log));
+    log.counters.generation++;
+    log.cached = log.cache.forLog(cacheKeyOf(log));
   }
   // Until it is done, no version may take the work for its own.
   log.explained = next === undefined ? EXPLAIN_VERSION : 0;

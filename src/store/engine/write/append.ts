@@ -2,9 +2,9 @@ import { unpackEntries, type PackedEntries, type PackedRow } from '../../../entr
 import { EXPLAIN_VERSION } from '../../../explain/explain.js';
 import type { Appended } from '../../../log/store.js';
 import type { Log } from '../log.js';
-import { Appender } from './chunk-writer.js';
-import { Admission, allSkipped, chunksOf, sizeOf } from './sequencer.js';
-import { preparePairing, retire } from './stored-versions.js';
+import { ChunkWriter } from './chunk-writer.js';
+import { Sequencer, allSkipped, batchesOf, sizeOf } from './sequencer.js';
+import { preparePairing, replaceEntries } from './stored-versions.js';
 
 function* rowsOf(writes: [PackedEntries, Appended][]): Generator<[PackedRow, Appended]> {
   for (const [entries, result] of writes) for (const row of unpackEntries(entries)) yield [row, result];
@@ -12,41 +12,41 @@ function* rowsOf(writes: [PackedEntries, Appended][]): Generator<[PackedRow, App
 
 /** Stores several writes, in order, and gives the result of each. */
 export function append(log: Log, packs: PackedEntries[], now: number): Appended[] {
-  const { shelf } = log;
+  const { backend } = log;
   const writes = packs.map((entries): [PackedEntries, Appended] => [entries, allSkipped(entries.count)]);
-  const appender = new Appender(
+  const writer = new ChunkWriter(
     log,
     log.last,
     packs.reduce((reach, { count }) => reach + count, log.last),
   );
-  const admission = new Admission(log.last, now);
-  const { pairing } = admission;
+  const sequencer = new Sequencer(log.last, now);
+  const { pairing } = sequencer;
 
-  for (const chunk of chunksOf(rowsOf(writes), ([row]) => sizeOf(row))) {
-    const rows = chunk.map(([row]) => row);
+  for (const batch of batchesOf(rowsOf(writes), ([row]) => sizeOf(row))) {
+    const rows = batch.map(([row]) => row);
     const unseen = preparePairing(log, pairing, rows);
-    const admitted = [];
-    for (const [row, result] of chunk) {
-      const stored = admission.admit(row, row.identity === undefined || unseen.delete(row.identity), result);
-      if (stored) admitted.push(stored);
+    const accepted = [];
+    for (const [row, result] of batch) {
+      const stored = sequencer.accept(row, row.identity === undefined || unseen.delete(row.identity), result);
+      if (stored) accepted.push(stored);
     }
-    appender.add(admitted);
+    writer.add(accepted);
   }
-  for (const marks of chunksOf(pairing.marks, ({ length }) => length)) shelf.remember(marks);
-  appender.finish(admission.last);
+  for (const marks of batchesOf(pairing.marks, ({ length }) => length)) backend.addIdentities(marks);
+  writer.finish(sequencer.last);
 
-  if (admission.last > log.last)
+  if (sequencer.last > log.last)
     log.explained = Math.min(log.count === 0 ? Infinity : log.explained, EXPLAIN_VERSION);
-  log.count += admission.last - log.last;
-  log.last = admission.last;
+  log.count += sequencer.last - log.last;
+  log.last = sequencer.last;
   const { replacements } = pairing;
-  if (replacements.length > 0) retire(log, replacements);
+  if (replacements.length > 0) replaceEntries(log, replacements);
   return writes.map(([, result]) => result);
 }
 
 /** Leaves the next `count` sequence numbers unused. */
 export function skipSequences(log: Log, count: number): void {
-  new Appender(log, log.last, log.last + count).finish(log.last + count);
+  new ChunkWriter(log, log.last, log.last + count).finish(log.last + count);
   log.last += count;
   if (log.count === 0) log.first = log.last + 1;
 }

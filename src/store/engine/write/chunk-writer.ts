@@ -2,27 +2,27 @@ import { BlockBuilder } from '../../blocks/builder.js';
 import { BLOCK_SIZE, blockOf } from '../../blocks/summary.js';
 import {
   COLUMN,
-  packRuns,
-  RUN_CHARACTERS,
-  RUN_SLOT,
+  packChunks,
+  CHUNK_CHARACTERS,
+  CHUNK_SLOT,
   slotOf,
   type Row,
-  type Run,
-  type StoredRun,
+  type Chunk,
+  type StoredChunk,
 } from '../../chunks/chunk.js';
-import { numbersIn, runsWith, unpack } from '../chunks.js';
+import { numbersIn, chunksWith, unpack } from '../chunks.js';
 import { DICTIONARIES } from '../dictionaries/dictionaries.js';
 import { idsOf } from '../dictionaries/entries.js';
 import type { Log } from '../log.js';
 import type { StoredRow } from './sequencer.js';
 
-const SHELVED_BYTES = 256 * 1024;
+const FLUSH_BYTES = 256 * 1024;
 
 /**
  * Adds entries behind those that a log has. Each commit ends in a short run, and the write that completes a slot
  * packs that slot's short runs into one. The write that completes a block seals it.
  */
-export class Appender {
+export class ChunkWriter {
   readonly #log: Log;
   /** The highest number that was stored before, and the highest that there may be afterwards. */
   readonly #stored: number;
@@ -30,7 +30,7 @@ export class Appender {
   #pending: Row[] = [];
   #isJoined = false;
   /** Runs that wait to be shelved together, and the short ones that they take the place of. */
-  readonly #added: StoredRun[] = [];
+  readonly #added: StoredChunk[] = [];
   readonly #gone: number[] = [];
   /** A block that this write may fill is gathered on the way, which saves reading its entries back. */
   #builder: BlockBuilder | undefined;
@@ -69,7 +69,7 @@ export class Appender {
   finish(last: number): void {
     this.#write(this.#pending.splice(0), slotOf(last + 1) > slotOf(this.#stored + 1));
     this.#enter(blockOf(last + 1));
-    this.#shelve();
+    this.#flush();
   }
 
   #write(rows: Row[], completesSlot: boolean): void {
@@ -78,24 +78,24 @@ export class Appender {
     const earlier =
       this.#isJoined || !completesSlot
         ? []
-        : numbersIn({ low: slotOf(this.#stored + 1) * RUN_SLOT, high: this.#stored });
+        : numbersIn({ low: slotOf(this.#stored + 1) * CHUNK_SLOT, high: this.#stored });
     this.#isJoined = true;
-    const fetched = earlier.length > 0 ? log.shelf.runs(earlier).runs : [];
+    const fetched = earlier.length > 0 ? log.backend.chunks(earlier).chunks : [];
     // Runs of large entries gain nothing from being joined.
-    const short = fetched.reduce((sum, { size }) => sum + size, 0) < RUN_CHARACTERS ? fetched : [];
+    const short = fetched.reduce((sum, { size }) => sum + size, 0) < CHUNK_CHARACTERS ? fetched : [];
     this.#gone.push(...short.map(({ last }) => last));
-    const joined = [...short.flatMap((run) => unpack(log, run).rows()), ...rows];
-    this.#added.push(...packRuns(joined, (run) => this.#gather(run)));
-    if (this.#added.reduce((sum, { bytes }) => sum + bytes.length, 0) >= SHELVED_BYTES) this.#shelve();
+    const joined = [...short.flatMap((chunk) => unpack(log, chunk).rows()), ...rows];
+    this.#added.push(...packChunks(joined, (chunk) => this.#addToBlock(chunk)));
+    if (this.#added.reduce((sum, { bytes }) => sum + bytes.length, 0) >= FLUSH_BYTES) this.#flush();
   }
 
-  #gather(run: Run): void {
-    this.#enter(blockOf(run.at(COLUMN.sequence, 0)));
-    this.#builder?.add(run);
+  #addToBlock(chunk: Chunk): void {
+    this.#enter(blockOf(chunk.at(COLUMN.sequence, 0)));
+    this.#builder?.add(chunk);
   }
 
-  #shelve(): void {
-    if (this.#added.length > 0) this.#log.shelf.replaceRuns(this.#gone.splice(0), this.#added.splice(0));
+  #flush(): void {
+    if (this.#added.length > 0) this.#log.backend.replaceChunks(this.#gone.splice(0), this.#added.splice(0));
   }
 
   #enter(block: number): void {
@@ -103,8 +103,8 @@ export class Appender {
     if (builder?.block === block) return;
     if (builder) {
       const earlier = numbersIn({ low: builder.block * BLOCK_SIZE, high: this.#stored });
-      for (const run of runsWith(this.#log, earlier)) builder.add(unpack(this.#log, run));
-      builder.seal(this.#log);
+      for (const chunk of chunksWith(this.#log, earlier)) builder.add(unpack(this.#log, chunk));
+      builder.save(this.#log);
     }
     this.#builder = block < blockOf(this.#reach + 1) ? new BlockBuilder(block) : undefined;
   }

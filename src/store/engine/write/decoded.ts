@@ -3,16 +3,16 @@ import { parseMembers, type PackedRow } from '../../../entry/packed.js';
 import { decode, hasLayout } from '../../../explain/explain.js';
 
 /** What a store keeps of `decoded`, as JSON members. It is made again whenever EXPLAIN_VERSION rises. */
-export interface Explanation {
+export interface DecodedColumns {
   /** As it prints. */
   decoded: string | undefined;
   /** The keys that many entries share, for filters and counts. */
   finding: string;
 }
 
-export const EXPLAINING = 'decoding the detail data of stored entries';
+export const DECODING_MESSAGE = 'decoding the detail data of stored entries';
 
-const UNEXPLAINED: Explanation = { decoded: undefined, finding: '' };
+const NOT_DECODED: DecodedColumns = { decoded: undefined, finding: '' };
 const FINDING_KEYS = DECODED_FIELDS.filter((field) => specOf(field).group === 'finding').map((field) => ({
   key: decodedKeyOf(field) ?? 'summary',
   prefix: `,"${field}":`,
@@ -21,10 +21,10 @@ const FINDING_KEYS = DECODED_FIELDS.filter((field) => specOf(field).group === 'f
 /** Saves parsing the template of every entry: a label comes first, and one with a layout is a plain word. */
 const LABEL = /^,"label":"(\w+)"/;
 
-export function explanationOf({ template, body }: Pick<PackedRow, 'template' | 'body'>): Explanation {
+export function decodedColumnsOf({ template, body }: Pick<PackedRow, 'template' | 'body'>): DecodedColumns {
   const label = LABEL.exec(template)?.[1];
   const decoded = hasLayout(label) ? decode({ label, detail: parseMembers(body).detail }) : undefined;
-  if (!decoded) return UNEXPLAINED;
+  if (!decoded) return NOT_DECODED;
   let finding = '';
   for (const { key, prefix } of FINDING_KEYS)
     if (decoded[key] !== undefined) finding += prefix + JSON.stringify(decoded[key]);

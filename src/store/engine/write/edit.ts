@@ -4,8 +4,8 @@ import { blocksIn } from '../../blocks/block.js';
 import { flagsOf } from '../../blocks/columns.js';
 import { packHeader } from '../../blocks/directory.js';
 import { BLOCK_SIZE, blockOf } from '../../blocks/summary.js';
-import { packRuns, type Row, type StoredRun } from '../../chunks/chunk.js';
-import { numbersIn, runsWith, unpack } from '../chunks.js';
+import { packChunks, type Row, type StoredChunk } from '../../chunks/chunk.js';
+import { numbersIn, chunksWith, unpack } from '../chunks.js';
 import { DICTIONARIES } from '../dictionaries/dictionaries.js';
 import type { Log } from '../log.js';
 
@@ -13,19 +13,19 @@ import type { Log } from '../log.js';
 type Change = ((row: Row) => Row) | undefined;
 
 /** Rewrites the runs of one block, and updates `flags`. Returns how many of the entries existed. */
-function rewriteRuns(log: Log, wanted: Set<number>, flags: Uint8Array, change: Change): number {
+function rewriteChunks(log: Log, wanted: Set<number>, flags: Uint8Array, change: Change): number {
   const gone: number[] = [];
-  const added: StoredRun[] = [];
+  const added: StoredChunk[] = [];
   let count = 0;
-  for (const run of runsWith(log, [...wanted])) {
-    gone.push(run.last);
-    const numbers = numbersIn({ low: run.first, high: run.last });
+  for (const chunk of chunksWith(log, [...wanted])) {
+    gone.push(chunk.last);
+    const numbers = numbersIn({ low: chunk.first, high: chunk.last });
     // A run that goes whole is not read, which also lets a damaged one go.
     if (!change && numbers.every((sequence) => wanted.has(sequence) || !flags[sequence % BLOCK_SIZE])) {
-      count += run.count;
+      count += chunk.count;
       continue;
     }
-    const rows = unpack(log, run)
+    const rows = unpack(log, chunk)
       .rows()
       .flatMap((row) => {
         if (!wanted.has(row.sequence)) return row;
@@ -34,10 +34,10 @@ function rewriteRuns(log: Log, wanted: Set<number>, flags: Uint8Array, change: C
         if (changed) flags[row.sequence % BLOCK_SIZE] = flagsOf(changed);
         return changed ?? [];
       });
-    added.push(...packRuns(rows));
+    added.push(...packChunks(rows));
   }
   if (!change) for (const sequence of wanted) flags[sequence % BLOCK_SIZE] = 0;
-  log.shelf.replaceRuns(gone, added);
+  log.backend.replaceChunks(gone, added);
   return count;
 }
 
@@ -47,57 +47,57 @@ function rewrite(log: Log, sequences: number[], change: Change): number {
     if (sequence < log.first || sequence > log.last) continue;
     if (!byBlock.get(blockOf(sequence))?.push(sequence)) byBlock.set(blockOf(sequence), [sequence]);
   }
-  const edit = log.ledger.edits + 1;
+  const edit = log.counters.edits + 1;
   let count = 0;
   for (const [number, listed] of byBlock) {
     const [block] = blocksIn(log, { low: number * BLOCK_SIZE, high: number * BLOCK_SIZE });
     const flags = block?.flags.slice();
     const wanted = new Set(listed.filter((sequence) => flags?.[sequence % BLOCK_SIZE]));
     if (!block || !flags || wanted.size === 0) continue;
-    count += rewriteRuns(log, wanted, flags, change);
-    if (!block.sealed) continue;
+    count += rewriteChunks(log, wanted, flags, change);
+    if (!block.isIndexed) continue;
     const header = packHeader(block.bounds, flags);
-    log.shelf.saveBlock([number, header], edit, header ? undefined : []);
+    log.backend.saveBlock([number, header], edit, header ? undefined : []);
   }
-  if (count > 0) log.ledger.edits = edit;
+  if (count > 0) log.counters.edits = edit;
   return count;
 }
 
 /** Removes the definitions that no entry refers to. */
 export function sweep(log: Log): void {
-  const { shelf, ledger } = log;
+  const { backend, counters } = log;
   for (const dictionary of DICTIONARIES) {
-    const used = new Uint8Array(ledger.ids[dictionary] + 1);
+    const used = new Uint8Array(counters.ids[dictionary] + 1);
     for (const block of blocksIn(log, { low: log.first, high: log.last })) {
       const [ids, flags] = [block.ids(dictionary), block.flags];
       for (let index = 0; index < BLOCK_SIZE; index++) if (flags[index]) used[ids[index] ?? 0] = 1;
     }
-    const unused = shelf.definitionIds(dictionary, 0).filter((id) => !used[id]);
+    const unused = backend.dictionaryIds(dictionary, 0).filter((id) => !used[id]);
     if (unused.length === 0) continue;
-    shelf.removeDefinitions(dictionary, unused);
-    ledger.sweeps++;
+    backend.removeDictionaryEntries(dictionary, unused);
+    counters.sweeps++;
   }
-  ledger.unswept = 0;
+  counters.unswept = 0;
 }
 
 /** Removes entries, and leaves the log's start where it is. */
-export function takeOut(log: Log, sequences: number[]): number {
+export function removeEntries(log: Log, sequences: number[]): number {
   const removed = rewrite(log, sequences, undefined);
   log.count -= removed;
-  log.ledger.unswept += removed;
+  log.counters.unswept += removed;
   return removed;
 }
 
 export function remove(log: Log, sequences: number[]): number {
-  const { shelf } = log;
-  const removed = takeOut(log, sequences);
+  const { backend } = log;
+  const removed = removeEntries(log, sequences);
   if (removed === 0) return 0;
-  shelf.removeReplaced(sequences);
-  const first = shelf.firstFrom(log.first) ?? log.last + 1;
-  if (blockOf(first) > blockOf(log.first)) shelf.removeBlocksBefore(blockOf(first));
+  backend.removeReplaced(sequences);
+  const first = backend.firstFrom(log.first) ?? log.last + 1;
+  if (blockOf(first) > blockOf(log.first)) backend.removeBlocksBefore(blockOf(first));
   log.first = first;
   // A sweep reads the whole block index, so it waits until enough has gone to pay for that.
-  if (log.ledger.unswept * 8 >= log.count) sweep(log);
+  if (log.counters.unswept * 8 >= log.count) sweep(log);
   return removed;
 }
 

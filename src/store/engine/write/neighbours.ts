@@ -2,17 +2,17 @@ import { MINUTE_MS, minuteOf } from '../../../versions/compare.js';
 import type { Neighbourhood, SoughtHost } from '../../../versions/pairing.js';
 import { blocksDuring, type Block } from '../../blocks/block.js';
 import { BLOCK_SIZE } from '../../blocks/summary.js';
-import { lexiconOf } from '../dictionaries/value-index.js';
+import { valueIndexOf } from '../dictionaries/value-index.js';
 import type { Log } from '../log.js';
 
 /** Minutes are first looked up by their low bits, which clears most entries without a hash. */
-const SIEVE_MASK = 0x3fff;
+const MINUTE_MASK = 0x3fff;
 
 /** Whether an entry that the index places in one of the minutes can be a version of an event of these hosts. */
 function testerOf(log: Log): (block: Block, index: number, hosts: SoughtHost[]) => boolean {
-  const nodes = lexiconOf(log, 'host', 'node');
-  const machines = lexiconOf(log, 'host', 'machineId');
-  const types = lexiconOf(log, 'template', 'type');
+  const nodes = valueIndexOf(log, 'host', 'node');
+  const machines = valueIndexOf(log, 'host', 'machineId');
+  const types = valueIndexOf(log, 'template', 'type');
   return (block, index, hosts) => {
     const id = block.ids('host')[index] ?? 0;
     const node = nodes.values[nodes.codes[id] ?? 0];
@@ -25,10 +25,10 @@ function testerOf(log: Log): (block: Block, index: number, hosts: SoughtHost[]) 
 /** The entries that a write has to look at for other versions of its events. */
 export function findNeighbours(log: Log, neighbourhood: Neighbourhood): number[] {
   if (neighbourhood.size === 0) return [];
-  const sieve = new Uint8Array(SIEVE_MASK + 1);
+  const minuteBits = new Uint8Array(MINUTE_MASK + 1);
   let [first, last] = [Infinity, -Infinity];
   for (const minute of neighbourhood.keys()) {
-    sieve[minute & SIEVE_MASK] = 1;
+    minuteBits[minute & MINUTE_MASK] = 1;
     first = Math.min(first, minute);
     last = Math.max(last, minute);
   }
@@ -43,7 +43,7 @@ export function findNeighbours(log: Log, neighbourhood: Neighbourhood): number[]
     const times = block.times('timestamp');
     for (let index = Math.max(0, log.first - start); index < end; index++) {
       const minute = minuteOf(times[index] ?? 0);
-      const hosts = sieve[minute & SIEVE_MASK] && flags[index] && neighbourhood.get(minute);
+      const hosts = minuteBits[minute & MINUTE_MASK] && flags[index] && neighbourhood.get(minute);
       if (hosts && (isNeighbour ??= testerOf(log))(block, index, hosts)) found.push(start + index);
     }
   }

@@ -1,33 +1,33 @@
 import type { PackedRow } from '../../../entry/packed.js';
 import type { Appended } from '../../../log/store.js';
 import { Pairing } from '../../../versions/pairing.js';
-import { explanationOf, type Explanation } from './decoded.js';
+import { decodedColumnsOf, type DecodedColumns } from './decoded.js';
 
 /** An entry as a store writes it. */
-export interface StoredRow extends Explanation, Omit<PackedRow, 'identity' | 'form' | 'severity'> {
+export interface StoredRow extends DecodedColumns, Omit<PackedRow, 'identity' | 'form' | 'severity'> {
   sequence: number;
   timestamp: number;
   receivedAt: number;
 }
 
 /** What is dealt with at a time. A larger chunk would outlive the young generation of the heap. */
-const CHUNK = { rows: 512, characters: 256 * 1024 };
+const BATCH = { rows: 512, characters: 256 * 1024 };
 
-export function* chunksOf<Item>(
+export function* batchesOf<Item>(
   items: Iterable<Item>,
   size: (item: Item) => number,
-  most = CHUNK,
+  most = BATCH,
 ): Generator<Item[]> {
-  let chunk: Item[] = [];
+  let batch: Item[] = [];
   let characters = 0;
   for (const item of items) {
     characters += size(item);
-    if (chunk.push(item) < most.rows && characters < most.characters) continue;
-    yield chunk;
-    chunk = [];
+    if (batch.push(item) < most.rows && characters < most.characters) continue;
+    yield batch;
+    batch = [];
     characters = 0;
   }
-  if (chunk.length > 0) yield chunk;
+  if (batch.length > 0) yield batch;
 }
 
 /** About the length of an entry's line. */
@@ -47,7 +47,7 @@ export function allSkipped(count: number): Appended {
 }
 
 /** Decides, within one transaction, which rows a log takes, and numbers them. */
-export class Admission {
+export class Sequencer {
   readonly pairing = new Pairing();
   last: number;
   readonly #now: number;
@@ -58,7 +58,7 @@ export class Admission {
   }
 
   /** `isUnseen` is false if the log knows the row's identity. What is taken is counted in `result`. */
-  admit(offered: PackedRow, isUnseen: boolean, result: Appended): StoredRow | undefined {
+  accept(offered: PackedRow, isUnseen: boolean, result: Appended): StoredRow | undefined {
     const sequence = this.last + 1;
     const row = this.pairing.place(offered, isUnseen, sequence);
     if (!row) return undefined;
@@ -69,7 +69,7 @@ export class Admission {
     if (row !== offered) result.replaced = (result.replaced ?? 0) + 1;
     result.severities[row.severity] = (result.severities[row.severity] ?? 0) + 1;
     const { timestamp = this.#now, acknowledged, note, signature, template, host, device, body } = row;
-    const { decoded, finding } = explanationOf(row);
+    const { decoded, finding } = decodedColumnsOf(row);
     // prettier-ignore
     return { sequence, timestamp, receivedAt: this.#now, acknowledged, note, signature, template, host, device, body, decoded, finding };
   }

@@ -10,7 +10,7 @@ import { Session } from './session.js';
 import type { Protection } from './tls.js';
 
 /** Each kind of work has connections of its own, so that none can starve another. */
-const LANES = {
+const WORKLOADS = {
   read: { connections: 8, statementMs: 10_000 },
   count: { connections: 4, statementMs: LIMITS.queryMs + 1000 },
   /** Long enough to wait behind another instance's largest write. */
@@ -21,7 +21,7 @@ const LANES = {
   format: { connections: 1, statementMs: 86_400_000 },
 } as const;
 
-export type Lane = keyof typeof LANES;
+export type Workload = keyof typeof WORKLOADS;
 export type Work<Result> = (session: Session) => Promise<Result>;
 
 /** Past a statement's time limit, how long the server's own refusal is waited for. */
@@ -48,7 +48,7 @@ export class Database {
   readonly negotiation: Negotiation;
   /** When the server last answered a statement, by performance.now(). */
   answeredAt = 0;
-  readonly #pools = new Map<`${Lane} ${Protection}`, pg.Pool>();
+  readonly #pools = new Map<`${Workload} ${Protection}`, pg.Pool>();
   readonly #sockets = new Set<Socket>();
   readonly #running = new Set<(reason: Error) => void>();
   #refusal: LogError | undefined;
@@ -65,18 +65,18 @@ export class Database {
   }
 
   /** Several statements that see the same moment. */
-  snapshot<Result>(lane: Lane, work: Work<Result>, signal?: AbortSignal): Promise<Result> {
-    const opening = `BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; ${this.#settings(lane)}`;
+  snapshot<Result>(workload: Workload, work: Work<Result>, signal?: AbortSignal): Promise<Result> {
+    const opening = `BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; ${this.#settings(workload)}`;
     const run = transaction(work, (session) => session.rows('COMMIT'));
-    return this.#use(lane, opening, run, signal);
+    return this.#use(workload, opening, run, signal);
   }
 
   /** All or nothing. Resolves only once the change is on disk, and on the synchronous standbys. */
-  write<Result>(lane: Lane, work: Work<Result>): Promise<Result> {
-    const opening = `BEGIN ISOLATION LEVEL READ COMMITTED; ${this.#settings(lane)} ${DURABLE}
+  write<Result>(workload: Workload, work: Work<Result>): Promise<Result> {
+    const opening = `BEGIN ISOLATION LEVEL READ COMMITTED; ${this.#settings(workload)} ${DURABLE}
       SET LOCAL idle_in_transaction_session_timeout = ${IDLE_IN_TRANSACTION_MS};`;
     const run = transaction(work, (session) => session.commit());
-    return this.#use(lane, opening, run);
+    return this.#use(workload, opening, run);
   }
 
   /** A connection outside the lanes, not yet connected. */
@@ -106,8 +106,8 @@ export class Database {
   }
 
   /** Every statement is written for an index. Statistics that lag behind a bulk load must not talk it out of that. */
-  #settings(lane: Lane): string {
-    return `SET LOCAL search_path = "${this.address.schema}"; SET LOCAL statement_timeout = ${LANES[lane].statementMs};
+  #settings(workload: Workload): string {
+    return `SET LOCAL search_path = "${this.address.schema}"; SET LOCAL statement_timeout = ${WORKLOADS[workload].statementMs};
       SET LOCAL jit = off; SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off;`;
   }
 
@@ -126,10 +126,10 @@ export class Database {
     };
   }
 
-  #pool(lane: Lane, protection: Protection): pg.Pool {
-    let pool = this.#pools.get(`${lane} ${protection}`);
+  #pool(workload: Workload, protection: Protection): pg.Pool {
+    let pool = this.#pools.get(`${workload} ${protection}`);
     if (!pool) {
-      const { connections, statementMs } = LANES[lane];
+      const { connections, statementMs } = WORKLOADS[workload];
       const config = (): pg.ClientConfig => this.#config(statementMs, protection);
       // A pool would hand every client the same settings, and so the certificates of the day it was made.
       class Client extends pg.Client {
@@ -140,12 +140,17 @@ export class Database {
       pool = new pg.Pool({ Client, connectionTimeoutMillis: statementMs, max: connections });
       // A connection that breaks fails its statement, if it has one. Unheard, it would also end the process.
       pool.on('error', ignore).on('connect', (client) => client.on('error', ignore));
-      this.#pools.set(`${lane} ${protection}`, pool);
+      this.#pools.set(`${workload} ${protection}`, pool);
     }
     return pool;
   }
 
-  #use<Result>(lane: Lane, opening: string, work: Work<Result>, signal?: AbortSignal): Promise<Result> {
+  #use<Result>(
+    workload: Workload,
+    opening: string,
+    work: Work<Result>,
+    signal?: AbortSignal,
+  ): Promise<Result> {
     return new Promise((resolve, reject) => {
       signal?.throwIfAborted();
       if (this.#refusal) throw this.#refusal;
@@ -168,17 +173,17 @@ export class Database {
           client.release();
           return;
         }
-        session = new Session(client, opening, LANES[lane].statementMs + GRACE_MS, () => {
+        session = new Session(client, opening, WORKLOADS[workload].statementMs + GRACE_MS, () => {
           this.answeredAt = performance.now();
         });
         await work(session).then(resolve, reject);
         forget();
         // A pooler passes a cancellation on only while the client that it names is connected.
         await cancelling;
-        client.release(!session.sound);
+        client.release(!session.isUsable);
       };
       const connecting = this.negotiation.connect((protection) =>
-        this.#refusal ? Promise.reject(this.#refusal) : this.#pool(lane, protection).connect(),
+        this.#refusal ? Promise.reject(this.#refusal) : this.#pool(workload, protection).connect(),
       );
       this.#running.add(stop);
       signal?.addEventListener('abort', leave);
@@ -194,7 +199,7 @@ function transaction<Result>(work: Work<Result>, commit: Work<unknown>): Work<Re
       result = await work(session);
     } catch (error) {
       // Closing an unsound connection rolls back too.
-      if (session.sound) await session.rows('ROLLBACK').catch(ignore);
+      if (session.isUsable) await session.rows('ROLLBACK').catch(ignore);
       throw error;
     }
     await commit(session);

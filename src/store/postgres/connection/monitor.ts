@@ -14,11 +14,11 @@ import type { Protection } from './tls.js';
 const SLOW_POLL_MS = 1000;
 const QUICK_POLL_MS = 200;
 /** How long an answer is waited for. */
-const PATIENCE_MS = 3000;
+const TIMEOUT_MS = 3000;
 /** A server that says nothing on any connection for this long, not even on a new one, counts as hung. */
-const SILENCE_MS = 1.9 * PATIENCE_MS;
+const SILENCE_MS = 1.9 * TIMEOUT_MS;
 
-interface Link {
+interface Listener {
   client: pg.Client;
   session: Session;
   listening: boolean;
@@ -33,10 +33,10 @@ export class Monitor {
   readonly #logger: JobLogger | undefined;
   readonly #onChange: (log: string) => void;
   readonly #instance = randomUUID();
-  readonly #untold = new Set<string>();
+  readonly #pendingNotices = new Set<string>();
   /** Where each log stood at the last poll. */
-  #marks: Record<string, string> = {};
-  #link: Link | undefined;
+  #positions: Record<string, string> = {};
+  #listener: Listener | undefined;
   #wake: (() => void) | undefined;
   #stopped = false;
   #running: Promise<void> | undefined;
@@ -49,14 +49,14 @@ export class Monitor {
 
   /** The monitor's connection, which is also the first that a store makes. */
   async connect(): Promise<Session> {
-    if (this.#link) return this.#link.session;
-    const link = await this.#database.negotiation
+    if (this.#listener) return this.#listener.session;
+    const listener = await this.#database.negotiation
       .renew((protection) => this.#open(protection))
       .catch((error: unknown) => Promise.reject(translate(error)));
     // Through a pooler, LISTEN would stay with a server connection that is no longer ours.
-    link.listening = await link.session.isDirect();
-    if (link.listening) await link.session.rows(`LISTEN "${this.#database.address.schema}"`);
-    return link.session;
+    listener.listening = await listener.session.isDirect();
+    if (listener.listening) await listener.session.rows(`LISTEN "${this.#database.address.schema}"`);
+    return listener.session;
   }
 
   async start(): Promise<void> {
@@ -65,8 +65,8 @@ export class Monitor {
   }
 
   /** Sent after the commit: within it, NOTIFY takes a lock that makes the commits of all logs take turns. */
-  tell(log: string): void {
-    this.#untold.add(log);
+  announce(log: string): void {
+    this.#pendingNotices.add(log);
     this.#wake?.();
   }
 
@@ -77,25 +77,25 @@ export class Monitor {
     await this.#running;
   }
 
-  async #open(protection: Protection): Promise<Link> {
+  async #open(protection: Protection): Promise<Listener> {
     this.#disconnect();
     if (this.#stopped) throw new Error('the store is closed');
-    const client = this.#database.newClient(PATIENCE_MS, protection);
-    const link = { client, session: new Session(client, '', PATIENCE_MS), listening: false };
-    this.#link = link;
+    const client = this.#database.newClient(TIMEOUT_MS, protection);
+    const listener = { client, session: new Session(client, '', TIMEOUT_MS), listening: false };
+    this.#listener = listener;
     client.on('notification', ({ payload = '' }) => {
       const [sender, log] = payload.split(' ');
       if (log && sender !== this.#instance) this.#onChange(log);
     });
     await client.connect();
-    return link;
+    return listener;
   }
 
   async #run(): Promise<void> {
     let healthy = true;
     let polledAt = performance.now();
     let failingSince = 0;
-    while (await this.#rest(polledAt)) {
+    while (await this.#waitForWork(polledAt)) {
       const started = performance.now();
       try {
         const session = await this.connect();
@@ -120,12 +120,12 @@ export class Monitor {
   }
 
   #interval(): number {
-    return this.#link?.listening ? SLOW_POLL_MS : QUICK_POLL_MS;
+    return this.#listener?.listening ? SLOW_POLL_MS : QUICK_POLL_MS;
   }
 
   /** Waits until there is something to tell, or it is time to poll. False once stopped. */
-  async #rest(polledAt: number): Promise<boolean> {
-    if (this.#untold.size === 0 && !this.#stopped) {
+  async #waitForWork(polledAt: number): Promise<boolean> {
+    if (this.#pendingNotices.size === 0 && !this.#stopped) {
       await new Promise<void>((resolve) => {
         const timer = setTimeout(resolve, Math.max(polledAt + this.#interval() - performance.now(), 0) + 1);
         this.#wake = () => {
@@ -139,16 +139,16 @@ export class Monitor {
 
   async #notify(session: Session): Promise<void> {
     const channel = `"${this.#database.address.schema}"`;
-    const notices = [...this.#untold].map(
+    const notices = [...this.#pendingNotices].map(
       (log) => `NOTIFY ${channel}, ${literal(`${this.#instance} ${log}`)};`,
     );
-    this.#untold.clear();
+    this.#pendingNotices.clear();
     if (notices.length > 0) await session.rows(`SET LOCAL synchronous_commit = off; ${notices.join('')}`);
   }
 
   async #poll(session: Session): Promise<void> {
     const { schema, label } = this.#database.address;
-    const [standby, version, marks] = await session.row<[boolean, number, Record<string, string> | null]>(
+    const [standby, version, positions] = await session.row<[boolean, number, Record<string, string> | null]>(
       `SELECT pg_is_in_recovery(), version, (SELECT json_object_agg(name, id || ' ' || last) FROM "${schema}".logs)
        FROM "${schema}".errlogd_format`,
     );
@@ -161,14 +161,15 @@ export class Monitor {
       throw error;
     }
     this.#database.resume();
-    const before = this.#marks;
-    this.#marks = marks ?? {};
-    for (const [log, mark] of Object.entries(this.#marks)) if (before[log] !== mark) this.#onChange(log);
+    const before = this.#positions;
+    this.#positions = positions ?? {};
+    for (const [log, position] of Object.entries(this.#positions))
+      if (before[log] !== position) this.#onChange(log);
   }
 
   #disconnect(): void {
-    const client = this.#link?.client;
-    this.#link = undefined;
+    const client = this.#listener?.client;
+    this.#listener = undefined;
     void client?.end();
   }
 }

@@ -20,19 +20,19 @@ export function numberArray(list: readonly number[]): string {
 /** One use of a connection. */
 export class Session {
   /** False once the connection's state is unknown, so that it must not be used again. */
-  sound = true;
+  isUsable = true;
   /** True once the server has confirmed the commit. */
   committed = false;
   readonly #client: KeyedClient;
-  readonly #patienceMs: number;
+  readonly #timeoutMs: number;
   readonly #onAnswer: (() => void) | undefined;
   #opening: string;
 
   /** `opening` is SQL that travels with the first statement. */
-  constructor(client: pg.Client, opening: string, patienceMs: number, onAnswer?: () => void) {
+  constructor(client: pg.Client, opening: string, timeoutMs: number, onAnswer?: () => void) {
     this.#client = client as KeyedClient;
     this.#opening = opening;
-    this.#patienceMs = patienceMs;
+    this.#timeoutMs = timeoutMs;
     this.#onAnswer = onAnswer;
   }
 
@@ -59,7 +59,7 @@ export class Session {
     };
     this.#client.on('notice', listen);
     try {
-      await this.#send('COMMIT', undefined, Math.min(COMMIT_MS, this.#patienceMs));
+      await this.#send('COMMIT', undefined, Math.min(COMMIT_MS, this.#timeoutMs));
     } catch (error) {
       throw unconfirmed(error);
     } finally {
@@ -77,21 +77,21 @@ export class Session {
 
   /** Stops the running statement and refuses further ones. Closing the socket alone would leave it running. */
   cancel(): Promise<void> {
-    this.sound = false;
+    this.isUsable = false;
     return requestCancel(this.#client);
   }
 
-  async #send(text: string, values?: unknown[], patienceMs = this.#patienceMs): Promise<Result> {
+  async #send(text: string, values?: unknown[], timeoutMs = this.#timeoutMs): Promise<Result> {
     const timer = setTimeout(() => {
-      this.#client.connection.stream.destroy(new Error(`no answer in ${patienceMs / 1000} s`));
-    }, patienceMs);
+      this.#client.connection.stream.destroy(new Error(`no answer in ${timeoutMs / 1000} s`));
+    }, timeoutMs);
     try {
-      if (!this.sound) throw new Error('the statement was cancelled');
+      if (!this.isUsable) throw new Error('the statement was cancelled');
       const results: Result | Result[] = await this.#client.query({ text, values, rowMode: 'array' });
       this.#onAnswer?.();
       return [results].flat().at(-1) as Result;
     } catch (error) {
-      this.sound = false;
+      this.isUsable = false;
       throw translate(error);
     } finally {
       clearTimeout(timer);

@@ -11,26 +11,26 @@ import {
 } from '../../../log/store.js';
 import type { Thread } from '../../../runtime/threads.js';
 import { readsEntries } from '../../blocks/selectors.js';
-import type { LogState, Shelf } from '../../engine/backend.js';
-import { CACHE_MB, Memory } from '../../engine/cache.js';
+import type { LogState, Backend } from '../../engine/backend.js';
+import { CACHE_MB, Cache } from '../../engine/cache.js';
 import { cacheKeyOf, openLog } from '../../engine/log.js';
 import { cancellable } from '../../engine/read/cancellation.js';
-import { carryOn, findByCounting, findQuickly } from '../../engine/read/find.js';
+import { continueFind, findByCounting, findQuickly } from '../../engine/read/find.js';
 import { LineCache } from '../../engine/read/line-cache.js';
-import { Lines, PRINTED } from '../../engine/read/load.js';
-import { Readers } from '../../engine/read/threads.js';
-import { fetchedFrom, readRuns, selectDefinitions, shelfOf, type RunRow } from '../backend.js';
+import { Lines, LINE_DICTIONARIES } from '../../engine/read/load.js';
+import { ReaderThreads } from '../../engine/read/threads.js';
+import { fetchedFrom, readChunks, selectDictionaryEntries, backendOf, type ChunkRow } from '../backend.js';
 import { fromLog, logIn, rowOfLog, STATE, stateFrom, type StateRow } from '../catalog.js';
 import type { Database } from '../connection/database.js';
 import type { Engine } from '../threads/engine-thread.js';
 import { ENGINE_SCRIPT, runJob } from '../threads/jobs.js';
 import { attempt, replay } from './replay.js';
-import { Turns } from './shared-reads.js';
+import { SharedReads } from './shared-reads.js';
 
 const STATE_COLUMNS = 7;
 
 /** A log's row, from a statement that was sent after `began`, by performance.now(). */
-interface Look {
+interface StateRead {
   state: LogState;
   began: number;
 }
@@ -42,18 +42,18 @@ interface Statements {
 /** This instance's reads. Loads and quick finds are done here, and scans and counts in other threads. */
 export class Reader {
   readonly #database: Database;
-  readonly #memory = new Memory(CACHE_MB.main);
+  readonly #cache = new Cache(CACHE_MB.main);
   readonly #lines = new LineCache();
-  readonly #lastLooks = new LRUCache<string, Look>({ max: LIMITS.logs });
-  readonly #states: Turns<LogState>;
-  readonly #threads = new Readers<Engine>(ENGINE_SCRIPT, CACHE_MB.reader);
+  readonly #lastReads = new LRUCache<string, StateRead>({ max: LIMITS.logs });
+  readonly #states: SharedReads<LogState>;
+  readonly #threads = new ReaderThreads<Engine>(ENGINE_SCRIPT, CACHE_MB.reader);
 
   constructor(database: Database) {
     this.#database = database;
-    this.#states = new Turns(async (name) => {
+    this.#states = new SharedReads(async (name) => {
       const began = performance.now();
       const rows = await database.read<StateRow>(`SELECT ${STATE} ${fromLog(name)}`);
-      return this.#see(name, rowOfLog(rows, name), began);
+      return this.#noteState(name, rowOfLog(rows, name), began);
     });
   }
 
@@ -69,10 +69,10 @@ export class Reader {
     const counted = findByCounting(known, request);
     if (counted) return counted;
     const [state, start] = await this.#startFind(known, request, signal);
-    return carryOn(request, start, async (rest) => {
+    return continueFind(request, start, async (rest) => {
       const thread = this.#threads.forStep();
-      const cached = await thread.call('run', ['find', state, [rest]]);
-      return (cached?.value as Found | undefined) ?? this.#findInSnapshot(name, rest, signal, thread);
+      const previous = await thread.call('run', ['find', state, [rest]]);
+      return (previous?.value as Found | undefined) ?? this.#findInSnapshot(name, rest, signal, thread);
     });
   }
 
@@ -88,9 +88,9 @@ export class Reader {
         return this.#database.snapshot('read', (session) => this.#fetch(session, name, lacking));
       });
     if (isBulk) return (await fetch(sequences))[1];
-    const look = this.#lastLooks.get(name);
-    const isFresh = look !== undefined && look.began > asOf;
-    return this.#lines.load(look?.state, sequences, fetch, isFresh ? undefined : () => this.state(name));
+    const lastRead = this.#lastReads.get(name);
+    const isFresh = lastRead !== undefined && lastRead.began > asOf;
+    return this.#lines.load(lastRead?.state, sequences, fetch, isFresh ? undefined : () => this.state(name));
   }
 
   async loadReplaced(name: string, sequence: number): Promise<string | undefined> {
@@ -121,15 +121,15 @@ export class Reader {
     request: FindRequest,
     signal?: AbortSignal,
   ): Promise<[LogState, Found | undefined]> {
-    const findIn = (state: LogState, shelf: Shelf): Found | undefined =>
-      findQuickly(openLog(state, shelf, this.#memory), request);
-    const cached = attempt((shelf) => findIn(known, shelf));
-    if ('result' in cached) return [known, cached.result];
+    const findIn = (state: LogState, backend: Backend): Found | undefined =>
+      findQuickly(openLog(state, backend, this.#cache), request);
+    const previous = attempt((backend) => findIn(known, backend));
+    if ('result' in previous) return [known, previous.result];
     return this.#database.snapshot(
       'read',
       async (session) => {
         const log = await logIn(session, known.name);
-        return [log.state, await replay(shelfOf(log), (shelf) => findIn(log.state, shelf))];
+        return [log.state, await replay(backendOf(log), (backend) => findIn(log.state, backend))];
       },
       signal,
     );
@@ -153,27 +153,30 @@ export class Reader {
 
   async #fetch(statements: Statements, name: string, sequences: number[]): Promise<[LogState, Loaded]> {
     const began = performance.now();
-    const rows = await statements.rows<[...StateRow, ...RunRow]>(
-      `SELECT state.*, runs.* FROM (SELECT ${STATE} ${fromLog(name)}) state, ${readRuns('id', sequences.slice(0, LOADS.most))} runs`,
+    const rows = await statements.rows<[...StateRow, ...ChunkRow]>(
+      `SELECT state.*, runs.* FROM (SELECT ${STATE} ${fromLog(name)}) state, ${readChunks('id', sequences.slice(0, LOADS.most))} runs`,
     );
-    const state = this.#see(name, rowOfLog(rows, name), began);
-    const log = { ...state, memory: this.#memory, cache: this.#memory.of(cacheKeyOf(state)) };
+    const state = this.#noteState(name, rowOfLog(rows, name), began);
+    const log = { ...state, cache: this.#cache, cached: this.#cache.forLog(cacheKeyOf(state)) };
     const lines = new Lines(
       log,
       sequences,
-      fetchedFrom(rows.map((row) => row.slice(STATE_COLUMNS) as RunRow)),
+      fetchedFrom(rows.map((row) => row.slice(STATE_COLUMNS) as ChunkRow)),
     );
-    for (const dictionary of PRINTED) {
+    for (const dictionary of LINE_DICTIONARIES) {
       const lacking = lines.resolve(dictionary);
       if (lacking.length > 0)
-        lines.learn(dictionary, await statements.rows(selectDefinitions(state.id, dictionary, lacking)));
+        lines.addFields(
+          dictionary,
+          await statements.rows(selectDictionaryEntries(state.id, dictionary, lacking)),
+        );
     }
-    return [state, lines.print()];
+    return [state, lines.serialize()];
   }
 
-  #see(name: string, row: readonly [...StateRow, ...unknown[]], began: number): LogState {
+  #noteState(name: string, row: readonly [...StateRow, ...unknown[]], began: number): LogState {
     const state = stateFrom(name, row);
-    if (began >= (this.#lastLooks.get(name)?.began ?? 0)) this.#lastLooks.set(name, { state, began });
+    if (began >= (this.#lastReads.get(name)?.began ?? 0)) this.#lastReads.set(name, { state, began });
     return state;
   }
 }

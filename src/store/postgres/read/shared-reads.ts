@@ -1,5 +1,5 @@
 /** Lets callers share a read. One that is already under way may be out of date, so they share the next. */
-export class Turns<Value> {
+export class SharedReads<Value> {
   readonly #read: (key: string) => Promise<Value>;
   readonly #running = new Map<string, { done: Promise<unknown>; next?: Promise<Value> }>();
 

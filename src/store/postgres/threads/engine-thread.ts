@@ -4,18 +4,18 @@ import type { Appended } from '../../../log/store.js';
 import { release } from '../../../runtime/buffers.js';
 import { serve, yieldToRequests } from '../../../runtime/threads.js';
 import type { LogState } from '../../engine/backend.js';
-import { Memory } from '../../engine/cache.js';
+import { Cache } from '../../engine/cache.js';
 import { openLog, stateOf, type Log } from '../../engine/log.js';
 import { count } from '../../engine/read/count.js';
 import { find } from '../../engine/read/find-by-time.js';
-import { adopt, finishAdopting } from '../../engine/upgrade/copy-in.js';
-import { explainAgain } from '../../engine/upgrade/decode-again.js';
+import { copyIn, finishCopyIn } from '../../engine/upgrade/copy-in.js';
+import { decodeAgain } from '../../engine/upgrade/decode-again.js';
 import { append } from '../../engine/write/append.js';
 import { annotate, remove } from '../../engine/write/edit.js';
 import { NOT_CACHED, overBridge, type Bridge } from './bridge.js';
 
 yieldToRequests();
-const memory = new Memory(workerData as number);
+const cache = new Cache(workerData as number);
 
 function appendAndRelease(log: Log, packs: PackedEntries[], now: number): Appended[] {
   const results = append(log, packs, now);
@@ -23,7 +23,7 @@ function appendAndRelease(log: Log, packs: PackedEntries[], now: number): Append
   return results;
 }
 
-const JOBS = { find, count, append: appendAndRelease, remove, annotate, adopt, finishAdopting, explainAgain };
+const JOBS = { find, count, append: appendAndRelease, remove, annotate, copyIn, finishCopyIn, decodeAgain };
 
 export type Job = keyof typeof JOBS;
 export type ArgumentsOf<Name extends Job> =
@@ -39,8 +39,8 @@ const engine = {
     bridge?: Bridge,
   ): { value: unknown; state: LogState } | undefined {
     try {
-      return overBridge(bridge, (shelf) => {
-        const log = openLog(state, shelf, memory);
+      return overBridge(bridge, (backend) => {
+        const log = openLog(state, backend, cache);
         const value = (JOBS[job] as (log: Log, ...args: unknown[]) => unknown)(log, ...args);
         return { value, state: stateOf(log) };
       });
@@ -51,7 +51,7 @@ const engine = {
       bridge?.port.close();
     }
   },
-  forget: (): void => memory.clear(),
+  forget: (): void => cache.clear(),
 };
 
 export type Engine = typeof engine;

@@ -1,5 +1,5 @@
 import type { Thread } from '../../../runtime/threads.js';
-import { shelfOf } from '../backend.js';
+import { backendOf } from '../backend.js';
 import type { Log } from '../catalog.js';
 import { withBridge } from './bridge.js';
 import type { ArgumentsOf, Engine, Job, ResultOf } from './engine-thread.js';
@@ -14,7 +14,7 @@ export async function runJob<Name extends Job>(
   args: ArgumentsOf<Name>,
   moved: Uint8Array[] = [],
 ): Promise<ResultOf<Name>> {
-  const done = await withBridge(shelfOf(log), (bridge) =>
+  const done = await withBridge(backendOf(log), (bridge) =>
     thread.call('run', [job, log.state, args, bridge], [...moved, bridge.port]),
   );
   log.state = done?.state ?? log.state;

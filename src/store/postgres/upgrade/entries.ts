@@ -3,7 +3,7 @@ import type { JobLogger } from '../../../log/leadership.js';
 import type { LogState } from '../../engine/backend.js';
 import { COPY_STEP, type CopiedRow } from '../../engine/upgrade/copy-in.js';
 import { progressReporter } from '../../engine/upgrade/progress.js';
-import { EXPLAINING } from '../../engine/write/decoded.js';
+import { DECODING_MESSAGE } from '../../engine/write/decoded.js';
 import { lockLog, type Log } from '../catalog.js';
 import type { Database } from '../connection/database.js';
 import type { Session } from '../connection/session.js';
@@ -12,7 +12,7 @@ import { lockFormat } from './format.js';
 
 /** The work on entries that a schema may need before it is served. Each step commits, and any instance may take the next. */
 
-async function formerRows({ session, id, state }: Log): Promise<CopiedRow[]> {
+async function format1Rows({ session, id, state }: Log): Promise<CopiedRow[]> {
   const rows = await session.rows<
     [number, number, number, boolean | null, string | null, string, string, string, string]
   >(
@@ -21,7 +21,7 @@ async function formerRows({ session, id, state }: Log): Promise<CopiedRow[]> {
        (SELECT members FROM devices WHERE id = device), members
      FROM (
        SELECT *, sum(size + coalesce(octet_length(note), 0)) OVER (ORDER BY sequence ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS before
-       FROM former_entries WHERE log = ${id} AND sequence > ${state.ledger.copied?.upTo ?? 0} ORDER BY sequence LIMIT ${COPY_STEP.rows}
+       FROM former_entries WHERE log = ${id} AND sequence > ${state.counters.copied?.upTo ?? 0} ORDER BY sequence LIMIT ${COPY_STEP.rows}
      ) entry WHERE coalesce(before, 0) < ${COPY_STEP.characters} ORDER BY sequence`,
   );
   return rows.map(([sequence, timestamp, receivedAt, acknowledged, note, template, host, device, body]) => ({
@@ -32,7 +32,7 @@ async function formerRows({ session, id, state }: Log): Promise<CopiedRow[]> {
 
 /** Gives the log that it worked on, or undefined once the tables of format 1 are gone. */
 async function moveSome(session: Session, writer: Writer): Promise<LogState | undefined> {
-  if (!(await hasFormerTables(session))) return undefined;
+  if (!(await hasFormat1Tables(session))) return undefined;
   const [next] = await session.rows<[string]>(
     'SELECT name FROM former_logs JOIN logs ON id = log ORDER BY log LIMIT 1',
   );
@@ -41,16 +41,16 @@ async function moveSome(session: Session, writer: Writer): Promise<LogState | un
     return undefined;
   }
   const log = await lockLog(session, next[0]);
-  const rows = await formerRows(log);
-  if (rows.length > 0) await writer.change(log, 'adopt', [rows]);
+  const rows = await format1Rows(log);
+  if (rows.length > 0) await writer.change(log, 'copyIn', [rows]);
   else {
-    await writer.change(log, 'finishAdopting', []);
+    await writer.change(log, 'finishCopyIn', []);
     await session.rows(`DELETE FROM former_logs WHERE log = ${log.id}`);
   }
   return log.state;
 }
 
-async function hasFormerTables(session: Session): Promise<boolean> {
+async function hasFormat1Tables(session: Session): Promise<boolean> {
   const [found] = await session.row<[boolean]>(
     `SELECT EXISTS (SELECT FROM pg_class WHERE relname = 'former_logs' AND relnamespace = current_schema()::regnamespace)`,
   );
@@ -58,12 +58,12 @@ async function hasFormerTables(session: Session): Promise<boolean> {
 }
 
 /** Moves the entries of format 1 into runs. No instance serves until that is done. */
-export async function moveFormerEntries(
+export async function moveFormat1Entries(
   database: Database,
   writer: Writer,
   logger: JobLogger | undefined,
 ): Promise<void> {
-  if (!(await database.snapshot('read', hasFormerTables))) return;
+  if (!(await database.snapshot('read', hasFormat1Tables))) return;
   const report = progressReporter(logger);
   for (;;) {
     const log = await database.write('format', async (session) => {
@@ -76,7 +76,7 @@ export async function moveFormerEntries(
 }
 
 /** Derives `decoded` again in the logs that an older version has written to. Other instances can go on writing. */
-export async function explainStale(
+export async function decodeStale(
   database: Database,
   writer: Writer,
   logger: JobLogger | undefined,
@@ -84,11 +84,11 @@ export async function explainStale(
 ): Promise<void> {
   const sql = `SELECT name, count FROM logs WHERE NOT dropped AND count > 0 AND explained < ${EXPLAIN_VERSION}`;
   for (const [name, entries] of await database.read<[string, number]>(sql)) {
-    logger?.info({ log: name, entries }, EXPLAINING);
+    logger?.info({ log: name, entries }, DECODING_MESSAGE);
     for (let next: number | undefined = 0; next !== undefined && !signal?.aborted;) {
       const from: number = next;
       next = await database.write('write', async (session) =>
-        writer.change(await lockLog(session, name), 'explainAgain', [from]),
+        writer.change(await lockLog(session, name), 'decodeAgain', [from]),
       );
     }
   }

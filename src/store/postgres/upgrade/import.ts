@@ -1,9 +1,9 @@
 import { LogError } from '../../../entry/status.js';
 import { SYSTEM_LOG } from '../../../log/store.js';
 import { COPY_STEP } from '../../engine/upgrade/copy-in.js';
-import { chunksOf, sizeOf } from '../../engine/write/sequencer.js';
+import { batchesOf, sizeOf } from '../../engine/write/sequencer.js';
 import type { Dump, DumpedLog } from '../../sqlite/dump.js';
-import { shelfOf } from '../backend.js';
+import { backendOf } from '../backend.js';
 import { lockLog } from '../catalog.js';
 import type { Address } from '../connection/address.js';
 import type { Session } from '../connection/session.js';
@@ -19,17 +19,18 @@ async function importLog(
   const { name, first, last, count, dropped } = dumped;
   await session.rows('INSERT INTO logs (name) VALUES ($1) ON CONFLICT DO NOTHING', [name]);
   const log = await lockLog(session, name);
-  const shelf = shelfOf(log);
+  const backend = backendOf(log);
   log.state = { ...log.state, first, last, count };
-  for (const rows of chunksOf(dumped.entries(), sizeOf, COPY_STEP)) {
-    await writer.change(log, 'adopt', [rows]);
+  for (const rows of batchesOf(dumped.entries(), sizeOf, COPY_STEP)) {
+    await writer.change(log, 'copyIn', [rows]);
     onProgress(rows.length);
   }
-  for (const rows of chunksOf(dumped.replaced(), ([, , line]) => line.length)) await shelf.addReplaced(rows);
-  for (const identities of chunksOf(dumped.identities(), ({ length }) => length))
-    await shelf.remember(identities);
-  for (const writes of chunksOf(dumped.writes(), ({ key }) => key.length)) await saveWrites(log, writes);
-  await writer.change(log, 'finishAdopting', []);
+  for (const rows of batchesOf(dumped.replaced(), ([, , line]) => line.length))
+    await backend.addReplaced(rows);
+  for (const identities of batchesOf(dumped.identities(), ({ length }) => length))
+    await backend.addIdentities(identities);
+  for (const writes of batchesOf(dumped.writes(), ({ key }) => key.length)) await saveWrites(log, writes);
+  await writer.change(log, 'finishCopyIn', []);
   await session.rows('UPDATE logs SET dropped = $2 WHERE name = $1', [name, dropped]);
 }
 

@@ -1,6 +1,6 @@
 import type { PackedEntries } from '../../../entry/packed.js';
 import type { Appended, Idempotency } from '../../../log/store.js';
-import { replay } from '../../contract.js';
+import { replyToRetry } from '../../contract.js';
 import { allSkipped } from '../../engine/write/sequencer.js';
 import type { Log } from '../catalog.js';
 import { findWrites, saveWrites, type KeyedWrite } from './idempotency.js';
@@ -26,9 +26,9 @@ export async function append(writer: Writer, log: Log, writes: Write[]): Promise
     const { entries, idempotency } = write;
     if (idempotency) {
       const stored = earlier.get(idempotency.key);
-      if (stored) return () => replay(stored, idempotency, entries.count);
+      if (stored) return () => replyToRetry(stored, idempotency, entries.count);
       const twin = firstUses.get(idempotency.key);
-      if (twin) return () => replay({ ...twin, ...twin.result }, idempotency, entries.count);
+      if (twin) return () => replyToRetry({ ...twin, ...twin.result }, idempotency, entries.count);
     }
     const result = allSkipped(entries.count);
     results.set(write, result);

@@ -10,7 +10,7 @@ export interface KeyedWrite extends EarlierWrite {
 }
 
 /** Each new key retires up to this many expired ones, so the table needs no sweeper. */
-const RETIRED_PER_KEY = 4;
+const EXPIRED_PER_KEY = 4;
 
 function digestOf(key: string): Buffer {
   return hash('sha256', JSON.stringify(key), 'buffer');
@@ -48,7 +48,7 @@ export async function saveWrites({ session, id }: Log, writes: KeyedWrite[]): Pr
       writes.map(({ lastSequence }) => lastSequence),
       numbers(writes.map(({ at }) => at)),
       Date.now() - LIMITS.idempotencyMs,
-      writes.length * RETIRED_PER_KEY,
+      writes.length * EXPIRED_PER_KEY,
     ],
   );
 }
