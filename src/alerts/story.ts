@@ -36,7 +36,13 @@ const SENTENCE_LENGTH = 300;
 const MOST_ACTIONS = 10;
 const MOST_TALLIED = 10;
 
-const ENDINGS = { person: 'resolved', recovery: 'recovered', idle: 'did not repeat' };
+const ENDINGS = {
+  person: 'resolved',
+  recovery: 'recovered',
+  idle: 'did not repeat',
+  restart: 'the host restarted',
+  rule: 'routine by a rule',
+};
 
 export function titleOf({ label, identifier, resource, description }: Entry): string {
   const name = [label ?? identifier, resource].filter(Boolean).join(' ');

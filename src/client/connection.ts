@@ -2,7 +2,8 @@ import { invalid, isStatusCode, LogError, messageOf, type StatusCode } from '../
 import { isRawBody, searchParameters } from './encode.js';
 import type { ClientOptions, RequestOptions } from './types.js';
 
-const TAKES_LOG = /^\/(?:entries|sequence|events|stats|hosts|heartbeats|incidents|silences)\b/;
+const TAKES_LOG =
+  /^\/(?:entries|sequence|events|stats|hosts|heartbeats|incidents|situations|silences|rules|changes|report)\b/;
 /** Statuses that say "not now", from the service or from a proxy in front of it. */
 const TRANSIENT = new Set([408, 429, 502, 503, 504]);
 

@@ -1,8 +1,25 @@
 /** `errlogd/client`. It runs in a browser too, so nothing here may import Node.js or server code. */
 
 export { createClient, type Client } from './client.js';
-export type { IncidentQuery, NewSilence } from './fleet.js';
-export type { Host, Incident, IncidentChange, IncidentPage, IncidentState, Silence } from '../fleet/types.js';
+export type { HostQuery, IncidentQuery, NewRule, NewSilence, SituationQuery } from './fleet.js';
+export type {
+  BulkResult,
+  FleetChange,
+  HistoryItem,
+  Host,
+  Incident,
+  IncidentChange,
+  IncidentPage,
+  IncidentState,
+  Rule,
+  RuleEffect,
+  RuleSet,
+  Silence,
+  Situation,
+  SituationPage,
+  TimelineRow,
+  Undoable,
+} from '../fleet/types.js';
 export type { NewToken } from './tokens.js';
 export type { NewWebhook, Webhook, WebhookFormat, WebhookTest } from './webhooks.js';
 export type { Grant, TokenInfo } from '../access/types.js';

@@ -32,6 +32,8 @@ export interface Query extends CallOptions, FieldFilters {
   q?: string | undefined;
   /** The id of an incident: only its entries. */
   incident?: string | undefined;
+  /** The id of a situation: only the entries of its incidents. */
+  situation?: string | undefined;
   since?: string | number | Date | undefined;
   until?: string | number | Date | undefined;
   tz?: string | undefined;

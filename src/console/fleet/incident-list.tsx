@@ -10,7 +10,13 @@ import { List, When } from '../parts/listing.js';
 
 const SILENCE_HOURS = 4;
 
-const RESOLUTIONS = { person: 'Resolved', recovery: 'Recovered', idle: 'Resolved for lack of repeats' };
+const RESOLUTIONS = {
+  person: 'Resolved',
+  recovery: 'Recovered',
+  idle: 'Resolved for lack of repeats',
+  restart: 'Ended by a restart',
+  rule: 'Routine by a rule',
+};
 
 function HandledBy({ incident }: { incident: IncidentWithAdvice }): VNode | null {
   const { state, acknowledgedBy, acknowledgedAt, resolution = 'person', resolvedBy, resolvedAt } = incident;

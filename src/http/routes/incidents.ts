@@ -3,7 +3,7 @@ import { LIMITS } from '../../entry/limits.js';
 import { SEVERITIES } from '../../entry/severity.js';
 import { excerpt, invalid } from '../../entry/status.js';
 import { INCIDENT_FIELDS } from '../../fleet/listing.js';
-import { INCIDENT_STATES, type IncidentState } from '../../fleet/types.js';
+import { INCIDENT_STATES, RESOLUTIONS, type IncidentState } from '../../fleet/types.js';
 import { SYSTEM_LOG } from '../../log/store.js';
 import { allOf, type Expression } from '../../match/expression.js';
 import type { App } from '../context.js';
@@ -57,7 +57,7 @@ const Incident = Type.Object(
     acknowledgedBy: Text,
     acknowledgedAt: Type.Optional(Time),
     resolvedAt: Type.Optional(Time),
-    resolution: Type.Optional(Type.Enum(['person', 'recovery', 'idle'])),
+    resolution: Type.Optional(Type.Enum(RESOLUTIONS)),
     resolvedBy: Text,
   },
   { description: 'The repeats of one problem.', examples: [EXAMPLE] },
