@@ -8,7 +8,7 @@ import tseslint from 'typescript-eslint';
 const SOURCE = join(import.meta.dirname, 'src');
 
 const BASE = ['entry', 'runtime'];
-const PURE = [...BASE, 'match', 'formats', 'explain', 'versions'];
+const PURE = [...BASE, 'match', 'formats', 'explain', 'versions', 'catalogue'];
 const CORE = [...PURE, 'log', 'store', 'fleet', 'access'];
 const ADAPTERS = [...CORE, 'alerts', 'http', 'syslog', 'client'];
 
@@ -31,6 +31,7 @@ const MAY_IMPORT = {
   log: PURE,
   formats: [...BASE, 'match'],
   explain: BASE,
+  catalogue: [...BASE, 'match'],
   match: BASE,
   runtime: ['entry'],
   entry: [],
@@ -111,7 +112,7 @@ export default defineConfig(
   },
   {
     files: [
-      'src/{entry,match,formats,explain,versions,log,store,fleet,access,alerts,http,syslog,service}/**',
+      'src/{entry,match,formats,explain,catalogue,versions,log,store,fleet,access,alerts,http,syslog,service}/**',
     ],
     rules: { 'no-restricted-globals': ['error', 'process'] },
   },

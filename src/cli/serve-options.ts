@@ -75,9 +75,11 @@ function option<Value>(
 }
 
 /** Commander takes any value of a flag's variable for "yes", even "false". */
-function noAuthOption(): Option {
-  if (!/^(?:1|true|yes)$/i.test(process.env.ERRLOGD_NO_AUTH ?? '')) delete process.env.ERRLOGD_NO_AUTH;
-  return option('--no-auth', 'listen beyond loopback although no token is set');
+function switchOption(flag: string, about: string): Option {
+  const made = option(flag, about);
+  const { envVar = '' } = made;
+  if (!/^(?:1|true|yes)$/i.test(process.env[envVar] ?? '')) Reflect.deleteProperty(process.env, envVar);
+  return made;
 }
 
 export function serveOptions(): Record<string, Option[]> {
@@ -119,12 +121,13 @@ export function serveOptions(): Record<string, Option[]> {
         'resolve an incident that has not repeated for so long (default: 7d)',
         duration,
       ),
+      switchOption('--no-builtin-rules', "judge AIX's errors by their type alone, without the catalogue"),
       option('--smtp <url>', 'the mail server: smtp://user:password@host:587 or smtps://host'),
       option('--mail-from <address>', 'the sender of alerts by mail'),
       option('--public-url <url>', 'where people reach the console, for links in alerts'),
     ],
     'Access:': [
-      noAuthOption(),
+      switchOption('--no-auth', 'listen beyond loopback although no token is set'),
       option('--allow-host <list>', "Host names to answer to without tokens, besides this machine's", list),
       option('--cors-origin <list>', 'origins whose pages may use the API, or *', list),
       option('--tls-cert <file>', 'certificate chain in PEM, to serve HTTPS'),

@@ -13,6 +13,14 @@ export interface Decoded {
   program?: string;
   signal?: string;
   errno?: string;
+  path?: string;
+  src?: string;
+  location?: string;
+  mountPoint?: string;
+  volumeGroup?: string;
+  disk?: string;
+  panic?: string;
+  reason?: string;
 }
 
 /** Each key with its description, in the order in which an entry has them. */
@@ -29,4 +37,12 @@ export const DECODED_KEYS = {
   program: 'The program that the signal ended.',
   signal: "The signal's name on AIX, such as SIGSEGV.",
   errno: "The error number's name on AIX, such as EIO.",
+  path: "The number of the disk's path, as lspath shows it.",
+  src: "The firmware's system reference code, such as B7006A22.",
+  location: 'The location code of the first part that the firmware names.',
+  mountPoint: 'Where the file system is mounted.',
+  volumeGroup: "The volume group's identifier, as lsvg shows it.",
+  disk: "The disk's major and minor device numbers, as ls -l /dev shows them.",
+  panic: "The kernel's own words for a panic.",
+  reason: 'Why the system was shut down or started.',
 } as const satisfies Record<keyof Decoded, string>;

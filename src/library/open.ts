@@ -26,7 +26,18 @@ export interface OpenOptions extends LogLocation, LogQuery {
   tz?: string | undefined;
 }
 
-const OPTIONS = ['data', 'database', 'url', 'token', 'log', 'create', 'tz', 'facilities', 'severity'];
+const OPTIONS = [
+  'data',
+  'database',
+  'builtinRules',
+  'url',
+  'token',
+  'log',
+  'create',
+  'tz',
+  'facilities',
+  'severity',
+];
 
 /** A mistyped `severity` or `tokens` must not quietly match everything, or admit everyone. */
 export function refuseUnknown(options: object, known: readonly string[]): void {
@@ -36,16 +47,18 @@ export function refuseUnknown(options: object, known: readonly string[]): void {
 }
 
 async function backendFor(
-  { data, database, url, token, create }: OpenOptions,
+  { data, database, builtinRules, url, token, create }: OpenOptions,
   log: string,
 ): Promise<Backend> {
   if ([data, database, url].filter(Boolean).length !== 1)
     throw invalid('Give exactly one of "data" (a folder), "database" (a postgres:// URL) and "url".');
+  if (url && builtinRules !== undefined)
+    throw invalid('"builtinRules" does not go with "url". Start the service with --no-builtin-rules.');
   if (token) rememberSecret(token);
   if (url) return remoteBackend({ url, token }, log);
   // Loaded here, so that a program that only talks to a service starts without the readers and the stores.
   const { localBackend } = await import('./local.js');
-  return localBackend({ data, database }, log, create ?? false);
+  return localBackend({ data, database, builtinRules }, log, create ?? false);
 }
 
 /** A handle that has not yet been in touch with its log, unless through `prepare`. */

@@ -11,6 +11,8 @@ export interface StoreOptions {
   data?: string | undefined;
   /** A postgres:// URL. */
   database?: string | undefined;
+  /** False judges AIX's errors by their type alone, without the catalogue. */
+  builtinRules?: boolean | undefined;
 }
 
 export interface StoreShare {
@@ -50,7 +52,10 @@ function folderOf(data: string, create: boolean): string {
   }
 }
 
-export async function shareStore({ data, database }: StoreOptions, create: boolean): Promise<StoreShare> {
+export async function shareStore(options: StoreOptions, create: boolean): Promise<StoreShare> {
+  const { data, database, builtinRules } = options;
+  if (builtinRules !== undefined && typeof builtinRules !== 'boolean')
+    throw invalid('"builtinRules" is true or false.');
   if (!data === !database) throw invalid('Give either "data" (a folder) or "database" (a postgres:// URL).');
   if (database) rememberSecretsIn(database);
   const location = database ? { database } : { data: folderOf(checkFolder(data), create) };
@@ -58,7 +63,7 @@ export async function shareStore({ data, database }: StoreOptions, create: boole
   while (stores.get(key)?.closing) await stores.get(key)?.closing?.catch(() => undefined);
 
   const shared = stores.get(key) ?? {
-    opening: openStore(location).then((store) => new Logs(store)),
+    opening: openStore(location).then((store) => new Logs(store, {}, builtinRules)),
     users: 0,
   };
   stores.set(key, shared);
@@ -70,6 +75,12 @@ export async function shareStore({ data, database }: StoreOptions, create: boole
 
   async function leave(): Promise<void> {
     if (--shared.users === 0) await (shared.closing = logs.close().finally(() => stores.delete(key)));
+  }
+  if (builtinRules !== undefined && builtinRules !== logs.builtinRules) {
+    await leave();
+    throw invalid(
+      `This process already has the store open with "builtinRules: ${String(logs.builtinRules)}".`,
+    );
   }
   let left: Promise<void> | undefined;
   return { logs, release: () => (left ??= leave()) };

@@ -37,11 +37,14 @@ export type WriteListener = (appended: Appended, nodes: string[]) => void;
 export class Logs {
   readonly store: Store;
   readonly limits: Limits;
+  /** Whether the catalogue of AIX's errors judges new entries and incidents. */
+  readonly builtinRules: boolean;
   readonly #feed: Feed;
   readonly #writeListeners: WriteListener[] = [];
   #scans = 0;
 
-  constructor(store: Store, limits: Partial<Limits> = {}) {
+  constructor(store: Store, limits: Partial<Limits> = {}, builtinRules = true) {
+    this.builtinRules = builtinRules;
     this.store = store;
     this.limits = { ...LIMITS, ...limits };
     this.#feed = new Feed(store);

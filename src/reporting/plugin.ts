@@ -30,7 +30,7 @@ export interface PluginOptions extends StoreOptions {
 
 const OPTIONS = [
   ...['data', 'database', 'tz', 'tokens', 'corsOrigins', 'allowedHosts', 'rateLimit', 'webhookTargets'],
-  ...['incidentIdleMs', 'smtp', 'mailFrom', 'publicUrl'],
+  ...['incidentIdleMs', 'builtinRules', 'smtp', 'mailFrom', 'publicUrl'],
   // Fastify's own, which it hands on to the plugin.
   ...['prefix', 'logLevel', 'logSerializers'],
 ];

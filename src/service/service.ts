@@ -116,7 +116,7 @@ export async function startService(
   } = options;
   const singleSignOn = singleSignOnOf(options);
   const certificates = readCertificates(options);
-  const logs = new Logs(await openStore(options, logger));
+  const logs = new Logs(await openStore(options, logger), {}, options.builtinRules);
   const closers: (() => Promise<void>)[] = [];
   async function stop(): Promise<void> {
     await Promise.all(closers.map((close) => close()));

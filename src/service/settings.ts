@@ -20,6 +20,8 @@ export interface Settings {
   maxSize?: number;
   auditMaxAge?: number;
   incidentIdle?: number;
+  /** False turns the catalogue of AIX's errors off. */
+  builtinRules?: boolean;
   /** False lets the service listen beyond loopback with no token. */
   auth?: boolean;
   allowHost?: string[];

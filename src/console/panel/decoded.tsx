@@ -23,6 +23,14 @@ const NAMES: Record<Key, string> = {
   program: 'Program',
   signal: 'Signal',
   errno: 'Error number',
+  path: 'Path',
+  src: 'Reference code',
+  location: 'Location',
+  mountPoint: 'Mount point',
+  volumeGroup: 'Volume group',
+  disk: 'Disk',
+  panic: 'Panic string',
+  reason: 'Reason',
 };
 
 /** The facts that have a place in the detail. A fact and its bytes share a number: their place in this list. */
