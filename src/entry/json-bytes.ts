@@ -22,11 +22,9 @@ export function viewOf(bytes: Uint8Array): DataView {
 export class JsonBytes {
   length = 0;
   #buffer: Buffer;
-  #view: DataView;
 
   constructor(expectedBytes: number) {
     this.#buffer = Buffer.allocUnsafeSlow(expectedBytes);
-    this.#view = viewOf(this.#buffer);
   }
 
   /** What has been written. Its memory is shared with nothing else, so it can change threads. */
@@ -44,17 +42,6 @@ export class JsonBytes {
     let at = this.length;
     for (let index = 0; index < text.length; index++) buffer[at++] = text.charCodeAt(index);
     this.length = at;
-  }
-
-  /** Bytes that are JSON already. They are mostly too few to be worth a native call. */
-  copy(source: DataView, start: number, end: number): void {
-    this.#reserve(end - start);
-    const view = this.#view;
-    let from = start;
-    let to = this.length;
-    for (; from + 4 <= end; from += 4, to += 4) view.setInt32(to, source.getInt32(from, true), true);
-    while (from < end) view.setUint8(to++, source.getUint8(from++));
-    this.length = to;
   }
 
   /** The inside of a JSON string. A lone surrogate becomes U+FFFD, or each database would mangle it in its own way. */
@@ -127,6 +114,5 @@ export class JsonBytes {
     const larger = Buffer.allocUnsafeSlow(2 * (this.length + count));
     this.#buffer.copy(larger, 0, 0, this.length);
     this.#buffer = larger;
-    this.#view = viewOf(larger);
   }
 }

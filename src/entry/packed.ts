@@ -43,9 +43,6 @@ const ROW_END = 0x0a;
 const FLUSHED_BYTES = 48 * 1024;
 
 const CELL_END_CODE = CELL_END.charCodeAt(0);
-/** The empty cells before and after the severity. */
-const NO_IDENTITY = CELL_END.repeat(2);
-const NO_MARKS = CELL_END.repeat(5);
 
 const GROUPS = (['template', 'host', 'device', 'body'] as const).map((group) =>
   fieldsOf(group).map((name) => ({ name: name as keyof Draft, prefix: `,"${name}":` })),
@@ -99,97 +96,33 @@ interface Output {
   add(piece: Buffer): void;
 }
 
-/** Packs entries in the order given, and enforces the size limits. */
-export class Packer {
-  readonly #json = new JsonBytes(1024);
-  readonly #output: Output | undefined;
-  readonly #nodes = new Set<string>();
-  readonly #templates = new Map<DataView, string>();
-  #count = 0;
-  #rowStart = 0;
-
-  constructor(output?: Output) {
-    this.#output = output;
-  }
-
-  finish(): PackedEntries {
-    this.#flush();
-    return { bytes: (this.#output ?? this.#json).bytes, count: this.#count, nodes: [...this.#nodes] };
-  }
-
-  get wantsNodes(): boolean {
-    return this.#nodes.size < LIMITS.metricHosts;
-  }
-
-  /** Fills in severity and facility. */
-  add(draft: Draft): void {
-    writeRow(this.#json, draft);
-    this.closeRow(draft.line);
-    if (draft.node && this.wantsNodes) this.noteNode(draft.node);
-  }
-
-  /**
-   * Starts a row with no identity, marks or form, and the caller writes its other groups. The template's cell starts
-   * with a number, and only the first row of a template has its members after that.
-   */
-  openRow(timestamp: number | undefined, severity: Severity, template: DataView): JsonBytes {
-    const json = this.#json;
-    if (timestamp !== undefined) json.ascii(String(timestamp));
-    json.ascii(NO_IDENTITY);
-    json.ascii(severity);
-    json.ascii(NO_MARKS);
-    const known = this.#templates.get(template);
-    const number = known ?? String(this.#templates.size);
-    json.ascii(number);
-    if (known !== undefined) return json;
-    this.#templates.set(template, number);
-    json.copy(template, 0, template.byteLength);
-    return json;
-  }
-
-  nextGroup(): void {
-    this.#json.byte(CELL_END_CODE);
-  }
-
-  closeRow(line: number | undefined): void {
-    if (++this.#count > LIMITS.entriesPerWrite) {
+/** Packs entries in the order given, fills in severity and facility, and enforces the size limits. */
+export function packEntries(drafts: Iterable<Draft>, output?: Output): PackedEntries {
+  const json = new JsonBytes(1024);
+  const nodes = new Set<string>();
+  let count = 0;
+  for (const draft of drafts) {
+    if (++count > LIMITS.entriesPerWrite) {
       const most = LIMITS.entriesPerWrite;
       throw tooLarge(`One write takes at most ${most} entries. Split it, or use "errlogd import".`);
     }
-    const size = this.#json.length - this.#rowStart;
+    const start = json.length;
+    writeRow(json, draft);
+    const size = json.length - start;
     if (size > LIMITS.entryBytes)
-      throw tooLarge(`The entry is ${size} bytes; the most is ${LIMITS.entryBytes}. Shorten it.`, line);
-    this.#json.byte(ROW_END);
-    this.#rowStart = this.#json.length;
-    if (this.#rowStart > FLUSHED_BYTES) this.#flush();
+      throw tooLarge(`The entry is ${size} bytes; the most is ${LIMITS.entryBytes}. Shorten it.`, draft.line);
+    json.byte(ROW_END);
+    if (draft.node && nodes.size < LIMITS.metricHosts) nodes.add(draft.node.slice(0, 255));
+    if (output && json.length > FLUSHED_BYTES) {
+      output.add(json.bytes);
+      json.length = 0;
+    }
   }
-
-  noteNode(node: string): void {
-    this.#nodes.add(node.slice(0, 255));
-  }
-
-  #flush(): void {
-    if (!this.#output) return;
-    this.#output.add(this.#json.bytes);
-    this.#json.length = this.#rowStart = 0;
-  }
+  output?.add(json.bytes);
+  return { bytes: (output ?? json).bytes, count, nodes: [...nodes] };
 }
 
-export function packEntries(drafts: Iterable<Draft>, output?: Output): PackedEntries {
-  const packer = new Packer(output);
-  for (const draft of drafts) packer.add(draft);
-  return packer.finish();
-}
-
-/** `numbered` holds the templates that earlier rows gave a number. */
-function templateIn(cell: string, numbered: string[]): string {
-  const members = cell.indexOf(',');
-  if (members === 0) return cell;
-  if (members > 0) numbered.push(cell.slice(members));
-  return numbered[parseInt(cell)] ?? '';
-}
-
-function unpackRow(text: string, numbered: string[] = [], isConfined?: true): PackedRow {
+function unpackRow(text: string, isConfined?: true): PackedRow {
   const cells = text.split(CELL_END) as Cells;
   const [timestamp, identity, severity, acknowledged, note, signature, form, template, host, device, body] =
     cells;
@@ -202,7 +135,7 @@ function unpackRow(text: string, numbered: string[] = [], isConfined?: true): Pa
     signature: signature || undefined,
     form: form || undefined,
     isConfined,
-    template: templateIn(template, numbered),
+    template,
     host,
     device,
     body,
@@ -211,10 +144,9 @@ function unpackRow(text: string, numbered: string[] = [], isConfined?: true): Pa
 
 export function* unpackEntries({ bytes, isConfined }: PackedEntries): Generator<PackedRow> {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  const numbered: string[] = [];
   for (let start = 0; start < buffer.length;) {
     const end = buffer.indexOf(ROW_END, start);
-    yield unpackRow(buffer.toString('utf8', start, end), numbered, isConfined);
+    yield unpackRow(buffer.toString('utf8', start, end), isConfined);
     start = end + 1;
   }
 }
