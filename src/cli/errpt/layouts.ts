@@ -1,5 +1,5 @@
 import type { Entry } from '../../entry/entry.js';
-import { HEAD_NAMES } from '../../formats/errpt/detail.js';
+import { HEAD_NAMES } from '../../formats/errpt/head-names.js';
 import { EXTRAS_HEADING } from '../../formats/errpt/extras.js';
 import {
   formatDetail,

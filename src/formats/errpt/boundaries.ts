@@ -90,19 +90,6 @@ export class EntrySplitter {
     return this.#block && this.#ownPart(this.#block, 'listing');
   }
 
-  /**
-   * Forgets the open entry if all it has is these two lines, and nothing seen so far bears on how it is read.
-   * Returns whether it did.
-   */
-  takeBack(firstLines: string, line: number): boolean {
-    const block = this.#block;
-    if (block?.lines.length !== 2 || block.numbers[0] !== line || this.#held || this.#margin) return false;
-    if ((block.width ?? this.nextWidth ?? this.#title ?? this.#banner) !== undefined) return false;
-    if (firstLines.split('\n', 2).some((text, index) => text.trimEnd() !== block.lines[index])) return false;
-    this.#block = undefined;
-    return true;
-  }
-
   /** Decides whether the held line starts an entry, and returns whether `next` was used up as its second. */
   #settleHeld(next: string, nextLine: number): boolean {
     const { text, line } = this.#held ?? { text: '', line: 0 };

@@ -1,5 +1,5 @@
 import { excerpt, unreadable } from '../../entry/status.js';
-import type { ReadContext } from '../context.js';
+import { warnIfZoneIsGuessed, type ReadContext } from '../context.js';
 import { regionalOffset, settledOffset, zoneLabel } from '../time/abbreviations.js';
 import { representable } from '../time/instant.js';
 import { DAY_MS, offsetAt } from '../time/offsets.js';
@@ -34,9 +34,7 @@ function guessYear(wall: WallTime, weekday: number, now: number): number {
 
 /** The instant of a time that names no zone. */
 export function inContextZone(wall: WallTime, context: ReadContext): number | undefined {
-  if (!context.zoneIsExplicit) {
-    context.warn(`Times with no zone were read as ${context.zone.name}. If the host is elsewhere, add tz=.`);
-  }
+  warnIfZoneIsGuessed(context);
   return wallToInstant(wall, context.zone);
 }
 
@@ -93,42 +91,9 @@ export function readDate(text: string, context: ReadContext, line: number): numb
       `Dates with no year were put in ${wall.year}, the latest year that fits the day and weekday.`,
     );
   }
-  return instantOf(wall, name, text, context, line);
-}
-
-function instantOf(
-  wall: WallTime,
-  zone: string | undefined,
-  text: string,
-  context: ReadContext,
-  line: number,
-): number {
-  const ms = representable(zone ? inNamedZone(wall, zone, context, line) : inContextZone(wall, context));
+  const ms = representable(name ? inNamedZone(wall, name, context, line) : inContextZone(wall, context));
   if (ms === undefined) throw impossibleDate(text, line);
   return ms;
-}
-
-/** As errpt prints it, such as `Sat Jan  3 15:40:47 UTC 2026`, so that each part has its place. */
-export const PRINTED_DATE = String.raw`(?:${WEEKDAYS.join('|')}) (?:${MONTHS.join('|')}) [ \d]\d \d\d:\d\d:\d\d(?: (?![AP]M )[A-Z]{1,8}| [+-]\d\d)? \d{4}`;
-
-/** A leading space counts as 0, since its low bits are. */
-function twoDigitsAt(text: string, at: number): number {
-  return (text.charCodeAt(at) & 0xf) * 10 + (text.charCodeAt(at + 1) & 0xf);
-}
-
-/** `readDate` for a text that matches PRINTED_DATE. */
-export function readPrintedDate(text: string, context: ReadContext, line: number): number {
-  const yearAt = text.length - 4;
-  const wall: WallTime = {
-    year: twoDigitsAt(text, yearAt) * 100 + twoDigitsAt(text, yearAt + 2),
-    month: MONTHS.indexOf(text.slice(4, 7)) + 1,
-    day: twoDigitsAt(text, 8),
-    hour: twoDigitsAt(text, 11),
-    minute: twoDigitsAt(text, 14),
-    second: twoDigitsAt(text, 17),
-    millisecond: 0,
-  };
-  return instantOf(wall, text.slice(20, yearAt - 1), text, context, line);
 }
 
 export function impossibleDate(text: string, line: number): Error {

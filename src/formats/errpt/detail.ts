@@ -14,8 +14,6 @@ import { mayHideEntry, tooLong } from './refusals.js';
 import { asItems, headingOf, isElision, looksLikeHeading, readSections, type Style } from './sections.js';
 import { unwrap, wrapped } from './wrapping.js';
 
-export { HEAD_NAMES };
-
 /** The lines of one detail entry, from `LABEL:` on, without their margin. */
 export interface Block {
   lines: string[];
@@ -267,19 +265,6 @@ function mendedLines({ lines, numbers, width }: Block): string[] {
   );
 }
 
-export function detailEntryOf(
-  draft: Draft,
-  context: ReadContext,
-  characters: number,
-  exportSequence?: number,
-): DetailEntry {
-  let nameless: Nameless | undefined;
-  if (draft.node === undefined) nameless = 'blank';
-  else if (isLocalhost(draft.node)) nameless = 'localhost';
-  if (nameless && context.node) draft.node = context.node;
-  return { draft, exportSequence, nameless, characters };
-}
-
 /** Reads one entry of `errpt -a`, `errpt -A` or `errlog -ls`. It sets no identity. */
 export function readDetail(block: Block, context: ReadContext): DetailEntry {
   const extrasAt = block.lines.lastIndexOf(EXTRAS_HEADING);
@@ -287,5 +272,9 @@ export function readDetail(block: Block, context: ReadContext): DetailEntry {
   const lines = extras ? block.lines.slice(0, extrasAt) : mendedLines(block);
   const draft = readLines({ lines, numbers: block.numbers }, extras, context, !extras);
   const characters = block.lines.reduce((sum, line) => sum + line.length + 1, 0);
-  return detailEntryOf(draft, context, characters, extras?.sequence);
+  let nameless: Nameless | undefined;
+  if (draft.node === undefined) nameless = 'blank';
+  else if (isLocalhost(draft.node)) nameless = 'localhost';
+  if (nameless && context.node) draft.node = context.node;
+  return { draft, exportSequence: extras?.sequence, nameless, characters };
 }

@@ -5,7 +5,6 @@ import type { HostLines } from './hosts/router.js';
 import type { Titles } from './hosts/titles.js';
 import type { ListingReader } from './listings.js';
 import type { LiveListings } from './live.js';
-import type { Printed } from './printed.js';
 import { RunTogether, type EntryLines } from './tidy/run-together.js';
 import { WrappedRules } from './tidy/wrapped-rules.js';
 
@@ -85,18 +84,6 @@ export class HostReader extends WrappedRules implements HostLines {
   plainRow(text: string, number: number): void {
     if (this.isIdle && this.next.isIdle) this.#splitter.push(text, number);
     else this.line(text, number);
-  }
-
-  takeBack(firstLines: string, number: number): boolean {
-    return this.isIdle && this.next.isIdle && this.#splitter.takeBack(firstLines, number);
-  }
-
-  printed(entry: Printed, number: number): void {
-    try {
-      this.reader.printed(entry, number);
-    } catch (error) {
-      this.refuse(error as Error);
-    }
   }
 
   settle(): void {

@@ -6,7 +6,6 @@ import type { Findings } from './findings.js';
 import type { Caption } from './hosts/names.js';
 import type { Titles } from './hosts/titles.js';
 import { BANNER_LINE, COMMAND_LINE, isPrompt, SESSION_LINE } from './marks.js';
-import { readPrinted, type Printed } from './printed.js';
 import { refuseBuriedRow, refuseTranslated, refuseUnreadable } from './refusals.js';
 import { isElision } from './sections.js';
 import { DESCRIPTION_WIDTH, readRow, RESOURCE_WIDTH, type SummaryRow } from './summary.js';
@@ -16,8 +15,7 @@ import { mayContinueRow, wrapped } from './wrapping.js';
 export interface ListingSink {
   begin(line: number, caption: Caption | undefined, hasRows: boolean): void;
   row(row: SummaryRow): void;
-  /** `lastLine` is given if the entry may be the last of the input. */
-  detail(entry: DetailEntry, lastLine?: number): void;
+  detail(entry: DetailEntry, lastLine: number | undefined): void;
 }
 
 const TERMINAL_WIDTH = 80;
@@ -49,12 +47,10 @@ export class ListingReader implements PieceSink {
 
   detail(block: Block): void {
     this.settle();
-    this.#add(readDetail(block, this.context), block.numbers[block.lines.length - 1]);
-  }
-
-  printed(entry: Printed, line: number): void {
-    this.settle();
-    this.#add(readPrinted(entry, this.context, line));
+    const entry = readDetail(block, this.context);
+    this.begin('details', entry.draft.line ?? 1);
+    this.findings.countEntries(1);
+    this.sink.detail(entry, block.numbers[block.lines.length - 1]);
   }
 
   row(text: string, line: number): void {
@@ -126,12 +122,6 @@ export class ListingReader implements PieceSink {
     const caption = this.titles.take();
     this.#hosts = caption?.hosts.length ?? 1;
     this.sink.begin(line, caption, kind === 'rows');
-  }
-
-  #add(entry: DetailEntry, lastLine?: number): void {
-    this.begin('details', entry.draft.line ?? 1);
-    this.findings.countEntries(1);
-    this.sink.detail(entry, lastLine);
   }
 
   /** A full row is 81 characters, so an 80-column terminal puts its last on a line of its own. */

@@ -4,7 +4,7 @@ import { LogError } from '../../entry/status.js';
 import type { ReadContext } from '../context.js';
 import { readDate } from './date.js';
 
-export const CAUSE_HEADINGS = {
+const CAUSE_HEADINGS = {
   probable: 'Probable Causes',
   user: 'User Causes',
   install: 'Install Causes',
@@ -103,7 +103,7 @@ function splitSections(lines: string[], style: Style): Section[] {
   return sections;
 }
 
-export function asText(lines: string[], style: Style): string {
+function asText(lines: string[], style: Style): string {
   const kept = lines.slice(lines.findIndex(Boolean), lines.findLastIndex(Boolean) + 1);
   return kept.map(style.unescape).join('\n');
 }

@@ -6,7 +6,6 @@ import type { Findings } from './findings.js';
 import { Captions } from './hosts/captions.js';
 import type { HostRouter } from './hosts/router.js';
 import { RULE } from './marks.js';
-import { openingAfter, printedAt } from './printed.js';
 import { Enclosures } from './tidy/enclosures.js';
 import { Fences } from './tidy/fences.js';
 import { Html } from './tidy/html.js';
@@ -77,14 +76,7 @@ export class Tidier {
 
   push(piece: string, isLast: boolean): void {
     const text = this.#lines.push(piece, isLast, this.nextLine);
-    let start = 0;
-    for (let opening; (opening = openingAfter(text, start));) {
-      const { firstLines, end } = opening;
-      this.#clean(text.slice(start, end));
-      const isTidy = this.#isAllIdle && this.router.unnamed.takeBack(firstLines, this.nextLine - 2);
-      start = isTidy ? this.#sendPrinted(text, end - firstLines.length, this.nextLine - 2) : end;
-    }
-    this.#clean(text.slice(start));
+    this.nextLine = cleanLines(text, this.#cleaned, this.nextLine);
   }
 
   /** Hands on whatever waits for another line. */
@@ -97,22 +89,6 @@ export class Tidier {
     const others = this.#pagerMarks - 1;
     if (others >= 0)
       context.warn(others === 0 ? `${this.#firstMark}.` : `${this.#firstMark}, and ${others} more.`);
-  }
-
-  #clean(text: string): void {
-    this.nextLine = cleanLines(text, this.#cleaned, this.nextLine);
-  }
-
-  /** Sends whole entries from the `LABEL:` at `from`, and returns the place of the first that needs more care. */
-  #sendPrinted(text: string, from: number, line: number): number {
-    let start = from;
-    this.nextLine = line;
-    for (let entry; (entry = printedAt(text, start)); start = entry.next) {
-      this.router.unnamed.printed(entry, this.nextLine);
-      this.nextLine += entry.lineCount;
-    }
-    this.#ruleLine = this.nextLine - 1;
-    return start;
   }
 
   #tidy(text: string, line: number): void {

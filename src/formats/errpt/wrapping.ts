@@ -43,9 +43,9 @@ export function hasBrokenMarks(text: string): boolean {
 
 const HEX_LINE = /^(?:[0-9A-F]{4} ){15}[0-9A-F]{4}$/;
 const HEX_END = /^(?:[0-9A-F]{4} ){0,15}(?:[0-9A-F]{2}){1,2}$/;
-export const HEX_LENGTH = 79;
+const HEX_LENGTH = 79;
 /** Where the width is unknown, a shorter line may be some driver's own layout. */
-export const SHORTEST_HEX_START = 59;
+const SHORTEST_HEX_START = 59;
 
 /** errpt prints hex in lines of 16 groups, so a line of them can be put together again. */
 function joinedHex(line: string, next: string, width: number | undefined): string | undefined {

@@ -8,9 +8,8 @@ import {
 import { needsCleaning } from '../text/lines.js';
 import type { Zone } from '../time/zone.js';
 import { formatDate, twoDigits, wallClock } from './date.js';
-import { HEAD_NAMES } from './detail.js';
 import { ESCAPE_MARK, escapeLine, EXTRAS_HEADING, formatExtras, type Extras } from './extras.js';
-import { JOINED_IN_VALUE } from './head-names.js';
+import { HEAD_NAMES, JOINED_IN_VALUE } from './head-names.js';
 import { looksStructural, MARKDOWN_UNDERSCORE, RULE } from './marks.js';
 import { DUPLICATE_NAMES, headingOf, HEADINGS, isElision, looksLikeHeading } from './sections.js';
 import { DESCRIPTION_WIDTH, RESOURCE_WIDTH } from './summary.js';

@@ -1,5 +1,4 @@
 import { BOUNDARY_LINE, COMMAND_LINE, HEADER_LINE, opensEntries, RULE_LINE, SESSION_LINE } from '../marks.js';
-import type { Printed } from '../printed.js';
 import type { Lines } from '../tidy/layer.js';
 import { couldBeWrapped } from '../wrapping.js';
 import { mayBeHost, type Caption } from './names.js';
@@ -9,10 +8,6 @@ import { hostPrefixOf, opensPrefixedEntries, type HostPrefix } from './styles.js
 export interface HostLines extends Lines {
   /** Takes a row that needs no tidying. */
   plainRow(text: string, number: number): void;
-  /** Forgets an entry that has just opened with these lines, if it could as well be read by `printed`. */
-  takeBack(firstLines: string, number: number): boolean;
-  /** Takes a whole entry that needs no tidying. */
-  printed(entry: Printed, number: number): void;
   /** Another host's line came, so no more of this one's last line will. */
   settle(): void;
 }
