@@ -14,7 +14,7 @@ import {
   searchParameters,
 } from './encode.js';
 import { fleetClient, type FleetClient } from './fleet.js';
-import { follow } from './follow.js';
+import { followStream } from './follow.js';
 import { tokenClient, type TokenClient } from './tokens.js';
 import type {
   CallOptions,
@@ -149,7 +149,7 @@ export function createClient(options: ClientOptions): Client {
     write: (input, how = {}) => write(connection, input, how),
     preview: async (input, how = {}) =>
       connection.json('POST', '/entries', upload(input, { ...how, dryRun: true })),
-    follow: (query = {}) => follow(connection, query),
+    follow: (query = {}) => followStream(connection, '/events', ['message'], query),
     stats: (query = {}) => connection.json('GET', '/stats', asked(query)),
     annotate: annotate as Client['annotate'],
     clear: async (query) => connection.json('DELETE', '/entries', asked(query)),

@@ -2,7 +2,8 @@ import type * as Fleet from '../fleet/types.js';
 import type { Host, Incident, IncidentChange, IncidentPage, IncidentState, Silence } from '../fleet/types.js';
 import type { Connection } from './connection.js';
 import { asked, filterBody, pathOf } from './encode.js';
-import type { CallOptions, Query, RequestOptions } from './types.js';
+import { followStream } from './follow.js';
+import type { CallOptions, FollowOptions, Query, RequestOptions } from './types.js';
 
 type Filters = Omit<Query, 'incident' | 'situation'>;
 
@@ -23,6 +24,9 @@ export interface IncidentQuery extends Filters {
 
 /** A situation matches when one of its incidents does. `state`, `silenced` and `severity` test the situation. */
 export type SituationQuery = Omit<IncidentQuery, 'situation'>;
+
+/** Without `state`, it follows every state, so that resolutions arrive too. */
+export type ChangesQuery = Omit<IncidentQuery, 'order' | 'limit' | 'cursor'> & FollowOptions;
 
 export interface HostQuery extends Pick<Filters, 'node' | 'machineId' | 'match' | 'log' | 'signal'> {
   state?: Host['state'] | undefined;
@@ -91,6 +95,8 @@ export interface FleetClient {
   situationHistory: (id: string, options?: CallOptions) => Promise<Fleet.HistoryItem[]>;
   /** A row for each host, those with something unresolved first. */
   situationTimeline: (id: string, options?: CallOptions & { limit?: number }) => Promise<Fleet.TimelineRow[]>;
+  /** What happens to incidents and situations, across outages, until the loop is left or the signal is aborted. */
+  followChanges: (query?: ChangesQuery) => AsyncGenerator<Fleet.FleetChange, void>;
   /** Takes a change back. It fails with status 412 if somebody has changed the same things since. */
   undo: (change: string, options?: CallOptions) => Promise<void>;
   /** One's own, oldest first, and then the built-in ones. */
@@ -154,6 +160,8 @@ export function fleetClient(connection: Connection): FleetClient {
       const path = `${pathOf('/situations', id)}/timeline`;
       return (await connection.json<{ timeline: Fleet.TimelineRow[] }>('GET', path, asked(options))).timeline;
     },
+    followChanges: (query = {}) =>
+      followStream(connection, '/incidents/events', ['incident', 'situation'], query),
     undo: async (change, options = {}) => send('POST', `${pathOf('/changes', change)}/undo`, options),
     rules: async (query = {}) =>
       (await connection.json<{ rules: Fleet.Rule[] }>('GET', '/rules', asked(query))).rules,

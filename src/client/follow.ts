@@ -1,9 +1,8 @@
 import { createParser, type EventSourceMessage } from 'eventsource-parser';
-import type { Entry } from '../entry/entry.js';
 import { LogError } from '../entry/status.js';
 import { pause } from '../runtime/pause.js';
 import { backoffMs, isTransient, type Connection } from './connection.js';
-import type { FollowQuery } from './types.js';
+import type { FollowOptions, FollowQuery, Query } from './types.js';
 
 /** Two of the service's 15 s heartbeats, and a little more. */
 const SILENCE_MS = 35_000;
@@ -11,6 +10,7 @@ const SILENCE_MS = 35_000;
 /** The events of one connection. It never ends but by an error, since the stream is endless. */
 async function* eventsOf(
   connection: Connection,
+  path: string,
   query: object,
   signal: AbortSignal | undefined,
 ): AsyncGenerator<EventSourceMessage, never> {
@@ -34,7 +34,7 @@ async function* eventsOf(
   try {
     const headers = { accept: 'text/event-stream' };
     const response = await unlessSilent(
-      connection.request('GET', '/events', { query, headers, signal: line.signal }),
+      connection.request('GET', path, { query, headers, signal: line.signal }),
     );
     if (!response.body || !response.headers.get('content-type')?.startsWith(headers.accept))
       throw connection.notErrlogd();
@@ -69,8 +69,16 @@ function grownBy(since: FollowQuery['since'], elapsedMs: number): FollowQuery['s
   return Number.isNaN(seconds) ? since : `${Math.ceil(seconds)}s`;
 }
 
-/** Follows a log over any number of connections. Aborting the signal ends it without an error. */
-export async function* follow(connection: Connection, query: FollowQuery): AsyncGenerator<Entry, void> {
+/**
+ * Follows an event stream over any number of connections, and yields the data of the events with one of `names`.
+ * Aborting the signal ends it without an error.
+ */
+export async function* followStream<Item>(
+  connection: Connection,
+  path: string,
+  names: readonly string[],
+  query: FollowOptions & Pick<FollowQuery, 'tail'> & Pick<Query, 'since' | 'signal'>,
+): AsyncGenerator<Item, void> {
   const { after, tail, signal, onState, onGap, onReset, ...filter } = query;
   const isAborted = (): boolean => signal?.aborted === true;
   let start: object = { after, tail };
@@ -80,11 +88,12 @@ export async function* follow(connection: Connection, query: FollowQuery): Async
   while (!isAborted()) {
     const since = grownBy(filter.since, Date.now() - began);
     try {
-      for await (const { event, id, data } of eventsOf(connection, { ...filter, since, ...start }, signal)) {
+      const events = eventsOf(connection, path, { ...filter, since, ...start }, signal);
+      for await (const { event = 'message', id, data } of events) {
         if (isAborted()) return;
         // Every event carries the position, even `ready`, so a cut before the first entry loses nothing.
         if (id !== undefined) start = { after: id };
-        if (event === undefined) yield JSON.parse(data) as Entry;
+        if (names.includes(event)) yield JSON.parse(data) as Item;
         else if (event === 'gap') onGap?.(JSON.parse(data) as { from: number; to: number });
         else if (event === 'reset') onReset?.(JSON.parse(data) as { from: number; position: number });
         else if (event === 'ready') onState?.('open');

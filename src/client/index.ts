@@ -1,7 +1,7 @@
 /** `errlogd/client`. It runs in a browser too, so nothing here may import Node.js or server code. */
 
 export { createClient, type Client } from './client.js';
-export type { HostQuery, IncidentQuery, NewRule, NewSilence, SituationQuery } from './fleet.js';
+export type { ChangesQuery, HostQuery, IncidentQuery, NewRule, NewSilence, SituationQuery } from './fleet.js';
 export type {
   BulkResult,
   FleetChange,

@@ -62,17 +62,20 @@ export interface Page {
 
 export type FollowState = 'connecting' | 'open' | 'retrying';
 
-export interface FollowQuery extends Query {
-  /** Start after this sequence number. 0 replays the whole log. */
+export interface FollowOptions {
+  /** Start after the entry, or the change, with this number. 0 replays all that is kept. */
   after?: number | undefined;
-  /** Start with this many of the latest matches. */
-  tail?: number | undefined;
   /** `error` comes with `retrying`, and says why. */
   onState?: ((state: FollowState, error?: LogError) => void) | undefined;
   /** These numbers were removed before they could be read. */
   onGap?: ((gap: { from: number; to: number }) => void) | undefined;
   /** The log now ends before `from`, as after a restore, so following goes on after `position`. */
   onReset?: ((reset: { from: number; position: number }) => void) | undefined;
+}
+
+export interface FollowQuery extends Query, FollowOptions {
+  /** Start with this many of the latest matches. */
+  tail?: number | undefined;
 }
 
 export interface StatsQuery extends Query {
