@@ -4,8 +4,8 @@ import { PROBLEMS } from '../fleet/series.js';
 import { parseDuration } from '../formats/time/instant.js';
 import { isServiceLog } from '../log/store.js';
 import { allOf, type Expression } from '../match/expression.js';
-import { isMailto } from './address.js';
-import { FORMATS } from './formats.js';
+import { isMailto } from './delivery/address.js';
+import { FORMATS } from './formats/table.js';
 import type { Webhook } from './records.js';
 
 /** How a webhook is to tell, in a user's words. */

@@ -7,14 +7,14 @@ import type { Logs } from '../log/logs.js';
 import type { Change } from '../log/store.js';
 import { pause } from '../runtime/pause.js';
 import { Backlog } from './backlog.js';
-import type { Outcome } from './channel.js';
-import { deliver } from './courier.js';
-import { Dispatch, type DispatchOptions } from './dispatch.js';
-import { announce } from './herald.js';
-import { consoleAt } from './links.js';
+import type { Outcome } from './delivery/channel.js';
+import { deliver } from './notifiers/entry-notifier.js';
+import { Dispatch, type DispatchOptions } from './delivery/transport.js';
+import { announce } from './notifiers/incident-notifier.js';
+import { consoleAt } from './messages/links.js';
 import { WebhookRecords, type Mishap, type Progress, type Webhook } from './records.js';
-import { samplesFor } from './sample.js';
-import type { Surroundings } from './sender.js';
+import { samplesFor } from './messages/sample.js';
+import type { Surroundings } from './delivery/sender.js';
 
 /** How soon an instance learns of a webhook that another one added or deleted. */
 const POLL_MS = 1000;

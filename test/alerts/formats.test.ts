@@ -1,9 +1,9 @@
 import Type from 'typebox';
 import { Errors } from 'typebox/value';
 import { expect, test } from 'vitest';
-import { consoleAt } from '../../src/alerts/links.js';
-import { audienceOf, entryMessage, incidentsMessage } from '../../src/alerts/messages.js';
-import { tokensIn } from '../../src/alerts/secrets.js';
+import { consoleAt } from '../../src/alerts/messages/links.js';
+import { audienceOf, entryMessage, incidentsMessage } from '../../src/alerts/messages/messages.js';
+import { tokensIn } from '../../src/alerts/delivery/secrets.js';
 import { range } from '../support/api.js';
 
 const AT = '2026-03-02T08:00:00.000Z';

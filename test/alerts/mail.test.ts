@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { AllowList } from '../../src/alerts/allow-list.js';
-import { Dispatch } from '../../src/alerts/dispatch.js';
+import { AllowList } from '../../src/alerts/delivery/allow-list.js';
+import { Dispatch } from '../../src/alerts/delivery/transport.js';
 import { PASSWORD, startMailbox } from '../support/mailbox.js';
 import { BAD_BLOCK, SENTENCE, startAlerts } from './support.js';
 

@@ -1,6 +1,6 @@
 import { pino } from 'pino';
 import { expect, test } from 'vitest';
-import { retryAfterMs } from '../../src/alerts/retry-after.js';
+import { retryAfterMs } from '../../src/alerts/delivery/retry-after.js';
 import { many } from '../support/api.js';
 import { startReceiver } from '../support/receiver.js';
 import { startService } from '../support/service.js';

@@ -1,6 +1,6 @@
 import { createHmac } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { AllowList } from '../../src/alerts/allow-list.js';
+import { AllowList } from '../../src/alerts/delivery/allow-list.js';
 import { many, range } from '../support/api.js';
 import { startReceiver } from '../support/receiver.js';
 import { startService } from '../support/service.js';

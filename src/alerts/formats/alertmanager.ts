@@ -1,6 +1,6 @@
 import { formatTime } from '../../entry/rfc3339.js';
-import { turnsIn, type Audience, type Format, type Turn } from '../news.js';
-import { headingOf } from '../story.js';
+import { turnsIn, type Audience, type Format, type Turn } from '../messages/notification.js';
+import { headingOf } from '../messages/text.js';
 
 /** An alert outlives a restart of the service, and ends by itself once its webhook is deleted. */
 const LIFETIME_MS = 15 * 60_000;

@@ -1,6 +1,6 @@
 import { formatTime } from '../../entry/rfc3339.js';
-import type { Link } from '../links.js';
-import type { Format, News, Turn } from '../news.js';
+import type { Link } from '../messages/links.js';
+import type { Format, News, Turn } from '../messages/notification.js';
 
 function eventOf(news: News, link: Link): object {
   const now = formatTime(Date.now());

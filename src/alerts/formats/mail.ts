@@ -1,6 +1,6 @@
-import type { Format } from '../news.js';
-import { oneLine } from '../shorten.js';
-import { itemsIn, storyOf, type Item, type Story } from '../story.js';
+import type { Format } from '../messages/notification.js';
+import { oneLine } from '../messages/shorten.js';
+import { itemsIn, storyOf, type Item, type Story } from '../messages/text.js';
 import { escapeMarkup } from './markup.js';
 
 /** What the body of a message in this format holds, as JSON. */

@@ -1,6 +1,6 @@
 import type { Severity } from '../../entry/severity.js';
-import { turnsIn, type Audience, type Format, type Turn } from '../news.js';
-import { headingOf } from '../story.js';
+import { turnsIn, type Audience, type Format, type Turn } from '../messages/notification.js';
+import { headingOf } from '../messages/text.js';
 
 const SEVERITIES: Partial<Record<Severity, string>> = {
   emerg: 'critical',

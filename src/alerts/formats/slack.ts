@@ -1,5 +1,5 @@
-import type { Format } from '../news.js';
-import { itemsIn, storyOf } from '../story.js';
+import type { Format } from '../messages/notification.js';
+import { itemsIn, storyOf } from '../messages/text.js';
 import { escapeMarkup } from './markup.js';
 
 const ROOM = { detailed: 3, listed: 10 };

@@ -1,5 +1,5 @@
-import type { Format } from '../news.js';
-import { itemsIn, storyOf, type Item, type Story } from '../story.js';
+import type { Format } from '../messages/notification.js';
+import { itemsIn, storyOf, type Item, type Story } from '../messages/text.js';
 
 /** Teams takes about 28 KB, and a workflow accepts a larger card only to drop it later. */
 const MOST_BYTES = 24_000;

@@ -1,4 +1,4 @@
-import type { Entry } from '../entry/entry.js';
+import type { Entry } from '../../entry/entry.js';
 
 /** What says which error it was, and where. */
 const NAMING = ['label', 'identifier', 'node', 'resource', 'description'] as const;

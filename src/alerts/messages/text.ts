@@ -1,6 +1,6 @@
-import type { Entry } from '../entry/entry.js';
-import type { Audience, News, Turn } from './news.js';
-import type { Advice, Report } from './records.js';
+import type { Entry } from '../../entry/entry.js';
+import type { Audience, News, Turn } from './notification.js';
+import type { Advice, Report } from '../records.js';
 import { oneLine } from './shorten.js';
 
 /** The news in words, for the formats that people read. Every text is one line, and none is escaped yet. */

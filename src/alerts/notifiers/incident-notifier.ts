@@ -1,18 +1,18 @@
-import { entriesOf } from '../entry/batch.js';
-import type { Entry } from '../entry/entry.js';
-import { SEVERITIES } from '../entry/severity.js';
-import { LogError } from '../entry/status.js';
-import type { Standing } from '../fleet/standing.js';
-import { pause } from '../runtime/pause.js';
-import { FORMATS } from './formats.js';
-import { Dues, type Incidents } from './dues.js';
-import { incidentsMessage } from './messages.js';
-import type { Turn } from './news.js';
-import type { Advice, Webhook } from './records.js';
-import type { Surroundings } from './sender.js';
-import { filterOf, isStale } from './settings.js';
-import { adviceIn } from './story.js';
-import { Teller } from './teller.js';
+import { entriesOf } from '../../entry/batch.js';
+import type { Entry } from '../../entry/entry.js';
+import { SEVERITIES } from '../../entry/severity.js';
+import { LogError } from '../../entry/status.js';
+import type { Standing } from '../../fleet/standing.js';
+import { pause } from '../../runtime/pause.js';
+import { FORMATS } from '../formats/table.js';
+import { Dues, type Incidents } from './outbox.js';
+import { incidentsMessage } from '../messages/messages.js';
+import type { Turn } from '../messages/notification.js';
+import type { Advice, Webhook } from '../records.js';
+import type { Surroundings } from '../delivery/sender.js';
+import { filterOf, isStale } from '../settings.js';
+import { adviceIn } from '../messages/text.js';
+import { Teller } from './notifier.js';
 
 /** Incidents also change with no write: by idleness, by a silence's end, or on another instance. */
 const ROUND_MS = 1000;

@@ -1,6 +1,6 @@
-import type { Entry } from '../entry/entry.js';
+import type { Entry } from '../../entry/entry.js';
 import type { Link } from './links.js';
-import type { QuietPeriod, Report, Webhook } from './records.js';
+import type { QuietPeriod, Report, Webhook } from '../records.js';
 
 /** What has happened to one incident. One that came and went before anyone was told is both. */
 export interface Turn {

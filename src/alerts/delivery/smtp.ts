@@ -1,11 +1,11 @@
 import { hostname } from 'node:os';
 import { unescape } from 'node:querystring';
-import { excerpt, invalid, messageOf } from '../entry/status.js';
-import { rememberSecret } from '../runtime/secrets.js';
+import { excerpt, invalid, messageOf } from '../../entry/status.js';
+import { rememberSecret } from '../../runtime/secrets.js';
 import { isAddress, recipientOf } from './address.js';
 import type { Channel, Message, Outcome } from './channel.js';
-import type { Letter } from './formats/mail.js';
-import type { Webhook } from './records.js';
+import type { Letter } from '../formats/mail.js';
+import type { Webhook } from '../records.js';
 
 interface Mailbox {
   name: string;

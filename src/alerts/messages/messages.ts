@@ -1,10 +1,10 @@
 import { hash } from 'node:crypto';
-import type { Entry } from '../entry/entry.js';
-import type { Message } from './channel.js';
-import { FORMATS } from './formats.js';
+import type { Entry } from '../../entry/entry.js';
+import type { Message } from '../delivery/channel.js';
+import { FORMATS } from '../formats/table.js';
 import { linkInto } from './links.js';
-import type { Audience, News, Turn } from './news.js';
-import type { QuietPeriod, Webhook } from './records.js';
+import type { Audience, News, Turn } from './notification.js';
+import type { QuietPeriod, Webhook } from '../records.js';
 import { shorterFormsOf } from './shorten.js';
 
 export function audienceOf(webhook: Webhook, consoleUrl: string | undefined): Audience {

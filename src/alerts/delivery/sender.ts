@@ -1,11 +1,11 @@
-import { formatTime } from '../entry/rfc3339.js';
-import type { Fleet } from '../fleet/fleet.js';
-import type { JobLogger } from '../log/leadership.js';
-import type { Logs } from '../log/logs.js';
-import { pause } from '../runtime/pause.js';
+import { formatTime } from '../../entry/rfc3339.js';
+import type { Fleet } from '../../fleet/fleet.js';
+import type { JobLogger } from '../../log/leadership.js';
+import type { Logs } from '../../log/logs.js';
+import { pause } from '../../runtime/pause.js';
 import type { Failure, Message } from './channel.js';
-import type { Dispatch } from './dispatch.js';
-import type { Mishap, Progress, Tracked, Webhook, WebhookRecords } from './records.js';
+import type { Dispatch } from './transport.js';
+import type { Mishap, Progress, Tracked, Webhook, WebhookRecords } from '../records.js';
 
 const FIRST_RETRY_MS = 1000;
 const LONGEST_RETRY_MS = 300_000;

@@ -1,5 +1,5 @@
-import { invalid } from '../entry/status.js';
-import { SYSTEM_LOG } from '../log/store.js';
+import { invalid } from '../../entry/status.js';
+import { SYSTEM_LOG } from '../../log/store.js';
 
 /** The address of a view of the console, or undefined if the service does not know its own. */
 export type Link = (view: { incident?: string; entry?: number }) => string | undefined;

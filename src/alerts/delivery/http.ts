@@ -1,9 +1,9 @@
 import { Webhook as Signer } from 'standardwebhooks';
 import type { Dispatcher, fetch, Response } from 'undici';
-import { messageOf } from '../entry/status.js';
-import { VERSION } from '../runtime/version.js';
+import { messageOf } from '../../entry/status.js';
+import { VERSION } from '../../runtime/version.js';
 import type { Channel, Failure, Message, Outcome } from './channel.js';
-import type { Webhook } from './records.js';
+import type { Webhook } from '../records.js';
 import { retryAfterMs } from './retry-after.js';
 
 const KINDS: Partial<Record<number, Failure['kind']>> = {

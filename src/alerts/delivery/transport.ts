@@ -1,12 +1,12 @@
-import { invalid, messageOf } from '../entry/status.js';
+import { invalid, messageOf } from '../../entry/status.js';
 import { isMailto } from './address.js';
 import { AllowList } from './allow-list.js';
-import { HttpChannel } from './call.js';
+import { HttpChannel } from './http.js';
 import type { Message, Outcome } from './channel.js';
-import { MailChannel } from './mail.js';
-import type { Webhook } from './records.js';
+import { MailChannel } from './smtp.js';
+import type { Webhook } from '../records.js';
 import { hide, secretsOf } from './secrets.js';
-import { oneLine } from './shorten.js';
+import { oneLine } from '../messages/shorten.js';
 
 export interface DispatchOptions {
   /** Where alerts may go: hosts, URL prefixes or mailto: globs. */

@@ -1,7 +1,7 @@
 import { unescape } from 'node:querystring';
-import { HIDDEN } from '../runtime/secrets.js';
+import { HIDDEN } from '../../runtime/secrets.js';
 import { isMailto } from './address.js';
-import type { Webhook } from './records.js';
+import type { Webhook } from '../records.js';
 
 const SHORTEST_TOKEN = 16;
 const PLAIN_WORDS = /^[a-z]{1,15}(?:[-_.][a-z]{1,15})*$/;

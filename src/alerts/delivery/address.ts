@@ -1,5 +1,5 @@
 import { unescape } from 'node:querystring';
-import { invalid } from '../entry/status.js';
+import { invalid } from '../../entry/status.js';
 
 /** Without quotes, `%` or `!`, by which one address could name a route to another. */
 const ADDRESS = /^[\w.+'=#$&~-]{1,64}@[a-z\d](?:[a-z\d.-]{0,251}[a-z\d])?$/i;

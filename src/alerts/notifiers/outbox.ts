@@ -1,7 +1,7 @@
-import type { Entry } from '../entry/entry.js';
-import type { Standing } from '../fleet/standing.js';
-import type { Turn } from './news.js';
-import type { Report, Tracked } from './records.js';
+import type { Entry } from '../../entry/entry.js';
+import type { Standing } from '../../fleet/standing.js';
+import type { Turn } from '../messages/notification.js';
+import type { Report, Tracked } from '../records.js';
 
 export type Incidents = Pick<Standing, 'incident' | 'incidentOf'>;
 

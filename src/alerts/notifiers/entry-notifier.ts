@@ -1,14 +1,14 @@
 import { hash } from 'node:crypto';
-import { entriesOf } from '../entry/batch.js';
-import type { Entry } from '../entry/entry.js';
-import { LogError } from '../entry/status.js';
-import type { Delivery } from '../log/source.js';
-import { entryMessage, gapMessage, repeatsMessage } from './messages.js';
-import type { Webhook } from './records.js';
-import type { Surroundings } from './sender.js';
-import { isStale } from './settings.js';
-import { titleOf } from './story.js';
-import { Teller } from './teller.js';
+import { entriesOf } from '../../entry/batch.js';
+import type { Entry } from '../../entry/entry.js';
+import { LogError } from '../../entry/status.js';
+import type { Delivery } from '../../log/source.js';
+import { entryMessage, gapMessage, repeatsMessage } from '../messages/messages.js';
+import type { Webhook } from '../records.js';
+import type { Surroundings } from '../delivery/sender.js';
+import { isStale } from '../settings.js';
+import { titleOf } from '../messages/text.js';
+import { Teller } from './notifier.js';
 
 /** They are all saved with every step. Past this, the oldest ends early. */
 const MOST_QUIET_PERIODS = 1000;

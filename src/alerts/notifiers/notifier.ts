@@ -1,7 +1,7 @@
-import { audienceOf } from './messages.js';
-import type { Audience } from './news.js';
-import type { Progress, Webhook } from './records.js';
-import { Sender, type Surroundings } from './sender.js';
+import { audienceOf } from '../messages/messages.js';
+import type { Audience } from '../messages/notification.js';
+import type { Progress, Webhook } from '../records.js';
+import { Sender, type Surroundings } from '../delivery/sender.js';
 
 /** One webhook's turn on this instance: it decides what to tell, until `signal` is aborted. */
 export abstract class Teller {

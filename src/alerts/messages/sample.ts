@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
-import { formatTime } from '../entry/rfc3339.js';
-import type { Message } from './channel.js';
-import { FORMATS } from './formats.js';
+import { formatTime } from '../../entry/rfc3339.js';
+import type { Message } from '../delivery/channel.js';
+import { FORMATS } from '../formats/table.js';
 import { audienceOf, messageFor } from './messages.js';
-import type { Audience, News } from './news.js';
-import type { Report, Webhook } from './records.js';
+import type { Audience, News } from './notification.js';
+import type { Report, Webhook } from '../records.js';
 
 const ABOUT = { severity: 'warning', node: 'errlogd', resource: 'webhook', label: 'ERRLOGD_TEST' } as const;
 const TEXT = 'This is a test of an alert. Nothing has failed.';

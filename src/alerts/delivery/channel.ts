@@ -1,4 +1,4 @@
-import type { Webhook } from './records.js';
+import type { Webhook } from '../records.js';
 
 /** What is to be told. Its id is the same on every attempt, so that a receiver can drop a repeat. */
 export interface Message {

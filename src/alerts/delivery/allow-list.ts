@@ -1,5 +1,5 @@
-import { excerpt, invalid, LogError } from '../entry/status.js';
-import { fits } from '../match/patterns.js';
+import { excerpt, invalid, LogError } from '../../entry/status.js';
+import { fits } from '../../match/patterns.js';
 import { isMailto, recipientOf } from './address.js';
 
 type Rule = (target: URL) => boolean;
