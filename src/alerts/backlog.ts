@@ -7,7 +7,7 @@ import { filterOf } from './settings.js';
 /** Counts what webhooks have still to deliver. */
 export class Backlog {
   readonly #logs: Logs;
-  /** A position moves only with a match. Without this, each scrape would search all that came since the last one. */
+  /** By webhook, how far the log is known to have no match. It saves each scrape from searching that part again. */
   readonly #clearUpTo = new Map<string, number>();
 
   constructor(logs: Logs) {

@@ -6,7 +6,7 @@ import type { Expression } from '../match/expression.js';
 
 export const BODY_FORMATS = ['json', 'slack', 'teams', 'pagerduty', 'alertmanager', 'mail'] as const;
 
-export const SUBJECTS = ['entries', 'incidents'] as const;
+export const TOPICS = ['entries', 'incidents'] as const;
 
 export interface Webhook {
   id: string;
@@ -16,7 +16,7 @@ export interface Webhook {
   format: (typeof BODY_FORMATS)[number];
   secret: string;
   /** Without it, entries. */
-  on?: (typeof SUBJECTS)[number] | undefined;
+  on?: (typeof TOPICS)[number] | undefined;
   /** PagerDuty's integration key. */
   routingKey?: string | undefined;
   /** Entries that were older than this when they arrived are passed over. */
@@ -32,7 +32,7 @@ export interface Webhook {
 /** The time after a call during which the same error from the same host is only counted. */
 export interface QuietPeriod {
   key: string;
-  /** Compared with the entries' receivedAt, so that a backlog folds as it would have live. */
+  /** Compared with the entries' receivedAt, so that a backlog is grouped as it would have been live. */
   until: number;
   node?: string | undefined;
   identifier?: string | undefined;
@@ -61,7 +61,7 @@ export interface Tracked {
   report: Report;
 }
 
-export interface Mishap {
+export interface RecordedError {
   at: string;
   message: string;
 }
@@ -75,7 +75,7 @@ export interface Progress {
   /** Failed attempts since the last success. */
   failures: number;
   lastDeliveryAt?: string;
-  lastError?: Mishap;
+  lastError?: RecordedError;
   /** The receiver asked to be left alone until then. */
   retryAt?: string | undefined;
   /** All failed attempts, ever. */
@@ -84,7 +84,7 @@ export interface Progress {
   truncated?: number;
   /** Messages that were given up. */
   skipped?: number;
-  lastSkipped?: Mishap;
+  lastSkipped?: RecordedError;
   /** When the incidents that are waiting will be told. */
   groupEndsAt?: number | undefined;
   /** Messages about incidents, ever. */
@@ -151,12 +151,12 @@ export class WebhookRecords {
   }
 
   /** When and why a webhook was disabled, if it is. */
-  async disabledOf(id: string): Promise<Mishap | undefined> {
+  async disabledOf(id: string): Promise<RecordedError | undefined> {
     const [record] = await this.#records.list(DISABLED + id);
-    return record && (JSON.parse(record.value) as Mishap);
+    return record && (JSON.parse(record.value) as RecordedError);
   }
 
-  disable(id: string, why: Mishap): Promise<void> {
+  disable(id: string, why: RecordedError): Promise<void> {
     return this.#records.put(DISABLED + id, JSON.stringify(why));
   }
 

@@ -8,8 +8,8 @@ import { isMailto } from './delivery/address.js';
 import { FORMATS } from './formats/table.js';
 import type { Webhook } from './records.js';
 
-/** How a webhook is to tell, in a user's words. */
-export interface Wishes extends Partial<Pick<Webhook, 'on' | 'format' | 'routingKey'>> {
+/** A webhook's settings, as the request gives them. */
+export interface RequestedSettings extends Partial<Pick<Webhook, 'on' | 'format' | 'routingKey'>> {
   url: string;
   quiet?: string;
   maxAge?: string;
@@ -33,10 +33,10 @@ function durationOf(name: keyof typeof RANGES, text: string | undefined): number
 }
 
 /** Fills in the defaults, and refuses what does not go together. */
-export function settingsOf(wishes: Wishes, log: string): Settings {
-  const { url, routingKey, quiet, maxAge, groupWait, format = isMailto(url) ? 'mail' : 'json' } = wishes;
+export function settingsOf(requested: RequestedSettings, log: string): Settings {
+  const { url, routingKey, quiet, maxAge, groupWait, format = isMailto(url) ? 'mail' : 'json' } = requested;
   const { keepsAlerts } = FORMATS[format];
-  const { on = keepsAlerts ? 'incidents' : 'entries' } = wishes;
+  const { on = keepsAlerts ? 'incidents' : 'entries' } = requested;
   const isOnIncidents = on === 'incidents';
   const faults: [boolean | undefined, string][] = [
     [

@@ -8,13 +8,13 @@ import type { Change } from '../log/store.js';
 import { pause } from '../runtime/pause.js';
 import { Backlog } from './backlog.js';
 import type { Outcome } from './delivery/channel.js';
-import { deliver } from './notifiers/entry-notifier.js';
-import { Dispatch, type DispatchOptions } from './delivery/transport.js';
-import { announce } from './notifiers/incident-notifier.js';
+import { notifyOfEntries } from './notifiers/entry-notifier.js';
+import { Transport, type TransportOptions } from './delivery/transport.js';
+import { notifyOfIncidents } from './notifiers/incident-notifier.js';
 import { consoleAt } from './messages/links.js';
-import { WebhookRecords, type Mishap, type Progress, type Webhook } from './records.js';
+import { WebhookRecords, type RecordedError, type Progress, type Webhook } from './records.js';
 import { samplesFor } from './messages/sample.js';
-import type { Surroundings } from './delivery/sender.js';
+import type { Services } from './delivery/sender.js';
 
 /** How soon an instance learns of a webhook that another one added or deleted. */
 const POLL_MS = 1000;
@@ -24,7 +24,7 @@ export type Registration = Omit<Webhook, 'id' | 'createdAt' | 'secret' | 'after'
   after: number | undefined;
 };
 
-export interface AlertOptions extends DispatchOptions {
+export interface AlertOptions extends TransportOptions {
   /** Where people reach the console, for links. */
   publicUrl?: string | undefined;
 }
@@ -33,12 +33,12 @@ export interface AlertOptions extends DispatchOptions {
 export type Auditor = (webhook: Webhook) => Promise<Change[]>;
 
 export interface State extends Progress {
-  disabled: Mishap | undefined;
+  disabled: RecordedError | undefined;
 }
 
 /** The registered webhooks, and their delivery. */
 export class Webhooks {
-  readonly #around: Surroundings;
+  readonly #services: Services;
   readonly #backlog: Backlog;
   readonly #jobs = new Map<string, Job>();
   readonly #stopper = new AbortController();
@@ -46,12 +46,12 @@ export class Webhooks {
   #reconciling = Promise.resolve();
 
   constructor(logs: Logs, fleet: Fleet, options: AlertOptions, logger: JobLogger) {
-    this.#around = {
+    this.#services = {
       logs,
       fleet,
       logger,
       records: new WebhookRecords(logs.store),
-      dispatch: new Dispatch(options),
+      transport: new Transport(options),
       consoleUrl: consoleAt(options.publicUrl),
     };
     this.#backlog = new Backlog(logs);
@@ -71,11 +71,11 @@ export class Webhooks {
     this.#stopper.abort();
     await Promise.all([this.#polling, this.#reconciling]);
     await Promise.all([...this.#jobs.values()].map((job) => job.stop()));
-    await this.#around.dispatch.close();
+    await this.#services.transport.close();
   }
 
   list(): Promise<Webhook[]> {
-    return this.#around.records.list();
+    return this.#services.records.list();
   }
 
   async get(id: string): Promise<Webhook> {
@@ -85,7 +85,7 @@ export class Webhooks {
   }
 
   async stateOf(webhook: Webhook): Promise<State> {
-    const { records } = this.#around;
+    const { records } = this.#services;
     return { ...(await records.progressOf(webhook)), disabled: await records.disabledOf(webhook.id) };
   }
 
@@ -96,7 +96,7 @@ export class Webhooks {
 
   /** Delivery goes on with the message that was refused. */
   async enable(webhook: Webhook, audit: Auditor): Promise<void> {
-    const { records, logger } = this.#around;
+    const { records, logger } = this.#services;
     if (!(await records.disabledOf(webhook.id))) return;
     await records.enable(webhook.id, await audit(webhook));
     logger.info({ webhook: webhook.id }, 'a webhook was enabled');
@@ -104,18 +104,18 @@ export class Webhooks {
 
   /** Sends a sample at once, from this instance, and leaves the webhook's progress as it is. */
   async test(webhook: Webhook, audit: Auditor): Promise<Outcome> {
-    const { logs, dispatch, consoleUrl } = this.#around;
+    const { logs, transport, consoleUrl } = this.#services;
     await logs.store.commit(await audit(webhook));
     // The caller may leave, but what the sample opened must still be resolved.
     const { signal } = this.#stopper;
     const [sample, ending] = samplesFor(webhook, consoleUrl);
-    const outcome = await dispatch.attempt(webhook, sample, signal);
-    return outcome.delivered && ending ? dispatch.attempt(webhook, ending, signal) : outcome;
+    const outcome = await transport.attempt(webhook, sample, signal);
+    return outcome.delivered && ending ? transport.attempt(webhook, ending, signal) : outcome;
   }
 
   async add(registration: Registration, audit: Auditor): Promise<Webhook> {
-    const { logs, records, dispatch } = this.#around;
-    dispatch.check(registration.url);
+    const { logs, records, transport } = this.#services;
+    transport.check(registration.url);
     if ((await this.list()).length >= logs.limits.webhooks) {
       throw invalid(`There are already ${logs.limits.webhooks} webhooks, the most allowed. Delete one.`);
     }
@@ -133,29 +133,29 @@ export class Webhooks {
   }
 
   async delete(webhook: Webhook, audit: Auditor): Promise<void> {
-    await this.#around.records.delete(webhook.id, await audit(webhook));
+    await this.#services.records.delete(webhook.id, await audit(webhook));
     await this.#reconcile();
   }
 
   /** Makes the running jobs match the stored webhooks. */
   #reconcile(): Promise<void> {
-    const around = this.#around;
+    const services = this.#services;
     const step = async (): Promise<void> => {
       if (this.#stopper.signal.aborted) return;
       const webhooks = await this.list();
       for (const webhook of webhooks) {
         if (this.#jobs.has(webhook.id)) continue;
-        const tell = webhook.on === 'incidents' ? announce : deliver;
-        const work = (signal: AbortSignal): Promise<void> => tell(webhook, around, signal);
+        const notify = webhook.on === 'incidents' ? notifyOfIncidents : notifyOfEntries;
+        const work = (signal: AbortSignal): Promise<void> => notify(webhook, services, signal);
         this.#jobs.set(
           webhook.id,
-          runExclusively(around.logs.store, `webhook/${webhook.id}`, around.logger, work),
+          runExclusively(services.logs.store, `webhook/${webhook.id}`, services.logger, work),
         );
       }
       for (const [id, job] of this.#jobs) {
         if (webhooks.some((webhook) => webhook.id === id)) continue;
         await job.stop();
-        await around.records.forget(id);
+        await services.records.forget(id);
         this.#backlog.forget(id);
         this.#jobs.delete(id);
       }

@@ -28,7 +28,7 @@ export interface NewWebhook extends WebhookSettings, Query {
   secret?: string | undefined;
 }
 
-interface Mishap {
+interface RecordedError {
   at: string;
   message: string;
 }
@@ -48,12 +48,12 @@ export interface Webhook extends WebhookSettings {
   /** Failed attempts since the last success. */
   failures: number;
   lastDeliveryAt?: string;
-  lastError?: Mishap;
+  lastError?: RecordedError;
   retryAt?: string;
-  disabled?: Mishap;
+  disabled?: RecordedError;
   truncated: number;
   skipped: number;
-  lastSkipped?: Mishap;
+  lastSkipped?: RecordedError;
 }
 
 export interface WebhookTest {

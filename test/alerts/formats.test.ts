@@ -2,7 +2,7 @@ import Type from 'typebox';
 import { Errors } from 'typebox/value';
 import { expect, test } from 'vitest';
 import { consoleAt } from '../../src/alerts/messages/links.js';
-import { audienceOf, entryMessage, incidentsMessage } from '../../src/alerts/messages/messages.js';
+import { contextOf, entryMessage, incidentsMessage } from '../../src/alerts/messages/messages.js';
 import { tokensIn } from '../../src/alerts/delivery/secrets.js';
 import { range } from '../support/api.js';
 
@@ -10,12 +10,12 @@ const AT = '2026-03-02T08:00:00.000Z';
 const LINK = 'https://errlogd.example.com/?incident=i0&log=apps';
 const ODD = '<!channel> <at>Ann</at> @here [x](https://other.example) {{DATE(2026-03-02T08:00:00Z)}} \ud800';
 
-function audienceFor(format) {
+function contextFor(format) {
   const webhook = { id: 'w', log: 'apps', format, routingKey: 'k'.repeat(32) };
-  return audienceOf(webhook, consoleAt('https://errlogd.example.com'));
+  return contextOf(webhook, consoleAt('https://errlogd.example.com'));
 }
 
-function turnsOf(count, changes = {}, turn = {}) {
+function updatesOf(count, changes = {}, update = {}) {
   const times = { count: 1, first: AT, last: AT, lastSequence: 1 };
   return range(0, count - 1).map((index) => {
     const about = {
@@ -32,11 +32,11 @@ function turnsOf(count, changes = {}, turn = {}) {
       actions: ['Fix it'],
       ...changes,
     };
-    return { report, isOpened: true, isResolved: false, ...turn };
+    return { report, isOpened: true, isResolved: false, ...update };
   });
 }
 
-const bodyOf = (format, turns) => JSON.parse(incidentsMessage(audienceFor(format), 0, turns).body);
+const bodyOf = (format, updates) => JSON.parse(incidentsMessage(contextFor(format), 0, updates).body);
 const closed = (properties) => Type.Object(properties, { additionalProperties: false });
 const maybe = Type.Optional;
 const text = (maxLength = undefined) => Type.String({ minLength: 1, maxLength });
@@ -101,9 +101,9 @@ const runsIn = ({ attachments }) => attachments[0].content.body.flatMap(({ inlin
 test('PagerDuty gets valid events, and the resolve names what the trigger opened', () => {
   const bare = { node: undefined, resource: undefined, label: undefined, summary: '' };
   for (const changes of [{}, bare, LONGEST])
-    expect(Errors(Trigger, bodyOf('pagerduty', turnsOf(1, changes)))).toEqual([]);
-  const trigger = bodyOf('pagerduty', turnsOf(1));
-  const resolve = bodyOf('pagerduty', turnsOf(1, {}, { isResolved: true }));
+    expect(Errors(Trigger, bodyOf('pagerduty', updatesOf(1, changes)))).toEqual([]);
+  const trigger = bodyOf('pagerduty', updatesOf(1));
+  const resolve = bodyOf('pagerduty', updatesOf(1, {}, { isResolved: true }));
   expect([Errors(Resolve, resolve), resolve.dedup_key]).toEqual([[], trigger.dedup_key]);
   expect(trigger).toMatchObject({
     links: [{ href: LINK }],
@@ -117,13 +117,13 @@ test('PagerDuty gets valid events, and the resolve names what the trigger opened
 
 test('Teams gets valid cards that fit its 28 KB', () => {
   const entry = { sequence: 7, timestamp: AT, severity: 'err', decoded: { summary: 'It broke' } };
-  const single = JSON.parse(entryMessage(audienceFor('teams'), entry).body);
+  const single = JSON.parse(entryMessage(contextFor('teams'), entry).body);
   const endings = [{}, { isResolved: true }, { isOpened: false, isResolved: true }];
   const largest = bodyOf(
     'teams',
-    endings.flatMap((turn) => turnsOf(400, LONGEST, turn)),
+    endings.flatMap((update) => updatesOf(400, LONGEST, update)),
   );
-  for (const card of [single, largest, bodyOf('teams', turnsOf(400))]) {
+  for (const card of [single, largest, bodyOf('teams', updatesOf(400))]) {
     expect(Errors(Teams, card)).toEqual([]);
     expect(Buffer.byteLength(JSON.stringify(card))).toBeLessThan(28_000);
   }
@@ -134,22 +134,22 @@ test('Teams gets valid cards that fit its 28 KB', () => {
 });
 
 test("in chat, an entry's text is no mention, link or function", () => {
-  const turns = turnsOf(1, { summary: ODD });
-  const [{ text: card }] = runsIn(bodyOf('teams', turns));
+  const updates = updatesOf(1, { summary: ODD });
+  const [{ text: card }] = runsIn(bodyOf('teams', updates));
   expect(card).not.toMatch(/<at>|\{\{/);
   expect(card.replaceAll('\u200b', '')).toContain(ODD.toWellFormed());
-  const slack = bodyOf('slack', turns);
+  const slack = bodyOf('slack', updates);
   expect(slack).toEqual({ text: expect.not.stringMatching(/<|@here|\]\(/), mrkdwn: false });
   expect(slack.text).toContain(LINK.replace('&', '&amp;'));
 });
 
 test('what a message has no room to name, it counts', () => {
-  const { text: slack } = bodyOf('slack', turnsOf(400));
+  const { text: slack } = bodyOf('slack', updatesOf(400));
   expect(slack).toMatch(/^400 incidents opened on 50 hosts: \[crit\] host0 hdisk0 DISK_ERR: It broke\n/);
   expect(slack).toMatch(
     /\nAnd 390 more on 50 hosts\nBy error: DISK_ERR \(390\)\nBy host: host10 \(8\), .*others \(310\)/,
   );
-  expect(bodyOf('mail', turnsOf(1500)).text).toContain('And 500 more on 50 hosts');
+  expect(bodyOf('mail', updatesOf(1500)).text).toContain('And 500 more on 50 hosts');
 });
 
 test.each([

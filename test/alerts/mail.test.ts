@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { AllowList } from '../../src/alerts/delivery/allow-list.js';
-import { Dispatch } from '../../src/alerts/delivery/transport.js';
+import { Transport } from '../../src/alerts/delivery/transport.js';
 import { PASSWORD, startMailbox } from '../support/mailbox.js';
 import { BAD_BLOCK, SENTENCE, startAlerts } from './support.js';
 
@@ -97,5 +97,5 @@ test.each([
   [{ smtp: 'smtp://mail.example.com', mailFrom: 'errlogd' }, '--mail-from takes'],
   [{ webhookTargets: ['mailto:example.com'] }, 'mailto:*@example.com'],
 ])('%j is refused at the start', (options, refusal) => {
-  expect(() => new Dispatch(options)).toThrow(refusal);
+  expect(() => new Transport(options)).toThrow(refusal);
 });

@@ -1,7 +1,7 @@
 import { unescape } from 'node:querystring';
 import { invalid } from '../../entry/status.js';
 
-/** Without quotes, `%` or `!`, by which one address could name a route to another. */
+/** Quotes, `%` and `!` are refused, since they can route mail to another address. */
 const ADDRESS = /^[\w.+'=#$&~-]{1,64}@[a-z\d](?:[a-z\d.-]{0,251}[a-z\d])?$/i;
 
 export function isMailto(url: string): boolean {

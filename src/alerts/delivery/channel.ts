@@ -1,14 +1,14 @@
 import type { Webhook } from '../records.js';
 
-/** What is to be told. Its id is the same on every attempt, so that a receiver can drop a repeat. */
+/** One call or mail. Its id is the same on every attempt, so that a receiver can drop a repeat. */
 export interface Message {
   id: string;
   readonly body: string;
-  /** Ever shorter ways to say it, for a receiver that will not take `body`. */
+  /** Shorter bodies, longest first, for a receiver that refuses `body`. */
   shorterBodies?: () => string[];
-  /** Two messages that say the same between them, for such a receiver. */
+  /** The same content split into two messages, for such a receiver. */
   halves?: (() => Message[]) | undefined;
-  /** A person is waiting to read the receiver's own words. */
+  /** Read the receiver's reply, to show it to the user. */
   wantsReply?: true;
 }
 
@@ -32,7 +32,7 @@ export interface Outcome extends Failure {
   reply?: string | undefined;
 }
 
-/** A way to reach receivers. It knows neither what a message says nor when to try again. */
+/** A protocol by which messages are sent: HTTP or SMTP. It does not retry. */
 export interface Channel {
   /** Makes one attempt, and gives up once `signal` is aborted. */
   send(webhook: Webhook, message: Message, signal: AbortSignal): Promise<Outcome>;

@@ -100,7 +100,7 @@ export class HttpChannel implements Channel {
           'webhook-signature': new Signer(secret).sign(id, now, body),
         },
       });
-      // The status is the answer, even if the connection breaks behind it.
+      // The status counts even if the connection breaks while the body is read.
       const reply = wantsReply && (await startOf(response).catch(() => undefined));
       await response.body?.cancel().catch(() => undefined);
       return { ...outcomeOf(response), reply };

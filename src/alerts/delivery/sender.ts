@@ -4,8 +4,8 @@ import type { JobLogger } from '../../log/leadership.js';
 import type { Logs } from '../../log/logs.js';
 import { pause } from '../../runtime/pause.js';
 import type { Failure, Message } from './channel.js';
-import type { Dispatch } from './transport.js';
-import type { Mishap, Progress, Tracked, Webhook, WebhookRecords } from '../records.js';
+import type { Transport } from './transport.js';
+import type { RecordedError, Progress, Tracked, Webhook, WebhookRecords } from '../records.js';
 
 const FIRST_RETRY_MS = 1000;
 const LONGEST_RETRY_MS = 300_000;
@@ -14,39 +14,39 @@ const LONGEST_ASKED_MS = 3_600_000;
 /** How soon a disabled webhook notices that it was enabled, on whichever instance. */
 const ENABLED_POLL_MS = 1000;
 /** A failure that may have other causes is blamed on size only after this many in a row. */
-const FAILURES_BEFORE_GUESSING = 2;
+const FAILURES_BEFORE_SHORTENING = 2;
 /** And a group is split for it only above this size, or an outage would end in a burst of messages. */
 const LARGE_BODY = 65_536;
 
-export interface Surroundings {
+export interface Services {
   logs: Logs;
   fleet: Fleet;
   records: WebhookRecords;
-  dispatch: Dispatch;
+  transport: Transport;
   /** Where the console is. */
   consoleUrl: string | undefined;
   logger: JobLogger;
 }
 
-function mishap(message: string): Mishap {
+function recordedError(message: string): RecordedError {
   return { at: formatTime(Date.now()), message };
 }
 
-/** Gets one webhook's messages to its receiver, whatever they say: retries, waits, cuts down and disables. */
+/** Sends one webhook's messages. It retries, shortens or splits what is too large, and disables the webhook on a 410. */
 export class Sender {
   readonly #webhook: Webhook;
   readonly #progress: Progress;
-  readonly #around: Surroundings;
+  readonly #services: Services;
   readonly #signal: AbortSignal;
 
-  constructor(webhook: Webhook, progress: Progress, around: Surroundings, signal: AbortSignal) {
+  constructor(webhook: Webhook, progress: Progress, services: Services, signal: AbortSignal) {
     this.#webhook = webhook;
     this.#progress = progress;
-    this.#around = around;
+    this.#services = services;
     this.#signal = signal;
   }
 
-  /** Comes before the first message: sits out what the receiver asked of an earlier run. */
+  /** Call before the first message. Waits out a 410 or a Retry-After from before the restart. */
   async resume(): Promise<void> {
     await this.#whileDisabled();
     const { retryAt } = this.#progress;
@@ -59,8 +59,8 @@ export class Sender {
     const progress = this.#progress;
     let failure = await this.#offer(message);
     while (failure) {
-      const isSuspect = this.#blamesSize(failure) && message.body.length > LARGE_BODY;
-      if (message.halves && (failure.kind === 'too-large' || isSuspect)) {
+      const isLikelyTooLarge = this.#mayBeTooLarge(failure) && message.body.length > LARGE_BODY;
+      if (message.halves && (failure.kind === 'too-large' || isLikelyTooLarge)) {
         for (const half of message.halves()) await this.send(half);
         return;
       }
@@ -75,7 +75,7 @@ export class Sender {
       return;
     }
     progress.skipped = (progress.skipped ?? 0) + 1;
-    progress.lastSkipped = mishap(`${message.id} was skipped as too large. ${failure.reason}`);
+    progress.lastSkipped = recordedError(`${message.id} was skipped as too large. ${failure.reason}`);
     this.#warn({ message: message.id, reason: failure.reason }, 'a webhook message was skipped');
   }
 
@@ -89,23 +89,25 @@ export class Sender {
 
   /** Saves the progress, and in the same commit the incidents that changed. */
   save(tracked: [string, Tracked | undefined][] = []): Promise<void> {
-    return this.#persist(() => this.#around.records.saveProgress(this.#webhook.id, this.#progress, tracked));
-  }
-
-  #blamesSize({ kind }: Failure): boolean {
-    return (
-      kind === 'too-large' ||
-      (kind === 'maybe-too-large' && this.#progress.failures >= FAILURES_BEFORE_GUESSING)
+    return this.#persist(() =>
+      this.#services.records.saveProgress(this.#webhook.id, this.#progress, tracked),
     );
   }
 
-  /** Tries the whole message and then, for as long as size may be the trouble, its shorter forms. */
+  #mayBeTooLarge({ kind }: Failure): boolean {
+    return (
+      kind === 'too-large' ||
+      (kind === 'maybe-too-large' && this.#progress.failures >= FAILURES_BEFORE_SHORTENING)
+    );
+  }
+
+  /** Tries the whole message, then its shorter forms while size may be the cause of the failure. */
   async #offer(message: Message): Promise<Failure | undefined> {
     let failure = await this.#attempt(message);
-    if (!failure || !this.#blamesSize(failure)) return failure;
+    if (!failure || !this.#mayBeTooLarge(failure)) return failure;
     let { length } = message.body;
     for (const body of message.shorterBodies?.() ?? []) {
-      if (body.length >= length || !this.#blamesSize(failure)) continue;
+      if (body.length >= length || !this.#mayBeTooLarge(failure)) continue;
       ({ length } = body);
       const { reason }: Failure = failure;
       failure = await this.#attempt({ id: message.id, body });
@@ -118,19 +120,20 @@ export class Sender {
   }
 
   async #attempt(message: Message): Promise<Failure | undefined> {
-    const outcome = await this.#around.dispatch.attempt(this.#webhook, message, this.#signal);
+    const outcome = await this.#services.transport.attempt(this.#webhook, message, this.#signal);
     return outcome.delivered ? undefined : outcome;
   }
 
   async #disable({ reason }: Failure): Promise<void> {
     await this.#noteFailure(reason, undefined);
-    await this.#persist(() => this.#around.records.disable(this.#webhook.id, mishap(reason)));
+    await this.#persist(() => this.#services.records.disable(this.#webhook.id, recordedError(reason)));
     await this.#whileDisabled();
   }
 
   async #whileDisabled(): Promise<void> {
     const { id } = this.#webhook;
-    const look = (): Promise<Mishap | undefined> => this.#persist(() => this.#around.records.disabledOf(id));
+    const look = (): Promise<RecordedError | undefined> =>
+      this.#persist(() => this.#services.records.disabledOf(id));
     const disabled = await look();
     if (!disabled) return;
     const cure = `POST /webhooks/${id}/enable`;
@@ -145,7 +148,7 @@ export class Sender {
     const progress = this.#progress;
     progress.failuresTotal = (progress.failuresTotal ?? 0) + 1;
     progress.failures++;
-    progress.lastError = mishap(reason);
+    progress.lastError = recordedError(reason);
     progress.retryAt = retryAt;
     return this.save();
   }
@@ -163,6 +166,6 @@ export class Sender {
   }
 
   #warn(details: object, text: string): void {
-    this.#around.logger.warn({ webhook: this.#webhook.id, ...details }, text);
+    this.#services.logger.warn({ webhook: this.#webhook.id, ...details }, text);
   }
 }

@@ -4,7 +4,7 @@ import { excerpt, invalid, messageOf } from '../../entry/status.js';
 import { rememberSecret } from '../../runtime/secrets.js';
 import { isAddress, recipientOf } from './address.js';
 import type { Channel, Message, Outcome } from './channel.js';
-import type { Letter } from '../formats/mail.js';
+import type { MailBody } from '../formats/mail.js';
 import type { Webhook } from '../records.js';
 
 interface Mailbox {
@@ -41,7 +41,7 @@ function secretsIn({ username, password }: URL): string[] {
 function failureIn(error: unknown): Outcome {
   const { responseCode: status, code } = error as { responseCode?: number; code?: string };
   const text = messageOf(error);
-  // 552 also stands for a full mailbox, which passes.
+  // 552 also means a full mailbox, which is temporary.
   const isTooLarge =
     (status === 552 || code === 'EMESSAGE') && /5\.3\.4|message size|too (?:large|big)/i.test(text);
   const reason = `The mail server ${status ? 'refused' : 'could not be used'}: ${text}`;
@@ -59,7 +59,7 @@ export class MailChannel implements Channel {
     this.#from = from === undefined ? { name: 'errlogd', address: `errlogd@${hostname()}` } : senderIn(from);
     this.secrets = secretsIn(this.#server);
     for (const secret of this.secrets) rememberSecret(secret);
-    // Otherwise whoever is in between could strike out STARTTLS, and read the password.
+    // Otherwise a man in the middle could strip STARTTLS and read the password.
     if (this.#server.password && !this.#server.searchParams.has('requireTLS'))
       this.#server.searchParams.set('requireTLS', 'true');
   }
@@ -69,7 +69,7 @@ export class MailChannel implements Channel {
     const { createTransport } = await import('nodemailer');
     try {
       const { response } = await createTransport(this.#server.href).sendMail({
-        ...(JSON.parse(body) as Letter),
+        ...(JSON.parse(body) as MailBody),
         from: this.#from,
         to: { name: '', address: recipientOf(url) },
         messageId: `<${id}${this.#from.address.slice(this.#from.address.indexOf('@'))}>`,

@@ -8,7 +8,7 @@ import type { Webhook } from '../records.js';
 import { hide, secretsOf } from './secrets.js';
 import { oneLine } from '../messages/shorten.js';
 
-export interface DispatchOptions {
+export interface TransportOptions {
   /** Where alerts may go: hosts, URL prefixes or mailto: globs. */
   webhookTargets?: readonly string[] | undefined;
   /** The mail server, as an smtp: or smtps: URL. */
@@ -19,13 +19,13 @@ export interface DispatchOptions {
 const TIMEOUT_MS = 15_000;
 const LONGEST_ANSWER = 400;
 
-/** The one way out: only to what is allowed, for a limited time, and with no secret in what comes back. */
-export class Dispatch {
+/** Every message goes through this. It checks the allow-list, limits the time, and hides secrets in the answer. */
+export class Transport {
   readonly #allowed: AllowList;
   readonly #http = new HttpChannel();
   readonly #mail: MailChannel | undefined;
 
-  constructor({ webhookTargets = [], smtp, mailFrom }: DispatchOptions) {
+  constructor({ webhookTargets = [], smtp, mailFrom }: TransportOptions) {
     this.#allowed = new AllowList(webhookTargets);
     this.#mail = smtp === undefined ? undefined : new MailChannel(smtp, mailFrom);
   }

@@ -1,11 +1,14 @@
 import { formatTime } from '../../entry/rfc3339.js';
-import { turnsIn, type Audience, type Format, type Turn } from '../messages/notification.js';
+import { updatesIn, type MessageContext, type Format, type Update } from '../messages/notification.js';
 import { headingOf } from '../messages/text.js';
 
 /** An alert outlives a restart of the service, and ends by itself once its webhook is deleted. */
 const LIFETIME_MS = 15 * 60_000;
 
-function alertOf({ report, told = report, isResolved }: Turn, { webhook: { log }, link }: Audience): object {
+function alertOf(
+  { report, told = report, isResolved }: Update,
+  { webhook: { log }, link }: MessageContext,
+): object {
   const { id, node, resource, label, identifier, severity } = told;
   const { first, count, description, actions } = report;
   const alertname = label ?? identifier ?? 'ErrlogdIncident';
@@ -30,5 +33,6 @@ export const alertmanager: Format = {
   mostIncidents: 500,
   keepsAlerts: true,
   refreshMs: 60_000,
-  bodyOf: (news, audience) => JSON.stringify(turnsIn(news).map((turn) => alertOf(turn, audience))),
+  bodyOf: (notification, context) =>
+    JSON.stringify(updatesIn(notification).map((update) => alertOf(update, context))),
 };

@@ -1,24 +1,26 @@
 import { formatTime } from '../../entry/rfc3339.js';
 import type { Link } from '../messages/links.js';
-import type { Format, News, Turn } from '../messages/notification.js';
+import type { Format, Notification, Update } from '../messages/notification.js';
 
-function eventOf(news: News, link: Link): object {
+function eventOf(notification: Notification, link: Link): object {
   const now = formatTime(Date.now());
-  switch (news.type) {
+  switch (notification.type) {
     case 'entry': {
-      const { entry, truncated } = news;
+      const { entry, truncated } = notification;
       return { timestamp: entry.receivedAt, data: entry, truncated, link: link({ entry: entry.sequence }) };
     }
     case 'repeats': {
-      const { node, identifier, summary, count, sequence, lastSequence, until } = news.period;
+      const { node, identifier, summary, count, sequence, lastSequence, until } = notification.period;
       const data = { node, identifier, summary, count, sequence, lastSequence };
       return { timestamp: formatTime(until), data, link: link({ entry: lastSequence }) };
     }
     case 'gap':
-      return { timestamp: now, data: news.gap };
+      return { timestamp: now, data: notification.gap };
     case 'incidents': {
-      const list = (has: (turn: Turn) => boolean): object[] =>
-        news.turns.filter(has).map(({ report }) => ({ ...report, link: link({ incident: report.id }) }));
+      const list = (has: (update: Update) => boolean): object[] =>
+        notification.updates
+          .filter(has)
+          .map(({ report }) => ({ ...report, link: link({ incident: report.id }) }));
       const data = {
         opened: list(({ isOpened }) => isOpened),
         resolved: list(({ isResolved }) => isResolved),
@@ -30,6 +32,6 @@ function eventOf(news: News, link: Link): object {
 
 export const json: Format = {
   mostIncidents: 1000,
-  bodyOf: (news, { webhook: { log }, link, isTest }) =>
-    JSON.stringify({ type: news.type, ...eventOf(news, link), log, test: isTest }),
+  bodyOf: (notification, { webhook: { log }, link, isTest }) =>
+    JSON.stringify({ type: notification.type, ...eventOf(notification, link), log, test: isTest }),
 };

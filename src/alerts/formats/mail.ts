@@ -1,16 +1,16 @@
 import type { Format } from '../messages/notification.js';
 import { oneLine } from '../messages/shorten.js';
-import { itemsIn, storyOf, type Item, type Story } from '../messages/text.js';
+import { itemsIn, messageTextOf, type Item, type MessageText } from '../messages/text.js';
 import { escapeMarkup } from './markup.js';
 
 /** What the body of a message in this format holds, as JSON. */
-export interface Letter {
+export interface MailBody {
   subject: string;
   text: string;
   html: string;
 }
 
-const ROOM = { detailed: 20, listed: 1000 };
+const ITEM_LIMITS = { detailed: 20, listed: 1000 };
 const LONGEST_SUBJECT = 250;
 const ACTIONS = 'Recommended actions:';
 
@@ -19,7 +19,7 @@ function itemText({ heading, lines, actions, link }: Item): string {
   return [heading, ...lines, ...advice, ...(link ? [link] : [])].join('\n  ');
 }
 
-function textOf({ sections }: Story): string {
+function textOf({ sections }: MessageText): string {
   const paragraphs = sections.flatMap((section) => [section.title, ...itemsIn(section).map(itemText)]);
   return `${paragraphs.filter(Boolean).join('\n\n')}\n`;
 }
@@ -35,7 +35,7 @@ function itemHtml({ heading, lines, actions, link }: Item): string {
   return `${paragraph}${element('p', ACTIONS)}<ul>${actions.map((action) => element('li', action)).join('')}</ul>`;
 }
 
-function htmlOf({ sections }: Story): string {
+function htmlOf({ sections }: MessageText): string {
   const blocks = sections.flatMap((section) => [
     ...(section.title ? [element('h3', section.title)] : []),
     ...itemsIn(section).map(itemHtml),
@@ -44,10 +44,10 @@ function htmlOf({ sections }: Story): string {
 }
 
 export const mail: Format = {
-  bodyOf(news, audience) {
-    const story = storyOf(news, ROOM, audience);
+  bodyOf(notification, context) {
+    const content = messageTextOf(notification, ITEM_LIMITS, context);
     // A mail program would decode what follows "=?", and show other text than the entry has.
-    const subject = oneLine(story.subject, LONGEST_SUBJECT).replaceAll('=?', '=\u200b?');
-    return JSON.stringify({ subject, text: textOf(story), html: htmlOf(story) } satisfies Letter);
+    const subject = oneLine(content.subject, LONGEST_SUBJECT).replaceAll('=?', '=\u200b?');
+    return JSON.stringify({ subject, text: textOf(content), html: htmlOf(content) } satisfies MailBody);
   },
 };

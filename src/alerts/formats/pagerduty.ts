@@ -1,5 +1,5 @@
 import type { Severity } from '../../entry/severity.js';
-import { turnsIn, type Audience, type Format, type Turn } from '../messages/notification.js';
+import { updatesIn, type MessageContext, type Format, type Update } from '../messages/notification.js';
 import { headingOf } from '../messages/text.js';
 
 const SEVERITIES: Partial<Record<Severity, string>> = {
@@ -10,7 +10,7 @@ const SEVERITIES: Partial<Record<Severity, string>> = {
   warning: 'warning',
 };
 
-function eventOf({ report, isResolved }: Turn, { webhook, link }: Audience): object {
+function eventOf({ report, isResolved }: Update, { webhook, link }: MessageContext): object {
   const { id, node, resource, label, identifier, severity, first, last, count, description, actions } =
     report;
   const { log, routingKey } = webhook;
@@ -40,5 +40,6 @@ function eventOf({ report, isResolved }: Turn, { webhook, link }: Audience): obj
 export const pagerduty: Format = {
   mostIncidents: 1,
   keepsAlerts: true,
-  bodyOf: (news, audience) => JSON.stringify(turnsIn(news).map((turn) => eventOf(turn, audience))[0]),
+  bodyOf: (notification, context) =>
+    JSON.stringify(updatesIn(notification).map((update) => eventOf(update, context))[0]),
 };

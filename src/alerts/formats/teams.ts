@@ -1,5 +1,5 @@
 import type { Format } from '../messages/notification.js';
-import { itemsIn, storyOf, type Item, type Story } from '../messages/text.js';
+import { itemsIn, messageTextOf, type Item, type MessageText } from '../messages/text.js';
 
 /** Teams takes about 28 KB, and a workflow accepts a larger card only to drop it later. */
 const MOST_BYTES = 24_000;
@@ -7,8 +7,8 @@ const MOST_LISTED = 10;
 
 /** Unlike a TextBlock, a TextRun is not read as Markdown. It still expands {{DATE()}} and mentions. */
 function paragraph(text: string, style: object = {}, spacing = 'none'): object {
-  const inert = text.replace(/[<{]/g, '$&\u200b');
-  return { type: 'RichTextBlock', spacing, inlines: [{ type: 'TextRun', text: inert, ...style }] };
+  const escaped = text.replace(/[<{]/g, '$&\u200b');
+  return { type: 'RichTextBlock', spacing, inlines: [{ type: 'TextRun', text: escaped, ...style }] };
 }
 
 function blocksOf({ heading, lines, actions, link }: Item): object[] {
@@ -19,7 +19,7 @@ function blocksOf({ heading, lines, actions, link }: Item): object[] {
   ];
 }
 
-function cardOf({ subject, hasHeadline, sections }: Story): string {
+function cardOf({ subject, hasHeadline, sections }: MessageText): string {
   const body = [
     ...(hasHeadline ? [paragraph(subject, { weight: 'bolder', size: 'medium' })] : []),
     ...sections.flatMap((section) => [
@@ -40,9 +40,9 @@ function cardOf({ subject, hasHeadline, sections }: Story): string {
 }
 
 export const teams: Format = {
-  bodyOf(news, audience) {
+  bodyOf(notification, context) {
     for (let listed = MOST_LISTED; ; listed >>= 1) {
-      const card = cardOf(storyOf(news, { detailed: 3, listed }, audience));
+      const card = cardOf(messageTextOf(notification, { detailed: 3, listed }, context));
       if (listed === 0 || Buffer.byteLength(card) <= MOST_BYTES) return card;
     }
   },

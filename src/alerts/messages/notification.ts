@@ -3,7 +3,7 @@ import type { Link } from './links.js';
 import type { QuietPeriod, Report, Webhook } from '../records.js';
 
 /** What has happened to one incident. One that came and went before anyone was told is both. */
-export interface Turn {
+export interface Update {
   report: Report;
   /** As it was first told, if it was. */
   told?: Report | undefined;
@@ -12,21 +12,21 @@ export interface Turn {
 }
 
 /** What a webhook has to tell, in no format yet. */
-export type News =
+export type Notification =
   | { type: 'entry'; entry: Entry; truncated?: true }
   | { type: 'repeats'; period: QuietPeriod }
   | { type: 'gap'; gap: { from: number; to: number } }
-  | { type: 'incidents'; turns: Turn[] };
+  | { type: 'incidents'; updates: Update[] };
 
-export interface Audience {
+export interface MessageContext {
   webhook: Webhook;
   link: Link;
   isTest?: true;
 }
 
-/** One way to word the news. */
+/** One way to write a notification as a message body. */
 export interface Format {
-  bodyOf(news: News, audience: Audience): string;
+  bodyOf(notification: Notification, context: MessageContext): string;
   /** How many incidents share a message. Without it, all of a group. */
   mostIncidents?: number;
   /** The receiver keeps an alert open until it is told otherwise, so it takes only incidents. */
@@ -35,6 +35,6 @@ export interface Format {
   refreshMs?: number;
 }
 
-export function turnsIn(news: News): Turn[] {
-  return news.type === 'incidents' ? news.turns : [];
+export function updatesIn(notification: Notification): Update[] {
+  return notification.type === 'incidents' ? notification.updates : [];
 }

@@ -2,8 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { formatTime } from '../../entry/rfc3339.js';
 import type { Message } from '../delivery/channel.js';
 import { FORMATS } from '../formats/table.js';
-import { audienceOf, messageFor } from './messages.js';
-import type { Audience, News } from './notification.js';
+import { contextOf, messageFor } from './messages.js';
+import type { MessageContext, Notification } from './notification.js';
 import type { Report, Webhook } from '../records.js';
 
 const ABOUT = { severity: 'warning', node: 'errlogd', resource: 'webhook', label: 'ERRLOGD_TEST' } as const;
@@ -11,13 +11,13 @@ const TEXT = 'This is a test of an alert. Nothing has failed.';
 
 /** A test message and, for a receiver that would keep it open, the one that ends it. */
 export function samplesFor(webhook: Webhook, consoleUrl: string | undefined): [Message, Message?] {
-  const { link } = audienceOf(webhook, consoleUrl);
+  const { link } = contextOf(webhook, consoleUrl);
   // The console has no such entry or incident.
-  const audience: Audience = { webhook, link: () => link({}), isTest: true };
+  const context: MessageContext = { webhook, link: () => link({}), isTest: true };
   const id = `test_${randomBytes(6).toString('hex')}`;
   const now = formatTime(Date.now());
-  const sample = (name: string, news: News): Message => ({
-    ...messageFor(audience, name, news),
+  const sample = (name: string, notification: Notification): Message => ({
+    ...messageFor(context, name, notification),
     wantsReply: true,
   });
   if (webhook.on !== 'incidents') {
@@ -33,10 +33,10 @@ export function samplesFor(webhook: Webhook, consoleUrl: string | undefined): [M
   }
   const times = { count: 1, first: now, last: now, lastSequence: 0 };
   const report: Report = { id, state: 'open', ...ABOUT, summary: TEXT, ...times, silenced: false };
-  const turn = (isResolved: boolean): News => ({
+  const update = (isResolved: boolean): Notification => ({
     type: 'incidents',
-    turns: [{ report, isOpened: !isResolved, isResolved }],
+    updates: [{ report, isOpened: !isResolved, isResolved }],
   });
-  const opening = sample(id, turn(false));
-  return FORMATS[webhook.format].keepsAlerts ? [opening, sample(`${id}_end`, turn(true))] : [opening];
+  const opening = sample(id, update(false));
+  return FORMATS[webhook.format].keepsAlerts ? [opening, sample(`${id}_end`, update(true))] : [opening];
 }

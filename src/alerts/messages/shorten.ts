@@ -1,6 +1,6 @@
 import type { Entry } from '../../entry/entry.js';
 
-/** What says which error it was, and where. */
+/** The fields that name the error and its place. */
 const NAMING = ['label', 'identifier', 'node', 'resource', 'description'] as const;
 const MOST_ATTRIBUTES = 20;
 
@@ -8,7 +8,7 @@ function cut(text: string, length: number): string {
   return text.length > length ? `${text.slice(0, length).toWellFormed()}…` : text;
 }
 
-/** With nothing that starts a line, steers a terminal or turns the text around. */
+/** Replaces control characters, line breaks and bidirectional overrides, and cuts to `length`. */
 export function oneLine(text: string, length: number): string {
   const flat = text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]+/gu, ' ');
   return cut(flat.trim(), length).toWellFormed();
@@ -35,7 +35,7 @@ function bare(entry: Entry): Entry {
   return entry.decoded ? { ...short, decoded: { summary: entry.decoded.summary } } : short;
 }
 
-/** Ever smaller versions of an entry. Each keeps the sequence number, by which the whole can be fetched. */
+/** Smaller versions of an entry, largest first. Each keeps the sequence number, by which the whole can be fetched. */
 export function shorterFormsOf(entry: Entry): Entry[] {
   return [withShortTexts(entry), bare(entry)];
 }

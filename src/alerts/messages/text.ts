@@ -1,12 +1,12 @@
 import type { Entry } from '../../entry/entry.js';
-import type { Audience, News, Turn } from './notification.js';
+import type { MessageContext, Notification, Update } from './notification.js';
 import type { Advice, Report } from '../records.js';
 import { oneLine } from './shorten.js';
 
-/** The news in words, for the formats that people read. Every text is one line, and none is escaped yet. */
-export interface Story {
+/** A notification in words, for the formats that people read. Every text is one line, and none is escaped yet. */
+export interface MessageText {
   subject: string;
-  /** Says more than its one item does. */
+  /** Whether to show the subject above the items. With one item it would only repeat it. */
   hasHeadline: boolean;
   sections: Section[];
 }
@@ -14,7 +14,7 @@ export interface Story {
 export interface Section {
   title?: string | undefined;
   items: Item[];
-  /** Accounts for the items that there was no room for. */
+  /** Counts the items that were left out. */
   rest?: Item | undefined;
 }
 
@@ -26,7 +26,7 @@ export interface Item {
 }
 
 /** In each section: how many incidents are told in full, and how many are named at all. */
-export interface Room {
+export interface ItemLimits {
   detailed: number;
   listed: number;
 }
@@ -34,7 +34,7 @@ export interface Room {
 const NAME_LENGTH = 100;
 const SENTENCE_LENGTH = 300;
 const MOST_ACTIONS = 10;
-const MOST_TALLIED = 10;
+const MOST_COUNTED = 10;
 
 const ENDINGS = {
   person: 'resolved',
@@ -78,19 +78,19 @@ function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-function onHosts(turns: Turn[]): string {
-  const { size } = new Set(turns.flatMap(({ report }) => report.node ?? []));
+function onHosts(updates: Update[]): string {
+  const { size } = new Set(updates.flatMap(({ report }) => report.node ?? []));
   return size > 0 ? ` on ${counted(size, 'host')}` : '';
 }
 
-function tally(turns: Turn[], nameOf: (report: Report) => string | undefined): string {
+function countsBy(updates: Update[], nameOf: (report: Report) => string | undefined): string {
   const counts = new Map<string, number>();
-  for (const { report } of turns) {
+  for (const { report } of updates) {
     const name = oneLine(nameOf(report) ?? 'unnamed', 40);
     counts.set(name, (counts.get(name) ?? 0) + 1);
   }
-  const largest = [...counts].sort(([, a], [, b]) => b - a).slice(0, MOST_TALLIED);
-  const others = largest.reduce((left, [, count]) => left - count, turns.length);
+  const largest = [...counts].sort(([, a], [, b]) => b - a).slice(0, MOST_COUNTED);
+  const others = largest.reduce((left, [, count]) => left - count, updates.length);
   return [...largest, ...(others > 0 ? [['others', others]] : [])]
     .map(([name, count]) => `${name} (${count})`)
     .join(', ');
@@ -101,7 +101,11 @@ function endingOf({ resolution, resolvedBy }: Report): string {
   return resolution ? ENDINGS[resolution] : 'cleared or merged';
 }
 
-function incidentItem({ report, isOpened, isResolved }: Turn, isDetailed: boolean, { link }: Audience): Item {
+function incidentItem(
+  { report, isOpened, isResolved }: Update,
+  isDetailed: boolean,
+  { link }: MessageContext,
+): Item {
   const { id, severity, count, first, last, description, actions = [] } = report;
   const when = count === 1 ? `Once, at ${first}` : `${count} times, from ${first} to ${last}`;
   return {
@@ -112,31 +116,36 @@ function incidentItem({ report, isOpened, isResolved }: Turn, isDetailed: boolea
   };
 }
 
-function sectionOf(title: string | undefined, turns: Turn[], room: Room, audience: Audience): Section {
-  const items = turns
-    .slice(0, room.listed)
-    .map((turn, index) => incidentItem(turn, index < room.detailed, audience));
-  const left = turns.slice(room.listed);
+function sectionOf(
+  title: string | undefined,
+  updates: Update[],
+  limits: ItemLimits,
+  context: MessageContext,
+): Section {
+  const items = updates
+    .slice(0, limits.listed)
+    .map((update, index) => incidentItem(update, index < limits.detailed, context));
+  const left = updates.slice(limits.listed);
   if (left.length === 0) return { title, items };
   const lines = [
-    `By error: ${tally(left, ({ label, identifier, summary }) => label ?? identifier ?? summary)}`,
-    `By host: ${tally(left, ({ node }) => node)}`,
+    `By error: ${countsBy(left, ({ label, identifier, summary }) => label ?? identifier ?? summary)}`,
+    `By host: ${countsBy(left, ({ node }) => node)}`,
   ];
   const heading = `And ${left.length} more${onHosts(left)}`;
-  return { title, items, rest: { heading, lines, actions: [], link: audience.link({}) } };
+  return { title, items, rest: { heading, lines, actions: [], link: context.link({}) } };
 }
 
-function incidentsStory(turns: Turn[], room: Room, audience: Audience): Story {
+function incidentsText(updates: Update[], limits: ItemLimits, context: MessageContext): MessageText {
   const groups = Object.entries({
-    Opened: turns.filter(({ isResolved }) => !isResolved),
-    'Opened and resolved': turns.filter(({ isOpened, isResolved }) => isOpened && isResolved),
-    Resolved: turns.filter(({ isOpened }) => !isOpened),
+    Opened: updates.filter(({ isResolved }) => !isResolved),
+    'Opened and resolved': updates.filter(({ isOpened, isResolved }) => isOpened && isResolved),
+    Resolved: updates.filter(({ isOpened }) => !isOpened),
   }).filter(([, group]) => group.length > 0);
   const [title = '', [worst] = []] = groups[0] ?? [];
   const example = worst ? `[${worst.report.severity}] ${headingOf(worst.report)}` : '';
-  if (turns.length === 1) {
+  if (updates.length === 1) {
     const isOpen = !worst?.isResolved;
-    const sections = [sectionOf(isOpen ? undefined : title, turns, room, audience)];
+    const sections = [sectionOf(isOpen ? undefined : title, updates, limits, context)];
     return { subject: isOpen ? example : `${title}: ${example}`, hasHeadline: false, sections };
   }
   const totals = groups.map(
@@ -145,16 +154,16 @@ function incidentsStory(turns: Turn[], room: Room, audience: Audience): Story {
   return {
     subject: `${totals.join(', ')}: ${example}`,
     hasHeadline: true,
-    sections: groups.map(([name, group]) => sectionOf(`${name} (${group.length})`, group, room, audience)),
+    sections: groups.map(([name, group]) => sectionOf(`${name} (${group.length})`, group, limits, context)),
   };
 }
 
-function single(subject: string, item: Partial<Item>): Story {
+function single(subject: string, item: Partial<Item>): MessageText {
   const items = [{ heading: subject, lines: [], actions: [], link: undefined, ...item }];
   return { subject, hasHeadline: false, sections: [{ items }] };
 }
 
-function entryStory(entry: Entry, { link }: Audience): Story {
+function entryText(entry: Entry, { link }: MessageContext): MessageText {
   const { severity, node, sequence, timestamp, decoded } = entry;
   const about = [`[${severity}]`, names(node), ...sentence(titleOf(entry))].filter(Boolean).join(' ');
   return single(about, {
@@ -165,23 +174,27 @@ function entryStory(entry: Entry, { link }: Audience): Story {
   });
 }
 
-export function storyOf(news: News, room: Room, audience: Audience): Story {
-  switch (news.type) {
+export function messageTextOf(
+  notification: Notification,
+  limits: ItemLimits,
+  context: MessageContext,
+): MessageText {
+  switch (notification.type) {
     case 'incidents':
-      return incidentsStory(news.turns, room, audience);
+      return incidentsText(notification.updates, limits, context);
     case 'entry':
-      return entryStory(news.entry, audience);
+      return entryText(notification.entry, context);
     case 'repeats': {
-      const { node, title, summary, sequence, count, lastSequence } = news.period;
+      const { node, title, summary, sequence, count, lastSequence } = notification.period;
       const about = [names(node), ...sentence(title)].filter(Boolean).join(' ');
       return single(`${about} came ${counted(count, 'more time')} after entry ${sequence}`, {
         lines: sentence(summary),
-        link: audience.link({ entry: lastSequence }),
+        link: context.link({ entry: lastSequence }),
       });
     }
     case 'gap': {
-      const { from, to } = news.gap;
-      const { log } = audience.webhook;
+      const { from, to } = notification.gap;
+      const { log } = context.webhook;
       return single(
         `Entries ${from} to ${to} of log ${log} were removed before this webhook had read them`,
         {},

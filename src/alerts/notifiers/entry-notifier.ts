@@ -5,10 +5,10 @@ import { LogError } from '../../entry/status.js';
 import type { Delivery } from '../../log/source.js';
 import { entryMessage, gapMessage, repeatsMessage } from '../messages/messages.js';
 import type { Webhook } from '../records.js';
-import type { Surroundings } from '../delivery/sender.js';
+import type { Services } from '../delivery/sender.js';
 import { isStale } from '../settings.js';
 import { titleOf } from '../messages/text.js';
-import { Teller } from './notifier.js';
+import { Notifier } from './notifier.js';
 
 /** They are all saved with every step. Past this, the oldest ends early. */
 const MOST_QUIET_PERIODS = 1000;
@@ -27,15 +27,15 @@ function repeatKeyOf({ node, identifier, label, resource, description }: Entry):
 }
 
 /** Delivers one webhook's entries in order. Progress is saved after each call, so a crash repeats at most one. */
-class Courier extends Teller {
+class EntryNotifier extends Notifier {
   protected async round(): Promise<void> {
     const delivery = await this.#wait();
     if (!delivery) {
       await this.#endQuietPeriods(Date.now());
       return;
     }
-    if (delivery.gap) await this.sender.send(gapMessage(this.audience, delivery.gap));
-    const wasSilenced = await this.around.fleet.silencer(this.webhook.log);
+    if (delivery.gap) await this.sender.send(gapMessage(this.context, delivery.gap));
+    const wasSilenced = await this.services.fleet.silencer(this.webhook.log);
     for (const entry of entriesOf(delivery.batch))
       if (!isStale(entry, this.webhook) && !wasSilenced(entry)) await this.#handle(entry);
     this.progress.position = delivery.position;
@@ -45,7 +45,7 @@ class Courier extends Teller {
   /** The next delivery, or undefined if a quiet period ends first. */
   async #wait(): Promise<Delivery | undefined> {
     const { log, filter } = this.webhook;
-    const cursor = this.around.logs.cursor(log, filter, 'forward');
+    const cursor = this.services.logs.cursor(log, filter, 'forward');
     cursor.moveTo({ gapAfter: this.progress.position });
     const due = this.progress.quiet[0]?.until;
     const delay = due === undefined ? undefined : Math.max(due - Date.now(), SHORTEST_WAIT_MS);
@@ -78,7 +78,7 @@ class Courier extends Teller {
       period.lastSequence = progress.position = sequence;
       return;
     }
-    await this.sender.send(entryMessage(this.audience, entry));
+    await this.sender.send(entryMessage(this.context, entry));
     progress.position = sequence;
     if (quietMs > 0) {
       const about = {
@@ -106,13 +106,17 @@ class Courier extends Teller {
       period && (period.until <= now || quiet.length > MOST_QUIET_PERIODS);
       period = quiet[0]
     ) {
-      if (period.count > 0) await this.sender.send(repeatsMessage(this.audience, period));
+      if (period.count > 0) await this.sender.send(repeatsMessage(this.context, period));
       quiet.shift();
       if (period.count > 0) await this.sender.save();
     }
   }
 }
 
-export async function deliver(webhook: Webhook, around: Surroundings, signal: AbortSignal): Promise<void> {
-  await new Courier(webhook, await around.records.progressOf(webhook), around, signal).run();
+export async function notifyOfEntries(
+  webhook: Webhook,
+  services: Services,
+  signal: AbortSignal,
+): Promise<void> {
+  await new EntryNotifier(webhook, await services.records.progressOf(webhook), services, signal).run();
 }

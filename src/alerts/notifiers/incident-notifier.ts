@@ -5,14 +5,14 @@ import { LogError } from '../../entry/status.js';
 import type { Standing } from '../../fleet/standing.js';
 import { pause } from '../../runtime/pause.js';
 import { FORMATS } from '../formats/table.js';
-import { Dues, type Incidents } from './outbox.js';
+import { Outbox, type Incidents } from './outbox.js';
 import { incidentsMessage } from '../messages/messages.js';
-import type { Turn } from '../messages/notification.js';
+import type { Update } from '../messages/notification.js';
 import type { Advice, Webhook } from '../records.js';
-import type { Surroundings } from '../delivery/sender.js';
+import type { Services } from '../delivery/sender.js';
 import { filterOf, isStale } from '../settings.js';
 import { adviceIn } from '../messages/text.js';
-import { Teller } from './notifier.js';
+import { Notifier } from './notifier.js';
 
 /** Incidents also change with no write: by idleness, by a silence's end, or on another instance. */
 const ROUND_MS = 1000;
@@ -21,7 +21,7 @@ const STEP = 1000;
 /** A dropped log has no incidents, so what was told of it is resolved. */
 const NO_INCIDENTS: Incidents = { incident: () => undefined, incidentOf: () => undefined };
 
-function worstFirst({ report: a }: Turn, { report: b }: Turn): number {
+function worstFirst({ report: a }: Update, { report: b }: Update): number {
   return SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity) || a.lastSequence - b.lastSequence;
 }
 
@@ -33,13 +33,13 @@ function isMissingLog(error: unknown): error is LogError {
  * Tells one webhook's incidents. It reads the log like any webhook, but only as far as incidents have been made of
  * it. What it owes is saved with its position, and again after each message, so a crash repeats at most one.
  */
-class Herald extends Teller {
-  readonly #dues: Dues;
+class IncidentNotifier extends Notifier {
+  readonly #outbox: Outbox;
   #refreshedAt = -Infinity;
 
-  constructor(dues: Dues, ...rest: ConstructorParameters<typeof Teller>) {
+  constructor(outbox: Outbox, ...rest: ConstructorParameters<typeof Notifier>) {
     super(...rest);
-    this.#dues = dues;
+    this.#outbox = outbox;
   }
 
   protected async round(): Promise<void> {
@@ -52,7 +52,7 @@ class Herald extends Teller {
 
   async #catchUp(): Promise<Incidents> {
     try {
-      const standing = await this.around.fleet.standing(this.webhook.log);
+      const standing = await this.services.fleet.standing(this.webhook.log);
       await this.#read(standing);
       return standing;
     } catch (error) {
@@ -63,7 +63,7 @@ class Herald extends Teller {
 
   async #read(standing: Standing): Promise<void> {
     const { log } = this.webhook;
-    const { logs, fleet } = this.around;
+    const { logs, fleet } = this.services;
     const progress = this.progress;
     const end = standing.position;
     const request = { filter: filterOf(this.webhook), direction: 'forward', limit: STEP } as const;
@@ -74,22 +74,23 @@ class Herald extends Teller {
       if (sequences.length === 0) continue;
       const isSilenced = await fleet.silencer(log);
       for await (const entry of this.#load(sequences))
-        if (!isStale(entry, this.webhook)) this.#dues.notice(entry, isSilenced(entry), standing);
+        if (!isStale(entry, this.webhook)) this.#outbox.notice(entry, isSilenced(entry), standing);
       await this.#save();
     }
   }
 
   async #tellWhenDue(standing: Incidents): Promise<void> {
-    const turns = this.#dues.review(standing);
+    const updates = this.#outbox.review(standing);
     const progress = this.progress;
     const { groupEndsAt } = progress;
     const latest = Date.now() + (this.webhook.groupWaitMs ?? 0);
-    progress.groupEndsAt = turns.length > 0 ? Math.min(groupEndsAt ?? Infinity, latest) : undefined;
-    if (this.#dues.hasChanges || progress.groupEndsAt !== groupEndsAt) await this.#save();
+    progress.groupEndsAt = updates.length > 0 ? Math.min(groupEndsAt ?? Infinity, latest) : undefined;
+    if (this.#outbox.hasChanges || progress.groupEndsAt !== groupEndsAt) await this.#save();
     if ((progress.groupEndsAt ?? Infinity) > Date.now()) return;
-    for await (const entry of this.#load(this.#dues.entriesBehind(turns))) this.#dues.follow(entry, standing);
-    await this.#send(this.#dues.review(standing).sort(worstFirst), async (sent, isLast) => {
-      this.#dues.settle(sent);
+    for await (const entry of this.#load(this.#outbox.entriesBehind(updates)))
+      this.#outbox.follow(entry, standing);
+    await this.#send(this.#outbox.review(standing).sort(worstFirst), async (sent, isLast) => {
+      this.#outbox.markSent(sent);
       progress.messages = (progress.messages ?? 0) + 1;
       if (isLast) progress.groupEndsAt = undefined;
       await this.#save();
@@ -100,33 +101,36 @@ class Herald extends Teller {
     const { refreshMs } = FORMATS[this.webhook.format];
     if (refreshMs === undefined || Math.abs(Date.now() - this.#refreshedAt) < refreshMs) return;
     this.#refreshedAt = Date.now();
-    await this.#send(this.#dues.open(standing), () => this.#save());
+    await this.#send(this.#outbox.open(standing), () => this.#save());
   }
 
   /** In as few messages as the format allows. */
-  async #send(turns: Turn[], onSent: (turns: Turn[], isLast: boolean) => Promise<void>): Promise<void> {
-    const { mostIncidents = turns.length } = FORMATS[this.webhook.format];
-    for (let start = 0; start < turns.length; start += mostIncidents) {
-      const some = await this.#withAdvice(turns.slice(start, start + mostIncidents));
-      await this.sender.send(incidentsMessage(this.audience, this.progress.messages ?? 0, some));
-      await onSent(some, start + mostIncidents >= turns.length);
+  async #send(
+    updates: Update[],
+    onSent: (updates: Update[], isLast: boolean) => Promise<void>,
+  ): Promise<void> {
+    const { mostIncidents = updates.length } = FORMATS[this.webhook.format];
+    for (let start = 0; start < updates.length; start += mostIncidents) {
+      const some = await this.#withAdvice(updates.slice(start, start + mostIncidents));
+      await this.sender.send(incidentsMessage(this.context, this.progress.messages ?? 0, some));
+      await onSent(some, start + mostIncidents >= updates.length);
     }
   }
 
   /** Adds what each incident's latest entry says, or said when the incident was told. */
-  async #withAdvice(turns: Turn[]): Promise<Turn[]> {
-    const untold = turns.filter(({ told }) => !told).map(({ report }) => report.lastSequence);
+  async #withAdvice(updates: Update[]): Promise<Update[]> {
+    const untold = updates.filter(({ told }) => !told).map(({ report }) => report.lastSequence);
     const advice = new Map<number, Advice>();
     for await (const entry of this.#load(untold)) advice.set(entry.sequence, adviceIn(entry));
-    return turns.map((turn) => {
-      const { description, actions } = turn.told ?? advice.get(turn.report.lastSequence) ?? {};
-      return { ...turn, report: { ...turn.report, description, actions } };
+    return updates.map((update) => {
+      const { description, actions } = update.told ?? advice.get(update.report.lastSequence) ?? {};
+      return { ...update, report: { ...update.report, description, actions } };
     });
   }
 
   /** Leaves out those that are gone. */
   async *#load(sequences: number[]): AsyncGenerator<Entry, void> {
-    const cursor = this.around.logs.cursor(this.webhook.log, undefined, 'forward');
+    const cursor = this.services.logs.cursor(this.webhook.log, undefined, 'forward');
     try {
       for await (const batch of cursor.load(sequences)) {
         this.signal.throwIfAborted();
@@ -138,12 +142,22 @@ class Herald extends Teller {
   }
 
   #save(): Promise<void> {
-    this.progress.incidents = this.#dues.counts();
-    return this.sender.save(this.#dues.takeChanges());
+    this.progress.incidents = this.#outbox.counts();
+    return this.sender.save(this.#outbox.takeChanges());
   }
 }
 
-export async function announce(webhook: Webhook, around: Surroundings, signal: AbortSignal): Promise<void> {
-  const dues = new Dues(await around.records.trackedBy(webhook.id));
-  await new Herald(dues, webhook, await around.records.progressOf(webhook), around, signal).run();
+export async function notifyOfIncidents(
+  webhook: Webhook,
+  services: Services,
+  signal: AbortSignal,
+): Promise<void> {
+  const outbox = new Outbox(await services.records.trackedBy(webhook.id));
+  await new IncidentNotifier(
+    outbox,
+    webhook,
+    await services.records.progressOf(webhook),
+    services,
+    signal,
+  ).run();
 }

@@ -1,21 +1,21 @@
-import { audienceOf } from '../messages/messages.js';
-import type { Audience } from '../messages/notification.js';
+import { contextOf } from '../messages/messages.js';
+import type { MessageContext } from '../messages/notification.js';
 import type { Progress, Webhook } from '../records.js';
-import { Sender, type Surroundings } from '../delivery/sender.js';
+import { Sender, type Services } from '../delivery/sender.js';
 
-/** One webhook's turn on this instance: it decides what to tell, until `signal` is aborted. */
-export abstract class Teller {
-  protected readonly audience: Audience;
+/** Decides what one webhook tells, and has it sent, until `signal` is aborted. */
+export abstract class Notifier {
+  protected readonly context: MessageContext;
   protected readonly sender: Sender;
 
   constructor(
     protected readonly webhook: Webhook,
     protected readonly progress: Progress,
-    protected readonly around: Surroundings,
+    protected readonly services: Services,
     protected readonly signal: AbortSignal,
   ) {
-    this.audience = audienceOf(webhook, around.consoleUrl);
-    this.sender = new Sender(webhook, progress, around, signal);
+    this.context = contextOf(webhook, services.consoleUrl);
+    this.sender = new Sender(webhook, progress, services, signal);
   }
 
   async run(): Promise<void> {

@@ -1,14 +1,14 @@
 import type { Entry } from '../../entry/entry.js';
 import type { Standing } from '../../fleet/standing.js';
-import type { Turn } from '../messages/notification.js';
+import type { Update } from '../messages/notification.js';
 import type { Report, Tracked } from '../records.js';
 
 export type Incidents = Pick<Standing, 'incident' | 'incidentOf'>;
 
 type Stage = Tracked['stage'];
 
-/** What one webhook owes its receiver about each incident. It only decides, and neither sends nor saves. */
-export class Dues {
+/** What one webhook has told, or has still to tell, of each incident. It only decides, and neither sends nor saves. */
+export class Outbox {
   readonly #tracked: Map<string, Tracked>;
   readonly #changed = new Set<string>();
 
@@ -33,27 +33,27 @@ export class Dues {
   }
 
   /** Holds and releases by the silences, and gives what there is to tell. */
-  review(standing: Incidents): Turn[] {
-    const turns: Turn[] = [];
+  review(standing: Incidents): Update[] {
+    const updates: Update[] = [];
     for (const [id, { stage, report: known }] of this.#tracked) {
       const report = standing.incident(id) ?? { ...known, state: 'resolved' };
       const isResolved = report.state === 'resolved';
       if (stage === 'told') {
-        if (isResolved) turns.push({ report, told: known, isOpened: false, isResolved });
+        if (isResolved) updates.push({ report, told: known, isOpened: false, isResolved });
       } else if (isResolved && stage === 'held') {
         this.#drop(id);
       } else {
         const now = report.silenced && !isResolved ? 'held' : 'waiting';
         if (now !== stage) this.#set(now, report);
-        if (now === 'waiting') turns.push({ report, isOpened: true, isResolved });
+        if (now === 'waiting') updates.push({ report, isOpened: true, isResolved });
       }
     }
-    return turns;
+    return updates;
   }
 
   /** For each incident that has ended, the entry by which it was known. */
-  entriesBehind(turns: Turn[]): number[] {
-    return turns.flatMap(({ report, isResolved }) =>
+  entriesBehind(updates: Update[]): number[] {
+    return updates.flatMap(({ report, isResolved }) =>
       isResolved ? (this.#tracked.get(report.id)?.report.lastSequence ?? []) : [],
     );
   }
@@ -65,7 +65,7 @@ export class Dues {
   }
 
   /** Those that were told and are still open. */
-  open(standing: Incidents): Turn[] {
+  open(standing: Incidents): Update[] {
     return [...this.#tracked].flatMap(([id, { stage, report: told }]) => {
       const report = stage === 'told' ? standing.incident(id) : undefined;
       return report && report.state !== 'resolved'
@@ -75,8 +75,8 @@ export class Dues {
   }
 
   /** The receiver has taken these. */
-  settle(turns: Turn[]): void {
-    for (const { report, isResolved } of turns) {
+  markSent(updates: Update[]): void {
+    for (const { report, isResolved } of updates) {
       if (isResolved) this.#drop(report.id);
       else this.#set('told', report);
     }

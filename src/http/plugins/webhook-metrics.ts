@@ -4,13 +4,13 @@ import type { State, Webhooks } from '../../alerts/webhooks.js';
 /** Half of Prometheus's default time limit. A lag that takes longer to count is left out of the scrape. */
 const COUNTING_MS = 5000;
 
-interface Reading extends State {
+interface Snapshot extends State {
   id: string;
   lag: number | undefined;
 }
 
 /** Those that end in `_total` are counters. */
-const FIGURES: [name: string, help: string, valueOf: (reading: Reading) => number | undefined][] = [
+const FIGURES: [name: string, help: string, valueOf: (snapshot: Snapshot) => number | undefined][] = [
   ['lag_entries', 'Matching entries that are still to be delivered.', ({ lag }) => lag],
   ['waiting_incidents', 'Incidents that are still to be told.', ({ incidents }) => incidents?.waiting],
   ['consecutive_failures', 'Failed attempts since the last success.', ({ failures }) => failures],
@@ -20,15 +20,15 @@ const FIGURES: [name: string, help: string, valueOf: (reading: Reading) => numbe
   ['skipped_total', 'Messages that were given up as too large.', ({ skipped = 0 }) => skipped],
 ];
 
-async function readAll(webhooks: Webhooks): Promise<Reading[]> {
+async function readAll(webhooks: Webhooks): Promise<Snapshot[]> {
   const signal = AbortSignal.timeout(COUNTING_MS);
-  const readings: Reading[] = [];
+  const snapshots: Snapshot[] = [];
   for (const webhook of await webhooks.list()) {
     const state = await webhooks.stateOf(webhook);
     const lag = await webhooks.lagOf(webhook, state.position, signal).catch(() => undefined);
-    readings.push({ ...state, id: webhook.id, lag });
+    snapshots.push({ ...state, id: webhook.id, lag });
   }
-  return readings;
+  return snapshots;
 }
 
 /**
@@ -36,13 +36,13 @@ async function readAll(webhooks: Webhooks): Promise<Reading[]> {
  * secret and any reader can see these.
  */
 export function observeWebhooks(registry: Registry, webhooks: Webhooks): void {
-  // A scrape collects all its metrics at once, and they share one reading.
-  let reading: Promise<Reading[]> | undefined;
-  const read = (): Promise<Reading[]> =>
-    (reading ??= readAll(webhooks)
+  // A scrape collects all its metrics at once, and they share one snapshot.
+  let snapshot: Promise<Snapshot[]> | undefined;
+  const read = (): Promise<Snapshot[]> =>
+    (snapshot ??= readAll(webhooks)
       // The other figures matter most when the store is down.
       .catch(() => [])
-      .finally(() => (reading = undefined)));
+      .finally(() => (snapshot = undefined)));
 
   for (const [name, help, valueOf] of FIGURES) {
     const settings = {
@@ -51,9 +51,9 @@ export function observeWebhooks(registry: Registry, webhooks: Webhooks): void {
       labelNames: ['webhook'],
       registers: [registry],
       async collect(): Promise<void> {
-        const readings = await read();
+        const snapshots = await read();
         metric.reset();
-        for (const one of readings) {
+        for (const one of snapshots) {
           const value = valueOf(one);
           if (value !== undefined) metric.inc({ webhook: one.id }, value);
         }

@@ -1,5 +1,5 @@
 import Type from 'typebox';
-import { BODY_FORMATS, SUBJECTS } from '../../alerts/records.js';
+import { BODY_FORMATS, TOPICS } from '../../alerts/records.js';
 import { Time } from './entry.js';
 import { sequenceNumber } from './parameters.js';
 
@@ -10,7 +10,7 @@ export const SETTINGS = {
       'An http or https URL to POST to, or mailto: and one address. --webhook-allow must permit it.',
   }),
   on: Type.Optional(
-    Type.Enum(SUBJECTS, {
+    Type.Enum(TOPICS, {
       description: 'What to tell. By default entries, but incidents for pagerduty and alertmanager.',
     }),
   ),
@@ -46,7 +46,7 @@ export const SETTINGS = {
   ),
 };
 
-const mishap = (
+const recordedError = (
   description: string,
 ): Type.TOptional<Type.TObject<{ at: typeof Time; message: Type.TString }>> =>
   Type.Optional(Type.Object({ at: Time, message: Type.String() }, { description }));
@@ -55,7 +55,7 @@ export const Status = Type.Object(
   {
     id: Type.String(),
     url: Type.String(),
-    on: Type.Enum(SUBJECTS),
+    on: Type.Enum(TOPICS),
     log: Type.String(),
     match: Type.Optional(Type.String()),
     format: Type.Enum(BODY_FORMATS),
@@ -77,12 +77,12 @@ export const Status = Type.Object(
     ),
     failures: Type.Integer({ description: 'Failed attempts since the last success.' }),
     lastDeliveryAt: Type.Optional(Time),
-    lastError: mishap('The last attempt that failed.'),
+    lastError: recordedError('The last attempt that failed.'),
     retryAt: Type.Optional(Time),
-    disabled: mishap('Present while no calls are made. POST /webhooks/{id}/enable ends that.'),
+    disabled: recordedError('Present while no calls are made. POST /webhooks/{id}/enable ends that.'),
     truncated: Type.Integer({ description: 'Messages that the receiver took only when they were cut down.' }),
     skipped: Type.Integer({ description: 'Messages that were too large for it even then.' }),
-    lastSkipped: mishap('The last of those.'),
+    lastSkipped: recordedError('The last of those.'),
   },
   {
     description: 'A webhook and how it is doing.',
