@@ -1,5 +1,5 @@
 import type { Decoded } from '../entry/decoded.js';
-import type { Layout, Reading, Span } from './layout.js';
+import type { Layout, LayoutResult, Span } from './layout.js';
 import { coreDump, failedCoreDump } from './layouts/core-dump.js';
 import { disk } from './layouts/disk.js';
 import { jfs2 } from './layouts/jfs2.js';
@@ -20,7 +20,7 @@ const LAYOUTS: [label: RegExp, layout: Layout][] = [
   [/^J2_FSCK_REQUIRED$/, jfs2],
 ];
 
-/** Most labels have no layout, and one test says so. */
+/** Most labels have no layout. This rejects them with one test instead of one for each layout. */
 const ANY_LABEL = new RegExp(LAYOUTS.map(([label]) => label.source).join('|'));
 
 interface Explainable {
@@ -37,7 +37,7 @@ function layoutOf(label: string | undefined): Layout | undefined {
   return LAYOUTS.find(([pattern]) => pattern.test(label))?.[1];
 }
 
-function read({ label, detail }: Explainable): Reading | undefined {
+function read({ label, detail }: Explainable): LayoutResult | undefined {
   return detail ? layoutOf(label)?.(detail) : undefined;
 }
 
@@ -45,20 +45,22 @@ export function hasLayout(label: string | undefined): boolean {
   return layoutOf(label) !== undefined;
 }
 
-/** What the entry's detail means, or nothing if that would take a guess. */
+/** Returns undefined if the label has no layout, or the data does not fit it. */
 export function decode(entry: Explainable): Decoded | undefined {
-  const reading = read(entry);
-  if (!reading) return undefined;
-  const decoded: Partial<Record<keyof Decoded, string>> = { summary: reading.summary };
-  for (const { key, value } of reading.facts) decoded[key] = value;
+  const result = read(entry);
+  if (!result) return undefined;
+  const decoded: Partial<Record<keyof Decoded, string>> = { summary: result.summary };
+  for (const { key, value } of result.values) decoded[key] = value;
   return decoded as Decoded;
 }
 
 /**
- * Where in `detail` each fact was read, in the order of the text. No two ranges overlap. `summary` and
+ * Where in `detail` each value was read, in the order of the text. No two ranges overlap. `summary` and
  * `suspect` follow from the other keys, and have none.
  */
 export function evidenceOf(entry: Explainable): Evidence[] {
-  const facts = read(entry)?.facts ?? [];
-  return facts.flatMap(({ key, span }) => (span ? [{ key, ...span }] : [])).sort((a, b) => a.start - b.start);
+  const values = read(entry)?.values ?? [];
+  return values
+    .flatMap(({ key, span }) => (span ? [{ key, ...span }] : []))
+    .sort((a, b) => a.start - b.start);
 }

@@ -16,10 +16,10 @@ export interface Field {
   span: Span;
 }
 
-/** No value that is decoded is longer than a file's name. */
+/** The longest file name on AIX. Longer values are not decoded. */
 const LONGEST_VALUE = 255;
 
-/** What `value`, which starts with `^`, matches at the first character after `from` that is not blank. */
+/** Skips blanks from `from`, and matches `value` there. `value` must start with `^`. */
 export function valueAt(detail: string, from: number, value: RegExp): Field | undefined {
   const start = skipBlanks(detail, from);
   const text = value.exec(detail.slice(start, start + LONGEST_VALUE + 1))?.[0];
@@ -27,7 +27,7 @@ export function valueAt(detail: string, from: number, value: RegExp): Field | un
   return { text, span: { start, end: start + text.length } };
 }
 
-/** Digits that more digits follow are the first group of a hex dump. */
+/** A number with more digits after it on its line is refused: it is the start of a hex dump. */
 const DECIMAL = /^\d{1,20}(?=$|#01[125]|\s)(?![ \t]+\d)/;
 
 export function decimalField(detail: string, name: RegExp): Field | undefined {
@@ -35,5 +35,5 @@ export function decimalField(detail: string, name: RegExp): Field | undefined {
   return from === undefined ? undefined : valueAt(detail, from, DECIMAL);
 }
 
-/** Signals and error numbers fit a byte, and 0 is neither. */
+/** Whether it can be a signal or an error number. */
 export const isCode = (number: number): boolean => number >= 1 && number <= 0xff;

@@ -2,7 +2,7 @@ import type { Span } from './layout.js';
 
 export const hexByte = (byte: number): string => byte.toString(16).toUpperCase().padStart(2, '0');
 
-/** How a code is shown that no table has. */
+/** The text for a code that is in no table. */
 export const unknownCode = (code: number): string => `0x${hexByte(code)}`;
 
 const DIGITS = Int8Array.from({ length: 128 }, (_, code) =>
@@ -13,7 +13,7 @@ function digitAt(text: string, at: number): number {
   return at < text.length ? (DIGITS[text.charCodeAt(at)] ?? -1) : -1;
 }
 
-/** Besides blanks, this passes the `#011`, `#012` and `#015` that rsyslog writes for tabs and line ends. */
+/** Also skips the `#011`, `#012` and `#015` that rsyslog writes for tabs and line ends. */
 export function skipBlanks(text: string, from: number): number {
   let at = from;
   while (at < text.length) {
@@ -25,10 +25,10 @@ export function skipBlanks(text: string, from: number): number {
   return at;
 }
 
-/** The bytes of a hex dump, each with its place in the text. */
+/** The bytes of a hex dump, each with its position in the text. */
 export class HexDump {
   readonly #bytes: number[] = [];
-  readonly #places: number[] = [];
+  readonly #positions: number[] = [];
 
   /**
    * Reads from `from` until it has `wanted` bytes or the dump ends. Every group but the last is as wide as the
@@ -47,7 +47,7 @@ export class HexDump {
       if (digits === 0 || digits % 2 === 1 || digits > width || startsWord) return;
       for (let at = start; at < end && this.length < wanted; at += 2) {
         this.#bytes.push(digitAt(text, at) * 16 + digitAt(text, at + 1));
-        this.#places.push(at);
+        this.#positions.push(at);
       }
       if (digits < width) return;
       start = next;
@@ -71,6 +71,6 @@ export class HexDump {
   }
 
   span(offset: number, count = 1): Span {
-    return { start: this.#places[offset] ?? 0, end: (this.#places[offset + count - 1] ?? 0) + 2 };
+    return { start: this.#positions[offset] ?? 0, end: (this.#positions[offset + count - 1] ?? 0) + 2 };
   }
 }

@@ -6,18 +6,18 @@ export interface Span {
   end: number;
 }
 
-/** The value of one key, and where it was read. `suspect` follows from other facts, so it has no place. */
-export interface Fact {
+/** The value of one key of `decoded`. It has a span if it was read from the detail. */
+export interface DecodedValue {
   key: Exclude<keyof Decoded, 'summary'>;
   value: string;
   span?: Span;
 }
 
-export interface Reading {
+export interface LayoutResult {
   summary: string;
   /** In the order of DECODED_KEYS. */
-  facts: Fact[];
+  values: DecodedValue[];
 }
 
-/** Reads the detail of the labels that it is listed for. Data that fails its checks gives nothing. */
-export type Layout = (detail: string) => Reading | undefined;
+/** Decodes one kind of Detail Data. Returns undefined if the data fails the layout's checks. */
+export type Layout = (detail: string) => LayoutResult | undefined;

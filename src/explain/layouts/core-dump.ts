@@ -1,6 +1,6 @@
 import { nameSignal } from '../aix-numbers.js';
 import { decimalField, endOfName, fieldName, isCode, valueAt, type Field } from '../fields.js';
-import type { Fact, Layout } from '../layout.js';
+import type { DecodedValue, Layout } from '../layout.js';
 
 const SIGNAL = fieldName('SIGNAL NUMBER');
 const PROGRAM = fieldName('PROGRAM NAME');
@@ -25,9 +25,11 @@ function signalLayout(outcome: string): Layout {
     if (!number || !isCode(Number(number.text)) || programAt === undefined) return undefined;
     const signal = nameSignal(Number(number.text));
     const program = readProgram(detail, programAt);
-    const facts: Fact[] = program ? [{ key: 'program', value: program.text, span: program.span }] : [];
-    facts.push({ key: 'signal', value: signal.name, span: number.span });
-    return { summary: `${program?.text ?? 'A program'} was ended by ${signal.phrase} ${outcome}`, facts };
+    const values: DecodedValue[] = program
+      ? [{ key: 'program', value: program.text, span: program.span }]
+      : [];
+    values.push({ key: 'signal', value: signal.name, span: number.span });
+    return { summary: `${program?.text ?? 'A program'} was ended by ${signal.phrase} ${outcome}`, values };
   };
 }
 

@@ -1,10 +1,10 @@
 import { DISK_COMMANDS } from '../scsi/commands.js';
-import { PARALLEL_PLACES, scsiLayout } from '../scsi/record.js';
+import { PARALLEL_OFFSETS, scsiLayout } from '../scsi/record.js';
 import { BUS_STATUSES } from '../scsi/statuses.js';
 
 /** Disks on parallel SCSI. */
 export const disk = scsiLayout({
-  ...PARALLEL_PLACES,
+  ...PARALLEL_OFFSETS,
   commands: DISK_COMMANDS,
   adapterStatuses: BUS_STATUSES,
 });

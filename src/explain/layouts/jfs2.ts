@@ -16,6 +16,6 @@ export const jfs2: Layout = (detail) => {
   const error = nameError(number);
   return {
     summary: `JFS2 marked the file system for fsck after ${error.phrase}`,
-    facts: [{ key: 'errno', value: error.name, span: dump.span(0, ERROR_BYTES) }],
+    values: [{ key: 'errno', value: error.name, span: dump.span(0, ERROR_BYTES) }],
   };
 };

@@ -1,6 +1,6 @@
 import { nameError } from '../aix-numbers.js';
 import { decimalField, fieldName, isCode } from '../fields.js';
-import type { Fact, Layout } from '../layout.js';
+import type { DecodedValue, Layout } from '../layout.js';
 
 const ERROR = fieldName('ERROR CODE AS DEFINED IN sys/errno.h');
 const BLOCK = fieldName('BLOCK NUMBER');
@@ -11,10 +11,10 @@ export const lvm: Layout = (detail) => {
   if (!number || !isCode(Number(number.text))) return undefined;
   const error = nameError(Number(number.text));
   const block = decimalField(detail, BLOCK);
-  const facts: Fact[] = error.name === 'EMEDIA' ? [{ key: 'suspect', value: 'device' }] : [];
-  facts.push({ key: 'errno', value: error.name, span: number.span });
+  const values: DecodedValue[] = error.name === 'EMEDIA' ? [{ key: 'suspect', value: 'device' }] : [];
+  values.push({ key: 'errno', value: error.name, span: number.span });
   return {
     summary: `The volume manager met ${error.phrase}${block ? ` at block ${block.text}` : ''}`,
-    facts,
+    values,
   };
 };

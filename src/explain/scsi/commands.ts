@@ -1,5 +1,5 @@
 import { unknownCode, type HexDump } from '../hex.js';
-import type { Fact } from '../layout.js';
+import type { DecodedValue } from '../layout.js';
 
 export interface CommandSet {
   /** By operation code. One that stands for several commands is followed by its service action: 0x9e10. */
@@ -136,10 +136,10 @@ const LENGTHS = [6, 10, 12, 16];
 export interface Command {
   /** The subject of the summary. */
   phrase: string;
-  facts: Fact[];
+  values: DecodedValue[];
 }
 
-function blockAddress(dump: HexDump, at: number, length: number): Fact {
+function blockAddress(dump: HexDump, at: number, length: number): DecodedValue {
   if (length === 6)
     return { key: 'lba', value: String(dump.number(at + 1, 3) & 0x1fffff), span: dump.span(at + 1, 3) };
   const first = dump.number(at + 2, 4);
@@ -155,8 +155,12 @@ export function readCommand(dump: HexDump, at: number, length: number, set: Comm
   const code = set.names.has(opcode) ? opcode : (opcode << 8) | (dump.byte(at + 1) & 0x1f);
   const name = set.names.get(code);
   const value = name ?? unknownCode(opcode);
-  const command: Fact = { key: 'command', value, span: dump.span(at, name && code !== opcode ? 2 : 1) };
-  if (!set.addressed.has(code)) return { phrase: name ?? `Command ${value}`, facts: [command] };
+  const command: DecodedValue = {
+    key: 'command',
+    value,
+    span: dump.span(at, name && code !== opcode ? 2 : 1),
+  };
+  if (!set.addressed.has(code)) return { phrase: name ?? `Command ${value}`, values: [command] };
   const address = blockAddress(dump, at, length);
-  return { phrase: `${value} at block ${address.value}`, facts: [command, address] };
+  return { phrase: `${value} at block ${address.value}`, values: [command, address] };
 }

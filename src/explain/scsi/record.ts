@@ -6,7 +6,7 @@ import { readSense, SENSE_BYTES, type Outcome } from './sense.js';
 import { CHECK_CONDITION, SCSI_STATUSES, type Statuses } from './statuses.js';
 
 /** Where a driver's SENSE DATA has its parts. Byte 0 is always the length of the command. */
-export interface RecordShape {
+export interface ScsiRecord {
   commandAt: number;
   longestCommand: number;
   /** Four bytes: which status is valid, the SCSI status, the adapter status and a spare. The sense follows. */
@@ -15,15 +15,15 @@ export interface RecordShape {
   adapterStatuses: Statuses;
 }
 
-/** The record of parallel SCSI, which tapes keep on any transport. */
-export const PARALLEL_PLACES = { commandAt: 4, longestCommand: 12, statusAt: 16 };
+/** The offsets for parallel SCSI. Tapes use them on every transport. */
+export const PARALLEL_OFFSETS = { commandAt: 4, longestCommand: 12, statusAt: 16 };
 
 const NAME = fieldName('SENSE DATA');
 const STATUS_BYTES = 4;
 const VALID = { nothing: 0, scsiStatus: 1, adapterStatus: 2, driverStatus: 3 };
 
-const NO_COMMAND: Command = { phrase: 'A request', facts: [] };
-const NO_STATUS: Outcome = { phrase: 'was logged with no status from the device or the adapter', facts: [] };
+const NO_COMMAND: Command = { phrase: 'A request', values: [] };
+const NO_STATUS: Outcome = { phrase: 'was logged with no status from the device or the adapter', values: [] };
 
 function readStatus(
   dump: HexDump,
@@ -35,12 +35,12 @@ function readStatus(
   const value = status?.name ?? unknownCode(dump.byte(at));
   return {
     phrase: status?.outcome ?? `ended with ${key === 'scsiStatus' ? 'SCSI' : 'adapter'} status ${value}`,
-    facts: [{ key, value, span: dump.span(at) }],
+    values: [{ key, value, span: dump.span(at) }],
     suspect: status?.suspect,
   };
 }
 
-function readOutcome(dump: HexDump, { statusAt, adapterStatuses }: RecordShape): Outcome | undefined {
+function readOutcome(dump: HexDump, { statusAt, adapterStatuses }: ScsiRecord): Outcome | undefined {
   const valid = dump.byte(statusAt);
   if (valid === VALID.nothing || valid === VALID.driverStatus) return NO_STATUS;
   if (valid === VALID.adapterStatus) return readStatus(dump, statusAt + 2, 'adapterStatus', adapterStatuses);
@@ -49,27 +49,27 @@ function readOutcome(dump: HexDump, { statusAt, adapterStatuses }: RecordShape):
   const status = readStatus(dump, statusAt + 1, 'scsiStatus', SCSI_STATUSES);
   if (dump.byte(statusAt + 1) !== CHECK_CONDITION) return status;
   const senseAt = statusAt + STATUS_BYTES;
-  // A driver that could not fetch the sense leaves its place empty.
+  // A driver that could not fetch the sense leaves those bytes zero.
   if (dump.length === senseAt + SENSE_BYTES && dump.number(senseAt, SENSE_BYTES) === 0) return status;
   const sense = readSense(dump, senseAt);
-  return sense && { ...sense, facts: [...status.facts, ...sense.facts] };
+  return sense && { ...sense, values: [...status.values, ...sense.values] };
 }
 
 /** The layout of a driver that logs a command, its statuses and the device's sense data. */
-export function scsiLayout(shape: RecordShape): Layout {
-  const senseAt = shape.statusAt + STATUS_BYTES;
+export function scsiLayout(record: ScsiRecord): Layout {
+  const senseAt = record.statusAt + STATUS_BYTES;
   return (detail) => {
     const start = endOfName(detail, NAME);
     if (start === undefined) return undefined;
     const dump = new HexDump(detail, start, senseAt + SENSE_BYTES);
     const length = dump.byte(0);
-    if (dump.length < senseAt || length > shape.longestCommand) return undefined;
+    if (dump.length < senseAt || length > record.longestCommand) return undefined;
 
-    const command = length === 0 ? NO_COMMAND : readCommand(dump, shape.commandAt, length, shape.commands);
-    const outcome = readOutcome(dump, shape);
+    const command = length === 0 ? NO_COMMAND : readCommand(dump, record.commandAt, length, record.commands);
+    const outcome = readOutcome(dump, record);
     if (!command || !outcome) return undefined;
-    const facts = [...command.facts, ...outcome.facts];
-    if (outcome.suspect) facts.push({ key: 'suspect', value: outcome.suspect });
-    return facts.length > 0 ? { summary: `${command.phrase} ${outcome.phrase}`, facts } : undefined;
+    const values = [...command.values, ...outcome.values];
+    if (outcome.suspect) values.push({ key: 'suspect', value: outcome.suspect });
+    return values.length > 0 ? { summary: `${command.phrase} ${outcome.phrase}`, values } : undefined;
   };
 }

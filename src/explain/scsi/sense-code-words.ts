@@ -138,7 +138,7 @@ export const SENSE_CODE_WORDS: Readonly<Record<number, string>> = {
   0x110c: 'unrecovered read error in data that should be rewritten',
   0x110d: 'CRC error in decompression',
   0x110e: 'the declared algorithm cannot decompress the data',
-  0x1112: 'error in reading the auxiliary memory',
+  0x1112: 'error in result the auxiliary memory',
   0x1113: 'read error after a failed request for retransmission',
   0x1114: 'an application marked the block bad',
   0x1115: 'the block must be written after a sanitize',

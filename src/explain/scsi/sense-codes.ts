@@ -3,7 +3,7 @@ import { SENSE_CODE_WORDS } from './sense-code-words.js';
 
 export const FAILURE_PREDICTED = 0x5d;
 
-/** A prediction's qualifier names the part in its first digit, from 1, and the sign in its second. */
+/** In a failure prediction's qualifier, the first hex digit (from 1) is the part and the second is the symptom. */
 const FAILING_PARTS = ['hardware', 'controller', 'data channel', 'servo', 'spindle', 'firmware'];
 const SIGNS = [
   'a general drive failure',

@@ -1,12 +1,12 @@
 import type { Decoded } from '../../entry/decoded.js';
 import { hexByte, unknownCode, type HexDump } from '../hex.js';
-import type { Fact } from '../layout.js';
+import type { DecodedValue } from '../layout.js';
 import { describeSenseCode, FAILURE_PREDICTED } from './sense-codes.js';
 
-/** What became of a command. `phrase` follows the command's name in the summary. */
+/** How a command ended. `phrase` follows the command's name in the summary. */
 export interface Outcome {
   phrase: string;
-  facts: Fact[];
+  values: DecodedValue[];
   suspect?: Decoded['suspect'];
 }
 
@@ -39,7 +39,7 @@ const KEY_NAMES = [
 ];
 
 /** The keys that do not say that the command failed. */
-const MILD_VERBS = new Map([
+const NON_FAILURE_VERBS = new Map([
   [NO_SENSE, 'reported'],
   [RECOVERED_ERROR, 'succeeded'],
   [UNIT_ATTENTION, 'met a notice from the device'],
@@ -81,21 +81,23 @@ export function readSense(dump: HexDump, at: number): Outcome | undefined {
   if (!format || dump.length <= at + format.ascq) return undefined;
   const key = dump.byte(at + format.key) & 0x0f;
   const name = KEY_NAMES[key];
-  const facts: Fact[] = [
+  const values: DecodedValue[] = [
     { key: 'senseKey', value: name ?? unknownCode(key), span: dump.span(at + format.key) },
   ];
-  const verb = format.isDeferred ? "reported an earlier command's error" : (MILD_VERBS.get(key) ?? 'failed');
+  const verb = format.isDeferred
+    ? "reported an earlier command's error"
+    : (NON_FAILURE_VERBS.get(key) ?? 'failed');
   const phrase = `${verb}: ${name?.toLowerCase() ?? `sense key ${unknownCode(key)}`}`;
 
   const asc = dump.byte(at + format.asc);
   const ascq = dump.byte(at + format.ascq);
-  facts.push(
+  values.push(
     { key: 'asc', value: hexByte(asc), span: dump.span(at + format.asc) },
     { key: 'ascq', value: hexByte(ascq), span: dump.span(at + format.ascq) },
   );
   return {
     phrase: asc === 0 && ascq === 0 ? phrase : `${phrase}, ${describeSenseCode(asc, ascq)}`,
-    facts,
+    values,
     suspect: suspectOf(key, asc, ascq),
   };
 }

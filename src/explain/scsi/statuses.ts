@@ -2,7 +2,7 @@ import type { Decoded } from '../../entry/decoded.js';
 
 export interface Status {
   name: string;
-  /** What became of the command, to follow its name in a sentence. */
+  /** How the command ended. It follows the command's name in the summary. */
   outcome: string;
   suspect?: Decoded['suspect'];
 }
