@@ -40,6 +40,14 @@ export const LIMITS = {
   patternLength: 1000,
   /** Steps that a filter's patterns compile to, together. Each character of a text may cost that many. */
   patternSteps: 2000,
+  /** A filter's work on one entry, in units of about a nanosecond. The event loop may have to wait that long. */
+  entryWork: 50_000_000,
+  /** The work that a search may do on each entry without end. A plain pattern needs about a thousandth of it. */
+  searchAllowance: 3_000_000,
+  /** The same for a silence, a rule or a webhook. It is lower, since alerts wait for all of those. */
+  storedAllowance: 250_000,
+  /** A filter's work past its allowance, over all entries. It leaves room for a large pattern to warm up. */
+  excessWork: 250_000_000,
 
   /** Entries on a page; `limit=all` has no bound. */
   pageSize: 10_000,

@@ -8,9 +8,16 @@ import {
   type PlainField,
 } from '../entry/fields.js';
 import { SEVERITIES, type Severity } from '../entry/severity.js';
-import type { ComparisonOp, Expression, Value } from './expression.js';
+import { Budget, spend, spendOnText } from './cost.js';
+import type { ComparisonOp, Expression, Mention, Value } from './expression.js';
 import { fits } from './patterns.js';
 import { compareText, foldCase } from './text.js';
+
+/** Measured costs, in the units of cost.ts. */
+const COST = { term: 100, listedValue: 5, character: 1 };
+
+const budgets = new WeakMap<Expression, Budget>();
+const foldedWords = new WeakMap<Mention, string>();
 
 /** A field's value for filtering: missing text is "", a missing boolean false, a missing number undefined. */
 export function valueOf(entry: Partial<Entry>, field: FieldName): Value | undefined {
@@ -45,6 +52,7 @@ export function holds(op: Exclude<ComparisonOp, 'substr'>, order: number): boole
 
 function compare(field: FieldName, op: ComparisonOp, actual: Value | undefined, wanted: Value): boolean {
   if (actual === undefined) return op === 'ne';
+  if (typeof actual === 'string') spendOnText(op === 'substr' ? actual : String(wanted), COST.character);
   if (op === 'substr') return String(actual).includes(String(wanted));
   if (specOf(field).kind === 'severity') {
     // Reversed, because the more severe has the lower number.
@@ -54,29 +62,56 @@ function compare(field: FieldName, op: ComparisonOp, actual: Value | undefined, 
   return holds(op, typeof actual === 'string' ? compareText(actual, String(wanted)) : +actual - +wanted);
 }
 
-/** The meaning of a checked expression. The stores' index is tested against it. */
-export function evaluate(expression: Expression, entry: Entry): boolean {
+/** The entry under test, with its searched fields in one letter case once a term has needed them. */
+interface Candidate {
+  entry: Entry;
+  folded?: string[];
+}
+
+function mentions(mention: Mention, candidate: Candidate): boolean {
+  let word = foldedWords.get(mention);
+  if (word === undefined) foldedWords.set(mention, (word = foldCase(mention.value)));
+  const folded = (candidate.folded ??= []);
+  return SEARCHED_FIELDS.some((field, index) => {
+    const text = (folded[index] ??= foldCase(String(valueOf(candidate.entry, field))));
+    spendOnText(text, COST.character);
+    return text.includes(word);
+  });
+}
+
+function passes(expression: Expression, candidate: Candidate): boolean {
+  const { entry } = candidate;
+  spend(COST.term);
   switch (expression.op) {
     case 'not':
-      return !evaluate(expression.left, entry);
+      return !passes(expression.left, candidate);
     case 'and':
-      return evaluate(expression.left, entry) && evaluate(expression.right, entry);
+      return passes(expression.left, candidate) && passes(expression.right, candidate);
     case 'or':
-      return evaluate(expression.left, entry) || evaluate(expression.right, entry);
+      return passes(expression.left, candidate) || passes(expression.right, candidate);
     case 'xor':
-      return evaluate(expression.left, entry) !== evaluate(expression.right, entry);
-    case 'mentions': {
-      const word = foldCase(expression.value);
-      return SEARCHED_FIELDS.some((field) => foldCase(String(valueOf(entry, field))).includes(word));
-    }
+      return passes(expression.left, candidate) !== passes(expression.right, candidate);
+    case 'mentions':
+      return mentions(expression, candidate);
     case 'like':
     case 'matches':
       return fits(expression, String(valueOf(entry, expression.field)));
     case 'in': {
       const actual = valueOf(entry, expression.field);
+      spend(COST.listedValue * expression.value.length);
       return expression.value.some((wanted) => wanted === actual);
     }
     default:
       return compare(expression.field, expression.op, valueOf(entry, expression.field), expression.value);
   }
+}
+
+/**
+ * Defines what a checked expression means: the stores' indexes are tested against it. Throws E2BIG if the
+ * expression is too costly on this entry, or has been on many entries.
+ */
+export function evaluate(expression: Expression, entry: Entry): boolean {
+  let budget = budgets.get(expression);
+  if (!budget) budgets.set(expression, (budget = new Budget()));
+  return budget.meter(() => passes(expression, { entry }));
 }

@@ -2,28 +2,29 @@ import { LRUCache } from 'lru-cache';
 import { RE2JS } from 're2js';
 import { specOf } from '../entry/fields.js';
 import { LIMITS } from '../entry/limits.js';
-import { excerpt, invalid, messageOf } from '../entry/status.js';
+import { excerpt, invalid, messageOf, type LogError } from '../entry/status.js';
+import { Budget, spend } from './cost.js';
 import { allOf, anyOf, EVERYTHING } from './expression.js';
 import type { Expression, Pattern } from './expression.js';
+import { expandsPast, PREFILTER, Program, type Prefilter } from './program.js';
 
 type PatternSource = Pick<Pattern, 'op' | 'value'>;
 
-/** The text that re2js knows every match to hold: one string, all of `subs`, or any of them. */
-interface Prefilter {
-  type: number;
-  str: string;
-  subs: Prefilter[];
-}
-
-const PREFILTER = { exact: 1, all: 2, any: 3 };
 /** Each literal costs a search, and a few rule out nearly as much as all. */
 const MOST_LITERALS = 8;
 
-/** Small, since each keeps the states that its automaton has met. */
-const compiled = new LRUCache<string, RE2JS>({
-  max: 512,
-  maxSize: 2 * LIMITS.patternSteps,
-  sizeCalculation: (pattern) => pattern.programSize(),
+/** What compiling costs for each step, in the units of cost.ts. */
+const COMPILE_COST = 2000;
+
+/** Syntax that is slow to parse counts as extra steps, although it compiles to one. */
+const EXTRA_STEPS = { unicodeClass: 5, foldedRange: 100, character: 1 / 8 };
+
+const CACHE_BYTES = 16 * 1024 * 1024;
+
+const programs = new LRUCache<string, Program>({
+  maxSize: CACHE_BYTES,
+  // The cache would drop a program larger than itself, which would then be compiled for every entry.
+  sizeCalculation: ({ bytes }) => Math.min(bytes, CACHE_BYTES / 2),
 });
 
 /** A backslash makes `*`, `?` or a backslash literal, and is itself literal anywhere else. */
@@ -35,36 +36,75 @@ function fromGlob(glob: string): string {
   return `(?s)^${source}$`;
 }
 
-function compile({ op, value }: PatternSource): RE2JS {
-  const key = `${op} ${value}`;
-  let pattern = compiled.get(key);
-  if (!pattern) compiled.set(key, (pattern = RE2JS.compile(op === 'like' ? fromGlob(value) : value)));
-  return pattern;
+function keyOf({ op, value }: PatternSource): string {
+  return `${op} ${value}`;
 }
 
-/** Refuses a pattern that is too long or not valid. Returns the steps that it compiles to. */
+function compile(pattern: PatternSource, key = keyOf(pattern)): Program {
+  const { op, value } = pattern;
+  let program = programs.get(key);
+  if (!program) {
+    programs.set(key, (program = new Program(op === 'like' ? fromGlob(value) : value, value)));
+    spend(COMPILE_COST * program.steps, value);
+  }
+  return program;
+}
+
+/** re2js folds the case of a range one character at a time, which takes milliseconds for a range far beyond ASCII. */
+function extraStepsOf({ op, value }: PatternSource): number {
+  if (op === 'like') return 0;
+  const count = (syntax: RegExp): number => value.match(syntax)?.length ?? 0;
+  const foldedRanges = /\(\?[msU]*i/.test(value) ? count(/-(?:[^\0-\x7f]|\\[x0-7])/g) : 0;
+  return count(/\\p/gi) * EXTRA_STEPS.unicodeClass + foldedRanges * EXTRA_STEPS.foldedRange;
+}
+
+function notAPattern(value: string, error: unknown): LogError {
+  const reason = messageOf(error).replace(/^error parsing regexp: /, '');
+  const advice = /\(\?<?[=!]|\\[1-9]/.test(value)
+    ? ' RE2 has no look-around and no back-references.'
+    : /^[*?]/.test(value)
+      ? ' For a glob, use "like".'
+      : '';
+  return invalid(`${excerpt(value)} is not a regular expression (${reason}).${advice}`);
+}
+
+/**
+ * Refuses a pattern that is too long or not valid, and returns its steps. One that would be slow to compile is
+ * not compiled, and has infinitely many.
+ */
 export function checkPattern(pattern: PatternSource): number {
-  if (pattern.value.length > LIMITS.patternLength)
+  const { op, value } = pattern;
+  if (value.length > LIMITS.patternLength)
     throw invalid(`The pattern is longer than ${LIMITS.patternLength} characters. Shorten it.`);
+  const extra = extraStepsOf(pattern);
+  if (extra > LIMITS.patternSteps) return Infinity;
   try {
-    return compile(pattern).programSize();
+    const mayExpand = op === 'matches' && value.includes('{') && !programs.has(keyOf(pattern));
+    // A node compiles to about one step, and the margin leaves the exact count to the compiler.
+    if (mayExpand && expandsPast(value, 4 * LIMITS.patternSteps)) return Infinity;
+    return Math.max(compile(pattern).steps, value.length * EXTRA_STEPS.character) + extra;
   } catch (error) {
-    const reason = messageOf(error).replace(/^error parsing regexp: /, '');
-    const advice = /\(\?<?[=!]|\\[1-9]/.test(pattern.value)
-      ? ' RE2 has no look-around and no back-references.'
-      : /^[*?]/.test(pattern.value)
-        ? ' For a glob, use "like".'
-        : '';
-    throw invalid(`${excerpt(pattern.value)} is not a regular expression (${reason}).${advice}`);
+    throw notAPattern(value, error);
   }
 }
 
-/** Takes time in proportion to the text, whatever the pattern. */
+/** Whether the text matches. Throws E2BIG if finding out is too costly. */
 export function fits(pattern: PatternSource, text: string): boolean {
-  return compile(pattern).test(text);
+  return new Budget().meter(() => {
+    const key = keyOf(pattern);
+    spend(key.length);
+    const program = compile(pattern, key);
+    const { bytes } = program;
+    try {
+      return program.test(text);
+    } finally {
+      // The cache takes a program's size only when it is added.
+      if (program.bytes !== bytes && programs.delete(key)) programs.set(key, program);
+    }
+  });
 }
 
-/** RE2 folds a few more characters than `mentions` does, onto these letters or beyond ASCII. */
+/** RE2 and `mentions` fold case differently for these characters, so a literal is cut at them. */
 const FOLDED_OTHERWISE = /[ks\u0080-\uffff]/i;
 
 function mentioning(literal: string): Expression | undefined {
@@ -72,7 +112,7 @@ function mentioning(literal: string): Expression | undefined {
   return value === '' ? undefined : { op: 'mentions', value };
 }
 
-/** A filter of plain text that whatever fits the pattern passes too. An index can use that. */
+/** A filter of plain text that every match of the pattern also passes, for an index to use. */
 export function literalsOf(pattern: Pattern): Expression {
   const { op, field, value } = pattern;
   const { searched, group } = specOf(field);
@@ -86,6 +126,6 @@ export function literalsOf(pattern: Pattern): Expression {
     const isUsable = prefilter?.type === PREFILTER.any && parts.length <= MOST_LITERALS;
     return isUsable && parts.every((part) => part !== undefined) ? anyOf(parts) : undefined;
   }
-  const program = compile(ignoresCase ? { op, value: value.slice('(?i)'.length) } : pattern).re2();
-  return required(program.prefilter as Prefilter | null) ?? EVERYTHING;
+  const program = compile(ignoresCase ? { op, value: value.slice('(?i)'.length) } : pattern);
+  return required(program.prefilter) ?? EVERYTHING;
 }
