@@ -1,4 +1,4 @@
-import { decodeFrame } from '../chunks/frame.js';
+import { decodeFrame } from '../chunks/encoding.js';
 import type { Range } from '../contract.js';
 import type { Dictionary } from '../engine/dictionaries/dictionaries.js';
 import type { Log } from '../engine/log.js';

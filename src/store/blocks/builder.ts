@@ -1,5 +1,5 @@
 import type { Chunk } from '../chunks/chunk.js';
-import { encodeFrame } from '../chunks/frame.js';
+import { encodeFrame } from '../chunks/encoding.js';
 import type { Log } from '../engine/log.js';
 import { PARTS } from './block.js';
 import { addChunk, emptyColumns, packColumn } from './columns.js';

@@ -1,8 +1,8 @@
 import { ACKNOWLEDGEMENTS, COLUMN, Chunk, type Row, type StoredChunk } from '../chunks/chunk.js';
-import { NUMBER_BYTES, readColumn, writeColumn } from '../chunks/varints.js';
+import { NUMBER_BYTES, readColumn, writeColumn } from '../chunks/encoding.js';
 import type { CacheMap } from '../engine/cache.js';
-import { numbersIn, chunksWith, unpack } from '../engine/chunks.js';
 import { DICTIONARIES, type Dictionary } from '../engine/dictionaries/dictionaries.js';
+import { numbersIn, chunksWith, unpack } from '../engine/log.js';
 import type { Log } from '../engine/log.js';
 import { BLOCK_SIZE, blockOf } from './summary.js';
 

@@ -1,5 +1,5 @@
 import type { LogError } from '../../entry/status.js';
-import { decodeFrame, encodeFrame } from '../chunks/frame.js';
+import { decodeFrame, encodeFrame } from '../chunks/encoding.js';
 import type { CacheMap } from '../engine/cache.js';
 import { damaged, type Log } from '../engine/log.js';
 import { ALL_PRESENT, FLAG } from './columns.js';

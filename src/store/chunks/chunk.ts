@@ -1,7 +1,7 @@
 import { viewOf } from '../../entry/json-bytes.js';
-import { bufferOf, decodeFrame, encodeFrame } from './frame.js';
+import { bufferOf, decodeFrame, encodeFrame } from './encoding.js';
+import { NUMBER_BYTES, readColumn, writeColumn } from './encoding.js';
 import { areAlike, DumpPacker, unpackDumps } from './hex-dumps.js';
-import { NUMBER_BYTES, readColumn, writeColumn } from './varints.js';
 
 /*
  * Entries are stored in runs: neighbours that are compressed, checked and rewritten together. A run is the

@@ -1,10 +1,10 @@
 import type { Change, RecordRange, StoredRecord } from '../../log/store.js';
 import { keyRange, notAsExpected } from '../contract.js';
+import { append } from './append.js';
 import { dropLog, lockLog } from './catalog.js';
 import type { Database } from './connection/database.js';
 import { literal, type Session } from './connection/session.js';
-import { append } from './write/append.js';
-import type { Writer } from './write/writer.js';
+import type { Writer } from './threads/jobs.js';
 
 export async function listRecords(
   database: Database,

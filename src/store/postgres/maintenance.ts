@@ -4,8 +4,8 @@ import { pause } from '../../runtime/pause.js';
 import type { Database } from './connection/database.js';
 import { reasonOf } from './connection/errors.js';
 import type { Session } from './connection/session.js';
+import type { Writer } from './threads/jobs.js';
 import { decodeStale } from './upgrade/entries.js';
-import type { Writer } from './write/writer.js';
 
 /** How often an instance looks for work that another one left undone. */
 const INTERVAL_MS = 60_000;

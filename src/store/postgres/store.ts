@@ -5,6 +5,9 @@ import type { JobLogger } from '../../log/leadership.js';
 import type * as Contract from '../../log/store.js';
 import { logsToAnnounce } from '../contract.js';
 import type { Dump } from '../sqlite/dump.js';
+import { AppendQueue } from './append.js';
+import { append, type Reply, type Write } from './append.js';
+import { forgetIdentities } from './backend.js';
 import { createLog, dropLog, listLogs, lockLog, usageOf, type Log } from './catalog.js';
 import { commit, getRecords, listRecords } from './commit.js';
 import { parseAddress } from './connection/address.js';
@@ -12,16 +15,13 @@ import { Database, type Work } from './connection/database.js';
 import { reasonOf } from './connection/errors.js';
 import { Monitor } from './connection/monitor.js';
 import { literal } from './connection/session.js';
-import { forgetIdentities } from './identities.js';
 import { Leases } from './leases.js';
 import { Maintenance } from './maintenance.js';
 import { Reader } from './read/reader.js';
+import { Writer } from './threads/jobs.js';
 import { decodeStale, moveFormat1Entries } from './upgrade/entries.js';
 import { checkServer, upgrade } from './upgrade/format.js';
 import { importDump } from './upgrade/import.js';
-import { AppendQueue } from './write/append-queue.js';
-import { append, type Reply, type Write } from './write/append.js';
-import { Writer } from './write/writer.js';
 
 const CLOSED = new LogError('EAGAIN', 'The store is closed.');
 

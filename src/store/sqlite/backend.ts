@@ -11,8 +11,8 @@ import {
   type StoredHeader,
   type StoredPart,
 } from '../engine/backend.js';
-import { unpack } from '../engine/chunks.js';
 import { DICTIONARIES, type Dictionary } from '../engine/dictionaries/dictionaries.js';
+import { unpack } from '../engine/log.js';
 import type { Connection } from './connection.js';
 
 const LISTED = 'IN (SELECT value FROM json_each(?))';

@@ -4,7 +4,7 @@ import type { Appended, Idempotency } from '../../log/store.js';
 import { replyToRetry } from '../contract.js';
 import type { Log } from '../engine/log.js';
 import { append } from '../engine/write/append.js';
-import { allSkipped } from '../engine/write/sequencer.js';
+import { allSkipped } from '../engine/write/append.js';
 import type { Connection } from './connection.js';
 
 /** Appends, unless the log remembers a write with this key. */

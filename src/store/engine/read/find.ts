@@ -6,8 +6,8 @@ import { listerOf, readsEntries } from '../../blocks/selectors.js';
 import { BLOCK_SIZE } from '../../blocks/summary.js';
 import { foundIn, rangeOf } from '../../contract.js';
 import type { LogState } from '../backend.js';
-import { numbersIn } from '../chunks.js';
 import { dictionaryOf } from '../dictionaries/dictionaries.js';
+import { numbersIn } from '../log.js';
 import type { Log } from '../log.js';
 import { testerOf } from './scan.js';
 

@@ -1,6 +1,6 @@
 import { LIMITS } from '../../../entry/limits.js';
 import { LOADS, type Loaded } from '../../../log/store.js';
-import { bufferOf } from '../../chunks/frame.js';
+import { bufferOf } from '../../chunks/encoding.js';
 import type { LogState } from '../backend.js';
 import { cacheKeyOf } from '../log.js';
 

@@ -3,9 +3,9 @@ import { LOADS, type Loaded } from '../../../log/store.js';
 import { COLUMN, slotOf, type Chunk, type ChunkFilter, type StoredChunk } from '../../chunks/chunk.js';
 import { lengthOf, serialize, type LineParts, type SerializedFields } from '../../chunks/serialize.js';
 import type { DictionaryEntry, FetchedChunks } from '../backend.js';
-import { unpack } from '../chunks.js';
 import type { Dictionary } from '../dictionaries/dictionaries.js';
 import { cacheSerialized, serializedOf, NO_FIELDS } from '../dictionaries/entries.js';
+import { unpack } from '../log.js';
 import { damaged, type Log } from '../log.js';
 
 /** The dictionaries that a line is made of. A finding prints as part of `decoded`. */

@@ -6,7 +6,7 @@ import { evaluate } from '../../../match/evaluate.js';
 import { isPattern, leavesOf, type Expression } from '../../../match/expression.js';
 import { literalsOf } from '../../../match/patterns.js';
 import type { ChunkFilter } from '../../chunks/chunk.js';
-import { bufferOf } from '../../chunks/frame.js';
+import { bufferOf } from '../../chunks/encoding.js';
 import { DUMP_WORD } from '../../chunks/hex-dumps.js';
 import { dictionaryOf } from '../dictionaries/dictionaries.js';
 import type { Log } from '../log.js';

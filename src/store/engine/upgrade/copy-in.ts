@@ -1,9 +1,11 @@
 import { LogError } from '../../../entry/status.js';
 import { EXPLAIN_VERSION } from '../../../explain/explain.js';
+import type { JobLogger } from '../../../log/leadership.js';
+import type { LogState } from '../backend.js';
 import type { Log } from '../log.js';
-import { ChunkWriter } from '../write/chunk-writer.js';
+import { batchesOf, sizeOf } from '../write/append.js';
+import { ChunkWriter, type StoredRow } from '../write/chunk-writer.js';
 import { decodedColumnsOf } from '../write/decoded.js';
-import { batchesOf, sizeOf, type StoredRow } from '../write/sequencer.js';
 
 /** Filling a log with entries that have their numbers already: from an earlier format, or from another store. */
 
@@ -33,4 +35,19 @@ export function finishCopyIn(log: Log): void {
   }
   new ChunkWriter(log, upTo, log.last).finish(log.last);
   log.counters.copied = undefined;
+}
+
+const EVERY_MS = 2000;
+
+/** A function that reports how far the move of a log into runs has got: at its first call, and then now and again. */
+export function progressReporter(logger: JobLogger | undefined): (log: LogState) => void {
+  let due = 0;
+  return ({ name, count, counters }) => {
+    if (count === 0 || performance.now() < due) return;
+    due = performance.now() + EVERY_MS;
+    logger?.info(
+      { log: name, moved: counters.copied?.count ?? count, entries: count },
+      'moving entries to the new storage format',
+    );
+  };
 }

@@ -1,3 +1,4 @@
+import type { PackedRow } from '../../../entry/packed.js';
 import { BlockBuilder } from '../../blocks/builder.js';
 import { BLOCK_SIZE, blockOf } from '../../blocks/summary.js';
 import {
@@ -10,11 +11,18 @@ import {
   type Chunk,
   type StoredChunk,
 } from '../../chunks/chunk.js';
-import { numbersIn, chunksWith, unpack } from '../chunks.js';
 import { DICTIONARIES } from '../dictionaries/dictionaries.js';
 import { idsOf } from '../dictionaries/entries.js';
+import { numbersIn, chunksWith, unpack } from '../log.js';
 import type { Log } from '../log.js';
-import type { StoredRow } from './sequencer.js';
+import type { DecodedColumns } from './decoded.js';
+
+/** An entry as a store writes it. */
+export interface StoredRow extends DecodedColumns, Omit<PackedRow, 'identity' | 'form' | 'severity'> {
+  sequence: number;
+  timestamp: number;
+  receivedAt: number;
+}
 
 const FLUSH_BYTES = 256 * 1024;
 

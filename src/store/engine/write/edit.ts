@@ -5,8 +5,8 @@ import { flagsOf } from '../../blocks/columns.js';
 import { packHeader } from '../../blocks/directory.js';
 import { BLOCK_SIZE, blockOf } from '../../blocks/summary.js';
 import { packChunks, type Row, type StoredChunk } from '../../chunks/chunk.js';
-import { numbersIn, chunksWith, unpack } from '../chunks.js';
 import { DICTIONARIES } from '../dictionaries/dictionaries.js';
+import { numbersIn, chunksWith, unpack } from '../log.js';
 import type { Log } from '../log.js';
 
 /** What becomes of an entry. Without one, it is removed. */

@@ -2,12 +2,12 @@ import { EXPLAIN_VERSION } from '../../../explain/explain.js';
 import type { JobLogger } from '../../../log/leadership.js';
 import type { LogState } from '../../engine/backend.js';
 import { COPY_STEP, type CopiedRow } from '../../engine/upgrade/copy-in.js';
-import { progressReporter } from '../../engine/upgrade/progress.js';
+import { progressReporter } from '../../engine/upgrade/copy-in.js';
 import { DECODING_MESSAGE } from '../../engine/write/decoded.js';
 import { lockLog, type Log } from '../catalog.js';
 import type { Database } from '../connection/database.js';
 import type { Session } from '../connection/session.js';
-import type { Writer } from '../write/writer.js';
+import type { Writer } from '../threads/jobs.js';
 import { lockFormat } from './format.js';
 
 /** The work on entries that a schema may need before it is served. Each step commits, and any instance may take the next. */

@@ -1,14 +1,14 @@
 import { LogError } from '../../../entry/status.js';
 import { SYSTEM_LOG } from '../../../log/store.js';
 import { COPY_STEP } from '../../engine/upgrade/copy-in.js';
-import { batchesOf, sizeOf } from '../../engine/write/sequencer.js';
+import { batchesOf, sizeOf } from '../../engine/write/append.js';
 import type { Dump, DumpedLog } from '../../sqlite/dump.js';
+import { saveWrites } from '../append.js';
 import { backendOf } from '../backend.js';
 import { lockLog } from '../catalog.js';
 import type { Address } from '../connection/address.js';
 import type { Session } from '../connection/session.js';
-import { saveWrites } from '../write/idempotency.js';
-import type { Writer } from '../write/writer.js';
+import type { Writer } from '../threads/jobs.js';
 
 async function importLog(
   writer: Writer,
