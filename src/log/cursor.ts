@@ -27,7 +27,10 @@ const CLOSED = invalid('The handle is closed.');
 const FINISHED = new AbortController();
 FINISHED.abort(CLOSED);
 
-/** Making a signal, and aborting it, are among the dearest steps of a page. So unused ones are handed on. */
+/**
+ * Creating and aborting a signal is a large part of a page's cost, so controllers that were never aborted are
+ * reused.
+ */
 const spareAborters: AbortController[] = [];
 const MOST_SPARE = 64;
 

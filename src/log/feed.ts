@@ -14,7 +14,7 @@ interface Waiter {
 /** The followers of one filter at one position, who will all get the same delivery. */
 interface WaitGroup {
   waiters: Set<Waiter>;
-  /** Set while the party waits at the end of the log. */
+  /** Set while the group waits at the end of the log. */
   wake?: (() => void) | undefined;
 }
 
@@ -36,8 +36,8 @@ function keyOf(filter: Expression | undefined): string {
 }
 
 /**
- * Waits at the end of logs. A change only wakes followers, who then read from the store, so replay and live
- * delivery are one path and nobody has a queue. Followers that stand in the same place share the read.
+ * Waits at the end of logs. A change only wakes followers, who then read from the store, so old and new entries take
+ * one path and nobody has a queue. Followers with the same filter and position share one read.
  */
 export class Feed {
   readonly #store: Store;

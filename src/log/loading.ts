@@ -2,10 +2,10 @@ import type { Batch } from '../entry/batch.js';
 import type { Source } from './source.js';
 import { LOADS, type Loaded } from './store.js';
 
-/** How a piece's length follows the store: well below what it last cut short, and then slowly up again. */
+/** When the store cuts a load short, the next slice is this share of what it loaded. Then slices grow again. */
 const SLICE = { shrinking: 7 / 8, growth: 2 };
 
-/** Cuts numbers into pieces that a store loads whole, so that a piece can be asked for before the last has come. */
+/** Cuts numbers into slices that a store loads whole, so that the next can be requested before the last arrives. */
 class Slicer {
   #length: number = LOADS.most;
   #sequences: number[] = [];
@@ -53,7 +53,7 @@ interface Load {
   loaded: Promise<Loaded>;
 }
 
-/** Its failure is reported when its turn comes. */
+/** Avoids an unhandled rejection. The failure is reported when the promise is awaited. */
 function handledLater<Value>(promise: Promise<Value>): Promise<Value> {
   promise.catch(() => undefined);
   return promise;

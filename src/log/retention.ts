@@ -18,7 +18,7 @@ export interface RetentionPolicy {
 const STEP = 1000;
 const INTERVAL_MS = 1000;
 
-/** What retention has removed from a log in all. A fold can tell from it that nothing else has gone. */
+/** What retention has removed from a log in all. */
 export interface Expiry {
   count: number;
   /** The highest sequence number among them. */

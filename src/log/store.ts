@@ -60,9 +60,9 @@ export interface Found extends Extent {
 export const LOADS = {
   /** A store loads no more at once. It is about a batch of usual entries. */
   most: 512,
-  /** A longer load is no page, and is not worth keeping. */
+  /** A longer load is not a page, and is not cached. */
   page: 128,
-  /** Each such stretch of numbers is stored together, so two loads that share one both pay for all of it. */
+  /** Entries are stored in aligned groups of this size. Two loads that share a group each decompress all of it. */
   neighbours: 64,
 } as const;
 

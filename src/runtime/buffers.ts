@@ -23,7 +23,7 @@ function allocateReturnable(size: number): Buffer {
   return Buffer.from(new ArrayBuffer(size, { maxByteLength: size }), 0, size);
 }
 
-/** What is transferred to a closed port is freed. Node.js 20 has no ArrayBuffer.transfer to do it with. */
+/** Transferring a buffer to a closed port frees it. Node.js 20 has no ArrayBuffer.transfer. */
 const { port1: nowhere } = new MessageChannel();
 nowhere.close();
 
@@ -36,7 +36,7 @@ export function release(bytes: Uint8Array): void {
   if (buffers.length > 0) nowhere.postMessage(undefined, buffers);
 }
 
-/** Bytes that come in pieces, in one buffer of their own. Room that is never written to costs nothing. */
+/** Collects pieces into one buffer. Capacity that is never written to takes no physical memory. */
 export class GrowingBuffer {
   length = 0;
   #buffer: Buffer;
@@ -61,7 +61,7 @@ export class GrowingBuffer {
   }
 }
 
-/** For a thread's method that is given its first argument, and keeps no part of it. */
+/** Wraps a thread's method so that its first argument is freed when it returns. The method must keep no part of it. */
 export function consuming<Rest extends unknown[], Result>(
   method: (bytes: Uint8Array, ...rest: Rest) => Result,
 ): typeof method {

@@ -25,7 +25,7 @@ export function newExitLock(): ExitLock {
   return lock;
 }
 
-/** Makes an exit wait at this gate, until the returned function is called. */
+/** Makes the process's exit wait for this lock, until the returned function is called. */
 export function awaitAtExit(lock: ExitLock): () => void {
   if (locks.size === 0) process.on('exit', waitForWorkers);
   locks.add(lock);

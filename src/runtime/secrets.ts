@@ -18,7 +18,7 @@ const PATTERNS = [URL_PASSWORD, BEARER, NAMED_VALUE];
 
 /** Values of settings such as ERRLOGD_NO_AUTH, whose names only sound secret. */
 const SWITCH = /^(?:0|1|true|false|yes|no|on|off)?$/i;
-/** Shorter secrets are hidden only as whole words, or they would shred the stack. */
+/** Shorter secrets are hidden only as whole words. Otherwise they would match all over a stack trace. */
 const SHORTEST_IN_WORD = 4;
 const LARGEST_SECRET_FILE = 65_536;
 const MOST_REMEMBERED = 5000;
@@ -58,7 +58,8 @@ function rememberSetting(name: string, value: string): void {
   rememberSecretsIn(value);
   if (!SECRET_NAME.test(name)) return;
   const text = /[_-]file$/i.test(name) ? readSecretFile(value).replace(/^\s*#.*$/gm, '') : value;
-  // Hiding each word of a comment would shred the dump. In another program's secret, a `#` may be no comment.
+  // Hiding each word of a comment would hide much of the dump. In another program's secret, `#` may not start a
+  // comment.
   const parts = TOKEN_LIST_NAME.test(name) ? tokenLines(text).flatMap(({ items }) => items) : [text];
   const words = parts.flatMap((part) => part.split(/[\s,]+/));
   for (const secret of [text.trim(), ...words.map(unquoted)]) rememberSecret(secret);

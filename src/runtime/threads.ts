@@ -30,7 +30,10 @@ interface Request<Api> {
   lock: ExitLock;
 }
 
-/** Makes this worker answer a Thread's calls. One that waits for the main thread must not also make an exit wait for it. */
+/**
+ * Makes this worker answer a Thread's calls. A worker that blocks on the main thread passes `holdsExit` false, or
+ * the two would wait for each other at exit.
+ */
 export function serve<Api extends Methods<Api>>(
   api: Api,
   translate = (error: unknown): unknown => error,
@@ -175,7 +178,7 @@ export class Thread<Api extends Methods<Api>> {
   }
 }
 
-/** Like threads. A call goes to the least busy, so the later ones start only under load. */
+/** Identical threads. A call goes to the least busy, so the later ones start only under load. */
 export class ThreadPool<Api extends Methods<Api>> {
   readonly #threads: Thread<Api>[];
 

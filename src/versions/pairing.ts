@@ -20,7 +20,7 @@ export interface Replacement {
   successor: number;
 }
 
-/** The rows that one minute has taken so far. While they are all of one form and new, none needs a look. */
+/** The rows accepted so far for one minute. While they are all new and of one form, none can pair with another. */
 interface UniformMinute {
   form: Form;
   rows: [PackedRow, sequence: number][];
@@ -36,11 +36,11 @@ interface Host extends SoughtHost {
 const FULLEST_FIRST = FORMS.toReversed();
 /** A detail entry's identity, but for the host at its end. */
 const BEFORE_HOST = /^\w{10}d\d+ \w* /;
-/** `errlogd import` digests an entry, host included, into its identity. A token's scope then adds a seal. */
+/** `errlogd import` digests an entry, host included, into its identity. A scoped token adds a hash of its scope. */
 const SCOPED_IMPORT = /^([0-9a-z]{10}i[\w-]{27}) [\w-]{22}$/;
 const MACHINE_ID = /,"machineId":"(\w{1,64})"/;
 
-/** That an entry has been paired with a form is kept among the log's identities. */
+/** The identity that records that an entry has been paired with a version of this form. */
 function markOf({ timestamp, sequence }: Version, form: Form): string {
   return `${identityTime(timestamp)}p${sequence} ${form}`;
 }
@@ -51,8 +51,8 @@ export function replacedLine(line: string, by: number): string {
 }
 
 /**
- * Stores one event once, within one write. Each chunk goes through `preparePairing`, and then each of its rows is
- * placed. At the end a store remembers the `marks` and retires the `replacements`.
+ * Decides, within one write, which rows are versions of the same event. Each batch goes through `preparePairing`,
+ * and then each row through `place`. At the end the store saves `marks` as identities and applies `replacements`.
  */
 export class Pairing {
   readonly marks: string[] = [];
@@ -61,7 +61,7 @@ export class Pairing {
   readonly #minutes = new Map<number, UniformMinute | 'mixed'>();
   readonly #versions = new VersionIndex();
   readonly #added = new Set<number>();
-  /** What follows from the log's knowing an identity. */
+  /** For each identity to check, what to do if the log has it. */
   readonly #onKnown = new Map<string, () => void>();
   /** Rows that the log knows by an identity without the Machine Id, as format 1 wrote them. */
   readonly #formerlySeen = new Set<PackedRow>();
@@ -89,7 +89,7 @@ export class Pairing {
       if (row.form === 'detail' && row.identity) row.identity += this.#hostOf(row).suffix;
   }
 
-  /** Adds to the `questions` the other identities that a row may have had. Each starts as its own does. */
+  /** Adds a row's possible earlier identities to `identitiesToCheck`. They have the same prefix as its own. */
   checkOtherIdentities(row: PackedRow): void {
     const suffix = row.form === 'detail' ? this.#hostOf(row).suffix : '';
     const bare = row.identity?.slice(0, row.identity.length - suffix.length) ?? '';
@@ -122,7 +122,7 @@ export class Pairing {
     return neighbourhood;
   }
 
-  /** Those of the entries found that have not been handed over yet. */
+  /** Those of the entries that `addStored` has not been given yet. */
   unknownOf(sequences: number[]): number[] {
     return sequences.filter((sequence) => !this.#added.has(sequence)).sort((a, b) => a - b);
   }

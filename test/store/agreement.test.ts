@@ -189,7 +189,7 @@ test('any piece of a text with hex dumps is found, wherever it starts and ends',
     .sample(fc.array(fc.oneof(dump, between), { minLength: 2, maxLength: 5 }), 34)
     .map((pieces) => pieces.join(''));
   const store = await openTestStore();
-  // One to a run, so that no neighbour makes up for a run that was wrongly ruled out.
+  // One to a chunk, so that no neighbour makes up for a chunk that was wrongly ruled out.
   await store.append(
     'system',
     packEntries(many(34 * 64, (index) => ({ detail: index % 64 ? '' : details[index / 64] }))),

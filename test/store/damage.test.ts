@@ -18,9 +18,9 @@ async function damagedIn(table, column, where) {
 }
 
 test.each([
-  ['a sealed block', 128, 191],
+  ['an indexed block', 128, 191],
   ['the newest block', 1088, 1151],
-])('a damaged run in %s is named and never served, and can be cleared', async (_, first, last) => {
+])('a damaged chunk in %s is named and never served, and can be cleared', async (_, first, last) => {
   const api = await damagedIn('runs', 'bytes', () => `last = ${last}`);
   let detail;
   for (const path of [
@@ -58,7 +58,7 @@ test('a shared field that has changed on disk is not served', async () => {
   );
 });
 
-test('a log that is nothing but a damaged run can be cleared too', async () => {
+test('a log that is nothing but a damaged chunk can be cleared too', async () => {
   const before = await startService();
   await before.write(many(3));
   await before.stop();

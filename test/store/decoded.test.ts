@@ -9,7 +9,7 @@ import { onTables } from '../support/tables.js';
 const SUMMARY = 'READ(10) at block 1234567 failed: medium error, unrecovered read error';
 const failure = (detail, node = 'db01') => ({ label: 'SC_DISK_ERR2', detail, node });
 
-test('its keys filter, group and are searched, in sealed blocks and in the open one', async () => {
+test('its keys filter, group and are searched, in indexed blocks and in the open one', async () => {
   const api = await startService();
   const failures = [failure(MEDIUM_ERROR), failure(COMMAND_TIMEOUT, 'db02')];
   await api.write([...failures, ...many(1100), ...failures]);

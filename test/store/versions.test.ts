@@ -103,7 +103,7 @@ test('in any order and any batches, each event ends as one entry in its fullest 
   );
 });
 
-test('versions pair one to one, across sealed blocks and within one write', async () => {
+test('versions pair one to one, across indexed blocks and within one write', async () => {
   const api = await startService();
   await api.write(forwarded(row()) + forwarded(row()));
   await api.write(many(2100));

@@ -14,11 +14,11 @@ import {
 import { damagedIndex, directoryOf, placeOf, type Header } from './directory.js';
 import { BLOCK_SIZE, blockOf, type Bounds } from './summary.js';
 
-/** A block is sealed when it gets its summary. Its ids and times are then also written again, as columns. */
+/** A block is indexed once its last number is given out: it gets a summary, and columns of its ids and times. */
 
 export type BloomFilter = 'terms' | 'trigrams';
 
-/** The parts of a sealed block, in the order of their stored numbers. */
+/** The parts of an indexed block, in the order of their stored numbers. */
 export const PARTS: readonly (ColumnName | BloomFilter)[] = [...COLUMN_NAMES, 'terms', 'trigrams'];
 
 /** A scan that needs a part of one block soon needs it of the next, so this many are fetched together. */
@@ -42,7 +42,7 @@ export class Block {
     this.start = (header?.block ?? blockOf(log.last + 1)) * BLOCK_SIZE;
   }
 
-  /** An open block has no bounds or sketch, and its columns come from its runs. */
+  /** An open block has no bounds or Bloom filters, and its columns come from its chunks. */
   get isIndexed(): boolean {
     return this.#header !== undefined;
   }
@@ -83,7 +83,7 @@ export class Block {
     return this.derived(`places by ${column}`, () => sortedIndexes(this.idsInOrder(column)));
   }
 
-  /** Something made from the block's columns, which is kept as long as they are. */
+  /** A value derived from the block's columns, cached as long as they are. */
   derived<Derived extends ArrayBufferView>(name: string, derive: () => Derived): Derived {
     const map = this.#header?.parts ?? this.#opened().derived;
     const known = map.get(name) as Derived | undefined;

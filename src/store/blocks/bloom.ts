@@ -3,7 +3,7 @@ import { DUMP_WORD, withoutDumps } from '../chunks/hex-dumps.js';
 
 /**
  * Two Bloom filters say what a block's entries certainly do not hold: one of whole values, one of the
- * three-byte pieces of their text. Both go by text as a run keeps it: JSON in UTF-8, with a control character
+ * three-byte pieces of their text. Both go by text as a chunk keeps it: JSON in UTF-8, with a control character
  * for each dump. The sizes and the hashes are part of the stored format.
  */
 export const TERM_BYTES = 6144;
@@ -36,7 +36,7 @@ export function valueTerm(field: number, json: Uint8Array, start: number, end: n
   return hashBytes(json, Math.max(end - HASHED_END, headEnd), end, head);
 }
 
-/** A text as a run keeps it, without its quotes. */
+/** A text as a chunk keeps it, without its quotes. */
 function keptForm(text: string): Buffer {
   return withoutDumps(JSON.stringify(text)).subarray(1, -1);
 }
@@ -71,7 +71,7 @@ export function mayHoldTerm(terms: Uint8Array, term: number): boolean {
   return true;
 }
 
-/** Sets a bit for each run of three bytes, ignoring ASCII case. Returns FOUND's flags. */
+/** Sets a bit for every three consecutive bytes, ignoring ASCII case. Returns FOUND's flags. */
 function addTrigrams(trigrams: Uint8Array, json: Uint8Array, start: number, end: number): number {
   let window = 0;
   let found = 0;

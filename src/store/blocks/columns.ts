@@ -74,7 +74,7 @@ export function addChunk(columns: Columns, chunk: Chunk, last = Infinity): void 
   }
 }
 
-/** Reads only the runs that have come since the last call, unless the log was edited. */
+/** Reads only the chunks that have come since the last call, unless the log was edited. */
 export function openColumnsOf(log: Log): OpenColumns {
   const { last, counters, cached } = log;
   const start = blockOf(last + 1) * BLOCK_SIZE;

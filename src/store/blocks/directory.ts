@@ -5,7 +5,7 @@ import { damaged, type Log } from '../engine/log.js';
 import { ALL_PRESENT, FLAG } from './columns.js';
 import { BLOCK_SIZE, blockOf, type Bounds } from './summary.js';
 
-/** What every thread keeps of a sealed block that still has entries. */
+/** The cached header of an indexed block that still has entries. */
 export interface Header {
   block: number;
   bounds: Bounds;
@@ -16,7 +16,7 @@ export interface Header {
   parts: CacheMap;
 }
 
-/** A log's sealed blocks, in order of sequence. */
+/** A log's indexed blocks, in order of sequence. */
 export interface Directory {
   headers: Header[];
   edits: number;

@@ -18,7 +18,10 @@ function firstPlace(isBeyond: (place: number) => boolean): number {
   return low;
 }
 
-/** Stands on one of a block's candidates. Its time and sequence are multiplied by `way`, so they always rise. */
+/**
+ * Iterates over a block's candidates in order of time. `time` and `sequence` are multiplied by `way`, so they always
+ * rise.
+ */
 class BlockIterator {
   time = 0;
   sequence = 0;
@@ -99,7 +102,7 @@ function isBefore(a: BlockIterator, b: BlockIterator): boolean {
   return a.time < b.time || (a.time === b.time && a.sequence < b.sequence);
 }
 
-/** Gives the candidates of many blocks in order of time, from a heap that has one walker for each. */
+/** Gives the candidates of many blocks in order of time, from a heap with one iterator for each block. */
 export class Merge {
   readonly #heap: BlockIterator[] = [];
   readonly #tests: IdTest[];

@@ -7,7 +7,7 @@ import type { Block } from './block.js';
 import { mayHoldTerm, termOf, textTest } from './bloom.js';
 import { BLOCK_SIZE } from './summary.js';
 
-/** What a sealed block's summary proves about a filter. */
+/** Uses a block's bounds and Bloom filters to decide a filter for the whole block, where that is possible. */
 
 type Ordering = 'lt' | 'le' | 'gt' | 'ge';
 type Test = (block: Block) => boolean;

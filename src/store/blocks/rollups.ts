@@ -34,7 +34,7 @@ function sizeOf({ flags }: Block): number {
 }
 
 /**
- * The counts of all the entries of a sealed span, by their id in one column, and perhaps by day: by a shorter time
+ * The counts of all the entries of an indexed span, by their id in one column, and perhaps by day: by a shorter time
  * they could be as many as the entries. They are made on first use.
  */
 export function rollupOf(
@@ -43,7 +43,7 @@ export function rollupOf(
   column: Dictionary,
   byDay: boolean,
 ): Float64Array {
-  // A sealed block can only lose entries, so a span's blocks and its size tell what it holds.
+  // An indexed block can only lose entries, so a span's blocks and its number of entries identify its contents.
   const size = span.reduce((sum, block) => sum + sizeOf(block), 0);
   const key = `${column} rollup ${String(byDay)} ${span.map(({ start }) => start / BLOCK_SIZE).join()} ${size}`;
   const previous = cached.get(key) as Float64Array | undefined;

@@ -110,7 +110,7 @@ function byMention(log: Log, test: Mention, guess: boolean): Selector {
     const dictionary = dictionaryOf(field);
     return dictionary ? byDictionary(log, dictionary, field, test) : [];
   });
-  // A guess costs nothing, and often leaves the dictionaries nothing to add.
+  // The Bloom filter goes first: when it lets the whole block through, the dictionaries need not be read.
   return [...(guess ? [unlessDecided(test, guessing(true))] : []), ...shared].reduce(either);
 }
 
@@ -163,7 +163,7 @@ function byConnective(log: Log, filter: Connective, guess: boolean): Selector {
   };
 }
 
-/** Reads no entry: all those that the index leaves in doubt are taken to pass, or to fail, as `guess` says. */
+/** Uses the index alone. Entries that it cannot decide pass if `guess` is true, and fail otherwise. */
 export function byIndex(log: Log, filter: Expression, guess: boolean): Selector {
   if (isConnective(filter)) return byConnective(log, filter, guess);
   if (filter.op === 'mentions') return byMention(log, filter, guess);

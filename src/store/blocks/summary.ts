@@ -37,8 +37,8 @@ function closingQuote(json: Uint8Array, start: number): number {
 }
 
 /**
- * What a block knows of the fields that each entry keeps itself. proof.ts says what follows from it. It reads the
- * JSON as a run keeps it, with no blanks and no dumps, which is several times quicker than parsing it.
+ * The bounds and Bloom filters of the fields that entries do not share. pruning.ts uses them. It scans the JSON as a
+ * chunk stores it, with no blanks and no dumps, which is several times faster than parsing it.
  */
 export class Summary {
   readonly bounds: Bounds = {};

@@ -4,16 +4,16 @@ import { NUMBER_BYTES, readColumn, writeColumn } from './encoding.js';
 import { areAlike, DumpPacker, unpackDumps } from './hex-dumps.js';
 
 /*
- * Entries are stored in runs: neighbours that are compressed, checked and rewritten together. A run is the
- * length of a parcel, that parcel, with a column for each number and then the texts, and a parcel of their dumps.
+ * A chunk is consecutive entries that are compressed, checked and rewritten together. Its bytes are the length of
+ * the first frame, that frame (a column for each number, then the texts), and a frame with the hex dumps.
  */
 
-/** A run stays within one such slot of sequence numbers. Longer ones are smaller, but slower to look one entry up in. */
+/** A chunk stays within one such slot of sequence numbers. Longer ones are smaller, but slower to look one entry up in. */
 export const CHUNK_SLOT = 64;
-/** A run ends with the entry that takes its texts past this many characters. */
+/** A chunk ends with the entry that takes its texts past this many characters. */
 export const CHUNK_CHARACTERS = 128 * 1024;
 
-/** An entry in a run. Its shared fields are ids, and its texts are JSON as in a PackedRow. */
+/** An entry in a chunk. Its shared fields are ids, and its texts are JSON as in a PackedRow. */
 export interface Row {
   sequence: number;
   timestamp: number;
@@ -63,10 +63,10 @@ export function charactersOf({ body, decoded = '', note = '', signature = '' }: 
   return body.length + decoded.length + note.length + signature.length;
 }
 
-/** Room for a usual run, kept between calls. */
+/** Room for a usual chunk, kept between calls. */
 const SCRATCH = Buffer.allocUnsafeSlow(512 * 1024);
 
-/** Is shown each run as it is packed, and may not keep it. */
+/** Called with each chunk as it is packed. The chunk's buffer is reused, so it must not be kept. */
 type Observer = (chunk: Chunk) => void;
 
 /** Takes rows of one slot, in rising order. */
@@ -108,10 +108,10 @@ export function packChunk(rows: Row[], observe?: Observer): StoredChunk {
   return { first: rows[0]?.sequence ?? 0, last: rows.at(-1)?.sequence ?? 0, count, size, bytes };
 }
 
-/** Judges a run by its text and its dumps as they are packed. */
+/** Given a chunk's packed text and dumps, returns false if none of its entries can match. */
 export type ChunkFilter = (text: Buffer, words: Buffer) => boolean;
 
-/** A run that has been inflated. Its entries are named by their index in it. */
+/** A chunk that has been inflated. Its entries are named by their index in it. */
 export class Chunk {
   readonly count: number;
   readonly #numbers: Float64Array;
@@ -137,7 +137,7 @@ export class Chunk {
     this.#words = viewOf(words);
   }
 
-  /** Undefined if it is damaged, or is not the run that its row says. Null if the sieve rejects it. */
+  /** Undefined if it is damaged, or is not the chunk that its row says. Null if the filter rejects it. */
   static unpack(
     { first, last, count, bytes }: StoredChunk,
     chunkFilter?: ChunkFilter,
@@ -159,7 +159,7 @@ export class Chunk {
 
   /** -1 if the entry is not here. */
   indexOf(sequence: number): number {
-    // Only a run that has lost entries needs more than one look.
+    // Only a chunk that has lost entries needs more than one look.
     let index = Math.min(sequence - this.at(COLUMN.sequence, 0), this.count - 1);
     while (index >= 0 && this.at(COLUMN.sequence, index) > sequence) index--;
     return index >= 0 && this.at(COLUMN.sequence, index) === sequence ? index : -1;
@@ -217,7 +217,7 @@ export class Chunk {
   }
 }
 
-/** Packs rows, which rise, into as few runs as the two limits allow. */
+/** Packs rows, which rise, into as few chunks as the two limits allow. */
 export function packChunks(rows: Row[], observe?: Observer): StoredChunk[] {
   const chunks: StoredChunk[] = [];
   let [start, characters] = [0, 0];

@@ -1,8 +1,8 @@
 import { constants, crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
 
 /*
- * Every binary value in a store is a parcel: a CRC-32 of the rest, the length that it inflates to (0 if it is
- * not deflated), and its bytes.
+ * Every binary value in a store is a frame: a CRC-32 of the rest, the length that it inflates to (0 if it is not
+ * deflated), and its bytes. Numbers are varints, seven bits to a byte.
  */
 
 const HEAD = 8;
@@ -28,7 +28,7 @@ export function encodeFrame(plain: Uint8Array, mayShrink = true): Buffer {
   return frame;
 }
 
-/** Undefined if the parcel is damaged. */
+/** Undefined if the frame is damaged. */
 export function decodeFrame(bytes: Uint8Array): Buffer | undefined {
   const frame = bufferOf(bytes);
   if (frame.length < HEAD || frame.readUInt32LE(0) !== crc32(frame.subarray(4))) return undefined;
@@ -37,14 +37,12 @@ export function decodeFrame(bytes: Uint8Array): Buffer | undefined {
   return length === 0 ? kept : inflateRawSync(kept, { chunkSize: length + constants.Z_MIN_CHUNK });
 }
 
-/** Columns of whole numbers, seven bits to a byte, so that they read the same on any machine. */
-
 /** The most that one number takes. */
 export const NUMBER_BYTES = 8;
 
 /**
- * Writes a column at `start`, and returns where it ends. A column that `drifts`, such as times, is written as its
- * differences, which may be negative.
+ * Writes a column at `start`, and returns where it ends. With `isDelta`, as for times, it writes each value's
+ * difference from the one before, which may be negative.
  */
 export function writeColumn(
   bytes: Uint8Array,

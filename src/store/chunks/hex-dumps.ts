@@ -39,7 +39,7 @@ function wordAt(bytes: Uint8Array, at: number): number {
   return word;
 }
 
-/** Gathers the texts of a run, with their dumps apart. Neither can grow longer than the texts were. */
+/** Gathers the texts of a chunk, with their dumps apart. Neither can grow longer than the texts were. */
 export class DumpPacker {
   readonly text: Buffer;
   readonly words: Buffer;
@@ -128,7 +128,7 @@ function writeZeros(out: DataView, start: number): void {
   }
 }
 
-/** JSON as a run keeps it. */
+/** JSON as a chunk keeps it. */
 export function withoutDumps(json: string): Buffer {
   const room = json.length * 3 + 16;
   const packer = new DumpPacker(Buffer.alloc(room), Buffer.allocUnsafe(room));

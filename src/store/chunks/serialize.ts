@@ -3,7 +3,7 @@ import { formatTime } from '../../entry/rfc3339.js';
 import { DAY_MS } from '../../formats/time/offsets.js';
 import { COLUMN, type Chunk } from './chunk.js';
 
-/** A template, host or device as it prints. `trailer` holds the members that come after an entry's own. */
+/** A template, host or device as JSON members. `trailer` holds those that come after an entry's own. */
 export interface SerializedFields {
   members: Uint8Array;
   trailer: Uint8Array;

@@ -2,15 +2,18 @@ import type { LogInfo } from '../../log/store.js';
 import type { StoredChunk } from '../chunks/chunk.js';
 import type { Dictionary } from './dictionaries/dictionaries.js';
 
-/** The counters by which a reader knows that what it has cached of a log still holds. */
+/**
+ * Counters that rise as a log changes. Cache keys include them, so a change makes the old keys miss. They are stored
+ * as JSON in the column `ledger`.
+ */
 export interface LogCounters {
-  /** Rises when nothing that was cached holds any more: on a drop, and when `decoded` is derived again. */
+  /** Rises when all cached values become invalid: on a drop, and when `decoded` is derived again. */
   generation: number;
   /** Rises whenever entries are removed or annotated. */
   edits: number;
-  /** Rises whenever definitions are removed. */
+  /** Rises whenever dictionary entries are removed. */
   sweeps: number;
-  /** Entries removed since unused definitions were last looked for. */
+  /** Entries removed since unused dictionary entries were last looked for. */
   unswept: number;
   /** The last id given in each dictionary. None is given twice. */
   ids: Record<Dictionary, number>;
@@ -40,19 +43,19 @@ export function parseCounters(json: string): LogCounters {
   };
 }
 
-/** The runs that hold the first `consumed` of some sequence numbers. */
+/** The chunks that hold the first `consumed` of some sequence numbers. */
 export interface FetchedChunks {
   chunks: StoredChunk[];
   consumed: number;
 }
 
-/** A fetch stops once it has this many runs, or runs of this size. */
+/** A fetch stops once it has this many chunks, or chunks of this size. */
 export const FETCH = { chunks: 128, size: 1024 * 1024 };
 
-/** The start of an identity from errpt: its time and kind. Every spelling of one event's identity shares it. */
+/** The length of the time and kind that start an identity from errpt. All forms of one event's identity share them. */
 export const IDENTITY_PREFIX_LENGTH = 11;
 
-/** An empty block has no header, and keeps its row only to tell readers so. */
+/** A block whose entries were all removed keeps its row with a null header, so that readers drop their cached copy. */
 export type StoredHeader = [block: number, header: Uint8Array | null];
 export type StoredPart = [block: number, bytes: Uint8Array];
 /** `members` is a group of a PackedRow, and `digest` its hash. */
@@ -61,15 +64,15 @@ export type DictionaryEntry = [id: number, digest: number, members: string];
 export type Replaced = [sequence: number, successor: number, line: string];
 
 /**
- * All that a database does for one log within one transaction: it keeps and fetches. What the bytes mean, and
- * every search, is the engine's, so the stores cannot disagree.
+ * What the engine needs from a database, for one log within one transaction. It only saves and fetches bytes. The
+ * engine does all searching, so both stores give the same answers.
  */
 export interface Backend {
-  /** Each run once, in the order first asked for, up to FETCH. */
+  /** Each chunk once, in the order first asked for, up to FETCH. */
   chunks(sequences: number[]): FetchedChunks;
-  /** The first number of the first run that ends at `sequence` or later. */
+  /** The first number of the first chunk that ends at `sequence` or later. */
   firstFrom(sequence: number): number | undefined;
-  /** Removes the runs that end at `gone`, then adds the others. */
+  /** Removes the chunks that end at `gone`, then adds the others. */
   replaceChunks(gone: number[], added: StoredChunk[]): void;
 
   /** Of the blocks before `end`: those from `start` on, and any other that was saved after edit number `edit`. */
@@ -89,15 +92,15 @@ export interface Backend {
 
   /** Those of the identities that the log has seen. */
   knownIdentities(identities: string[]): string[];
-  /** Remembers them, and returns those that it had not seen. */
+  /** Stores them, and returns those that were new. */
   addIdentities(identities: string[]): string[];
   /**
-   * Of distinct identities, remembers those whose stem no identity in the log had, and returns the others.
-   * So one look-up shows that an event is new under any spelling.
+   * Of distinct identities, stores those whose prefix no stored identity has, and returns the others. One lookup
+   * thus shows that an event is new under every form of its identity.
    */
   addIdentitiesWithNewPrefix(identities: string[]): string[];
 
-  /** Also hands on to its successor whatever each of them stood for. */
+  /** Earlier replaced entries whose successor is one of these get that entry's successor. */
   addReplaced(entries: Replaced[]): void;
   removeReplaced(successors: number[]): void;
 }

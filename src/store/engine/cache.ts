@@ -1,16 +1,16 @@
 import { LRUCache } from 'lru-cache';
 import { LIMITS } from '../../entry/limits.js';
 
-/** Things made from a store's bytes, by name. */
+/** One log's or one block's cached values, by name. */
 export type CacheMap = Map<string, unknown>;
 
 /** The size of each kind of thread's cache. A reader's holds the columns of about a million entries. */
 export const CACHE_MB = { main: 16, writer: 24, reader: 32 };
 
-/** What a thing costs besides its own bytes. */
+/** The bytes that a cached value takes besides its own. */
 const OVERHEAD = 300;
 
-/** What one thread keeps of a store between calls. When it is full, the oldest things go. */
+/** One thread's cache, with a limit on its size. When it is full, the oldest values are evicted. */
 export class Cache {
   readonly #budget: number;
   readonly #logs = new LRUCache<string, CacheMap>({ max: LIMITS.logs });
@@ -22,14 +22,14 @@ export class Cache {
     this.#budget = megabytes * 1024 * 1024;
   }
 
-  /** The holder for a log. `key` must change whenever its contents could be wrong. */
+  /** A log's cached values. `key` must change whenever they could be out of date. */
   forLog(key: string): CacheMap {
     let map = this.#logs.get(key);
     if (!map) this.#logs.set(key, (map = new Map<string, unknown>()));
     return map;
   }
 
-  /** Puts a thing in a holder, until its room is needed. A thing that grows is kept again, for the bytes added. */
+  /** Caches a value until it is evicted. After a value has grown, call it again with the bytes added. */
   put<Value extends object>(map: CacheMap, name: string, value: Value, bytes: number): Value {
     this.#release(value);
     const size = (this.#sizes.get(value) ?? OVERHEAD) + bytes;

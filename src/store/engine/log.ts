@@ -61,7 +61,7 @@ export function unpack(log: LogState, stored: StoredChunk, chunkFilter?: ChunkFi
   throw damaged(log, `entries ${first} to ${last}`, cure);
 }
 
-/** The runs that hold some numbers, which rise. */
+/** The chunks that hold some numbers, which rise. */
 export function* chunksWith({ backend }: Log, sequences: number[]): Generator<StoredChunk> {
   for (let start = 0; start < sequences.length;) {
     const { chunks, consumed } = backend.chunks(sequences.slice(start));

@@ -147,7 +147,7 @@ export class AppendQueue {
         const replies = await this.#commit(log, group);
         for (const [index, reply] of replies.entries()) group[index]?.resolve(reply);
       } catch (error) {
-        // Those behind would only wait out the same trouble again.
+        // The database is unavailable, so the queued writes would only wait and fail in the same way.
         if (error instanceof LogError && error.code === 'EAGAIN') group.push(...queue.splice(0));
         for (const waiting of group) waiting.reject(error);
       }

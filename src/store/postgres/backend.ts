@@ -173,7 +173,7 @@ function keyOf(identity: string): string {
   return `${identity.slice(0, LONGEST).toWellFormed()}\x01${hash('sha256', identity, 'base64')}`;
 }
 
-/** Remembers identities. Returns those that the log had not seen. */
+/** Stores identities, and returns those that were new. */
 async function addIdentities({ session, id, growth }: Log, identities: string[]): Promise<string[]> {
   const unseen = new Set(identities);
   if (unseen.size === 0) return [];
@@ -189,7 +189,7 @@ async function addIdentities({ session, id, growth }: Log, identities: string[])
   return [...unseen];
 }
 
-/** As `Shelf.rememberFresh`. The log is locked, so it can do without ON CONFLICT, which doubles an insert's cost. */
+/** As in `Backend`. The log is locked, so it needs no ON CONFLICT, which would double the cost of the insert. */
 async function addIdentitiesWithNewPrefix(
   { session, id, growth }: Log,
   identities: string[],

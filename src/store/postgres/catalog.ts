@@ -69,8 +69,8 @@ export function lockLog(session: Session, name: string): Promise<Log> {
 }
 
 /**
- * Ends every change to a log, even one that changed nothing. A commit that has written waits for the standby
- * to have all that came before it, which includes an unconfirmed write that this one skipped as a repeat.
+ * Must end every change to a log, even one that changed nothing. Only a commit that wrote something waits for the
+ * standby, and this change may have skipped a repeat whose first copy the standby does not have yet.
  */
 export async function saveLog(log: Log): Promise<void> {
   const { name, first, last, count, explained, counters } = log.state;
@@ -94,7 +94,7 @@ export async function createLog(session: Session, name: string): Promise<void> {
   ]);
 }
 
-/** The new id leaves the log's rows behind at once. Upkeep deletes them. */
+/** Gives the log a new id, which detaches its rows at once. Maintenance deletes them later. */
 export async function dropLog({ session, id, state }: Log): Promise<void> {
   await session.rows(
     `INSERT INTO discarded VALUES (${id});

@@ -9,7 +9,7 @@ import { decodeStale } from './upgrade/entries.js';
 
 /** How often an instance looks for work that another one left undone. */
 const INTERVAL_MS = 60_000;
-/** Lets a run of changes finish first. */
+/** Lets a burst of changes finish first. */
 const SETTLE_MS = 500;
 const PURGED_ROWS = 2000;
 const TABLES_BY_LOG = ['runs', 'replaced', 'identities', 'writes', 'blocks', 'parts', 'definitions'];
@@ -32,7 +32,7 @@ async function purge(session: Session): Promise<boolean> {
   return true;
 }
 
-/** The work that no request waits for. Answers are right without it, and any instance may do it. */
+/** Background work, which any instance may do. Answers are right without it. */
 export class Maintenance {
   readonly #database: Database;
   readonly #writer: Writer;
@@ -71,7 +71,7 @@ export class Maintenance {
       } catch (error) {
         // The monitor reports a database that is away, and a log may be dropped at any time.
         const expected = error instanceof LogError && ['EAGAIN', 'LE_ERR_NOFILE'].includes(error.code);
-        if (!expected) this.#logger?.warn({ reason: reasonOf(error) }, 'upkeep of the database failed');
+        if (!expected) this.#logger?.warn({ reason: reasonOf(error) }, 'maintenance of the database failed');
       }
       await pause(INTERVAL_MS, this.#waker.signal);
     }

@@ -31,7 +31,7 @@ function baseOf(dictionary: Dictionary): number {
   return DICTIONARIES.indexOf(dictionary) * ID_RANGE;
 }
 
-/** Reads every run of a log, and names the first that is damaged. */
+/** Reads every chunk of a log, and names the first that is damaged. */
 export function checkChunks(connection: Connection, log: LogState): void {
   for (const row of connection.iterate<ChunkRow>(`SELECT ${CHUNK_COLUMNS} FROM runs_${log.id}`))
     unpack(log, chunkOf(row));
@@ -50,7 +50,7 @@ export class SqliteBackend implements Backend {
     const sql = `SELECT ${CHUNK_COLUMNS} FROM runs_${this.#log} WHERE last >= ? ORDER BY last LIMIT 1`;
     const chunks: StoredChunk[] = [];
     let [size, consumed] = [0, 0];
-    /** The numbers that the last look has answered for, those of a gap before its run included. */
+    /** The numbers that the last look has answered for, those of a gap before its chunk included. */
     let [low, high] = [0, -1];
     for (const sequence of sequences) {
       if (

@@ -10,14 +10,14 @@ const SQLITE = { PERM: 3, BUSY: 5, READONLY: 8, IOERR: 10, CORRUPT: 11, FULL: 13
 const NOT_WRITTEN = [778, 4874];
 const NO_ROOM = [constants.errno.ENOSPC, constants.errno.EDQUOT, constants.errno.EFBIG];
 
-/** Whether SQLite blames the machine, and not what the file holds. */
+/** Whether the error is about permissions, locks or the disk, and not about the file's contents. */
 export function isOutsideTheFile(error: unknown): boolean {
   if (!(error instanceof Error) || !('errcode' in error)) return false;
   const { PERM, BUSY, READONLY, IOERR, FULL, CANTOPEN } = SQLITE;
   return [PERM, BUSY, READONLY, IOERR, FULL, CANTOPEN].includes(Number(error.errcode) & 0xff);
 }
 
-/** Gives SQLite's failures our codes, and a cure. */
+/** Turns SQLite's errors into LogErrors that say what to do. */
 export function translate(error: unknown): unknown {
   if (!(error instanceof Error) || !('errcode' in error)) return error;
   const code = Number(error.errcode) & 0xff;

@@ -38,7 +38,7 @@ function closing<Result>(connection: Connection, work: (connection: Connection) 
   }
 }
 
-/** Gives a finished file its name only once it is on disk, so a half-written one never bears that name. */
+/** Syncs a finished file before renaming it, so that a half-written file never has the final name. */
 export function publish(draft: string, file: string): void {
   const descriptor = openSync(draft, 'r+');
   try {
@@ -57,7 +57,7 @@ export function copyStore(folder: string, target: string): void {
   closing(new Connection(file, 'read'), (connection) => connection.run('VACUUM INTO ?', resolve(target)));
 }
 
-/** Checks every page and every run of a copy, and says what it holds. */
+/** Checks every page and every chunk of a copy, and says what it holds. */
 export function verifyCopy(file: string): LogInfo[] {
   requireDataFile(file);
   checkFile(file, true);

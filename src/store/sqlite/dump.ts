@@ -97,7 +97,7 @@ function dumpOf(connection: Connection): Dump {
   return { logs, records: records.map(([key, value]) => ({ key, value })) };
 }
 
-/** Lends out a data folder's contents, and changes none of them. No service can use the folder meanwhile. */
+/** Gives `use` read-only access to a data folder's contents. No service can use the folder meanwhile. */
 export async function withDump<Result>(
   folder: string,
   use: (dump: Dump) => Promise<Result>,

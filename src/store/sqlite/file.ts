@@ -19,7 +19,7 @@ function homeOf(file: string): string | undefined {
   return file === dataFileIn(dirname(file)) ? dirname(file) : undefined;
 }
 
-/** A database is three files, and SQLite blames the first for a refusal of any of them. */
+/** A database is three files. SQLite names the first in its error, whichever of them it could not open. */
 function requireDatabaseAccess(file: string, need: Need, home?: string): void {
   for (const suffix of ['', '-wal', '-shm']) requireAccess(file + suffix, need, home);
 }

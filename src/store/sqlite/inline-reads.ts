@@ -7,8 +7,8 @@ import type { CommitQueue } from './commit-queue.js';
 import type { Connection } from './connection.js';
 
 /**
- * The main thread's reads. Every change passes through that thread, so between commits it needs no snapshot, and
- * a log's row is as it was. Those two cost more than the rest of a lookup.
+ * The main thread's reads. Every change passes through that thread, so while the writer is idle a read needs neither
+ * a transaction nor a fresh copy of the log's row. Those two cost more than the rest of a lookup.
  */
 export class InlineReads {
   readonly #connection: Connection;

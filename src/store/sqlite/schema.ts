@@ -23,7 +23,7 @@ function dictionaryTable(dictionary: string, fields: string[], log: number): str
     CREATE INDEX ${dictionary}_${log}_digest ON ${dictionary}_${log} (digest);`;
 }
 
-/** Format 1 had a row for each entry. upgrade.ts moves those into runs. */
+/** Format 1 had a row for each entry. upgrade.ts moves those into chunks. */
 function createFirstTables(connection: Connection, log: number): void {
   connection.database.exec(`
     ${Object.entries(FIRST_DICTIONARIES)
@@ -44,7 +44,7 @@ function createFirstTables(connection: Connection, log: number): void {
 }
 
 /**
- * Each log has its own tables, named by its id. The id of a part or a definition also says which kind it is.
+ * Each log has its own tables, named by its id. The id of a part or a dictionary entry also says which kind it is.
  * `replaced` holds whole lines. An entry there goes when its `successor`, the version in the log, does.
  */
 function createSecondTables(connection: Connection, log: number): void {
@@ -97,7 +97,7 @@ export const MIGRATIONS: readonly Migration[] = [
     createFirstTables(connection, 1);
   },
   (connection) => {
-    // The ledger is JSON. explained is the EXPLAIN_VERSION of the entries.
+    // The column ledger holds the LogCounters as JSON. explained is the EXPLAIN_VERSION of the entries.
     connection.database.exec(`
       ALTER TABLE logs DROP unswept;
       ALTER TABLE logs ADD ledger TEXT NOT NULL DEFAULT '{}';

@@ -22,7 +22,7 @@ import { InlineReads } from './inline-reads.js';
 import type { Reader } from './reader-thread.js';
 import { upgradeEntries } from './upgrade.js';
 
-/** A default page loads faster here than the trip to a thread would take, unless it is scattered over many runs. */
+/** A default page loads faster here than the trip to a thread would take, unless it is scattered over many chunks. */
 const INLINE = { entries: 128, slots: 8 };
 const BACKUP_PREFIX = 'backup-in-progress-';
 

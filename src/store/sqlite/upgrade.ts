@@ -45,7 +45,7 @@ function* format1Rows(connection: Connection, log: number): Generator<CopiedRow>
   }
 }
 
-/** The rows that it moves are deleted, and their pages take the next runs, so the file does not grow. */
+/** The rows that it moves are deleted, and their pages take the next chunks, so the file does not grow. */
 function moveSome(connection: Connection, log: Log): boolean {
   const [rows] = batchesOf(format1Rows(connection, log.id), sizeOf, COPY_STEP);
   if (!rows) {

@@ -68,7 +68,7 @@ export interface Job {
   args: unknown[];
 }
 
-/** Runs the jobs in one transaction, and so with one sync. */
+/** Runs the jobs in one transaction, so that they share one sync. */
 function commit(jobs: Job[]): Outcome[] {
   try {
     return connection.transaction('write', () =>

@@ -71,13 +71,13 @@ test('rows come back from their runs as they went in', () => {
   );
 });
 
-test('a run ends with its slot, or once it is large', () => {
+test('a chunk ends with its slot, or once it is large', () => {
   const ends = (rows) => packChunks(rows).map(({ last }) => last);
   expect(ends(plainRows(130, () => ''))).toEqual([63, 127, 130]);
   expect(ends(plainRows(5, () => 'é'.repeat(100_000)))).toEqual([2, 4, 5]);
 });
 
-test('a change to any byte of a run, or a cut anywhere, is noticed', () => {
+test('a change to any byte of a chunk, or a cut anywhere, is noticed', () => {
   const stored = packChunk(
     plainRows(40, (sequence) => `,"detail":"entry ${sequence}\\n0A00 0000 ${1000 + sequence} 0000"`),
   );

@@ -36,7 +36,7 @@ test('opening a store writes nothing, so that it starts on a full disk', () => {
   expect([statSync(`${file}-wal`).size, second.value('PRAGMA auto_vacuum')]).toEqual([0, 1]);
 });
 
-test('a copy with a damaged run does not pass its check', async () => {
+test('a copy with a damaged chunk does not pass its check', async () => {
   const location = { data: temporaryFolder() };
   const store = await openTestStore(location);
   await store.append('system', packEntries(many(200)));
@@ -93,7 +93,7 @@ test('the file gives the space of removed entries back, wherever they were', asy
   expect(await sizeAfter((store) => store.remove('system', range(1, 4000)))).toBeLessThan(full * 0.05);
 });
 
-test('entries that came one by one end up in whole runs', async () => {
+test('entries that came one by one end up in whole chunks', async () => {
   const location = { data: temporaryFolder() };
   const store = await openTestStore(location);
   await Promise.all(range(1, 130).map(() => store.append('system', packEntries(many(1)))));

@@ -4,7 +4,7 @@ import type { DictionaryEntry, LogState } from '../backend.js';
 import { damaged, type Log } from '../log.js';
 import { NO_FINDING, splitTrailer, type Dictionary } from './dictionaries.js';
 
-/** What a cached definition costs besides its text. */
+/** The bytes that a cached dictionary entry takes besides its text. */
 const OVERHEAD = 160;
 const NOTHING = new Uint8Array();
 
@@ -19,7 +19,7 @@ export function membersOf(
   throw damaged(log, `the fields that entries share as ${dictionary} ${id}`);
 }
 
-/** The definitions that this thread can print. An id never changes its meaning. */
+/** This thread's cache of serialized dictionary entries, by id. Ids are never reused, so it cannot go stale. */
 export function serializedOf(
   { cached }: Pick<Log, 'cached'>,
   dictionary: Dictionary,

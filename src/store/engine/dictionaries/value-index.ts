@@ -7,11 +7,11 @@ import type { Log } from '../log.js';
 import { splitTrailer, type Dictionary } from './dictionaries.js';
 import { membersOf } from './entries.js';
 
-/** Definitions fetched at a time. */
+/** Dictionary entries fetched at a time. */
 const PAGE = 500;
 const VALUE_OVERHEAD = 80;
 
-/** The distinct values of one shared field. Filters and counts deal with each once, however many entries have it. */
+/** The distinct values of one dictionary field, so that a filter or a count handles each value once. */
 export interface ValueIndex {
   /** The first is the empty text. */
   values: string[];
@@ -47,7 +47,7 @@ export function valueIndexOf(log: Log, dictionary: Dictionary, field: FieldName)
   return cache.put(cached, name, valueIndex, bytes);
 }
 
-/** 1 at the id of each definition whose value of `field` passes. It is as long as the dictionary. */
+/** 1 at the id of each dictionary entry whose value of `field` passes. It is as long as the dictionary. */
 export function idsPassing(log: Log, dictionary: Dictionary, field: FieldName, test: Leaf): Uint8Array {
   const { counters, cached, cache } = log;
   const length = counters.ids[dictionary] + 1;

@@ -16,7 +16,7 @@ import type { Log } from '../log.js';
 import { loadAll } from './load.js';
 import { dictionariesOf } from './scan.js';
 
-/** Past this many groups, half of them are left for another pass over the log. */
+/** Past this many groups, half of the groups are left for another pass over the log, which bounds memory. */
 const MOST_GROUPS = 300_000;
 /** A longer key is replaced by its digest, so that a group's size has a bound. */
 const LONGEST_KEY = 48;
@@ -51,7 +51,7 @@ function* matchesOf(
   }
 }
 
-/** Counts one share. What it has no room for, it adds to `postponed`. */
+/** Counts the groups of one partition. If they are too many, splits it and adds one half to `postponed`. */
 function countPartition(
   matches: Iterable<Iterable<Entry>>,
   { by, bucketMs }: StatsQuery,

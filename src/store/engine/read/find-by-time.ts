@@ -19,7 +19,7 @@ function passing(test: (sequences: number[]) => number[], candidates: TimePositi
   return candidates.filter(([, sequence]) => passed.has(sequence));
 }
 
-/** Terms on one dictionary become ids. `doubtful` is what the others ask. */
+/** Turns the terms that use one dictionary into sets of ids. `doubtful` is the rest of the filter. */
 function plan(
   log: Log,
   filter: Expression | undefined,
@@ -38,8 +38,8 @@ function plan(
 }
 
 /**
- * One step of a find by time. It merges the blocks' own timestamp columns, so it needs no index that writes
- * would have to keep up, and opens a block only when the walk reaches its nearest time.
+ * One step of a find in order of time. It merges the blocks' timestamp columns, so writes have no time index to
+ * maintain. A block is opened only when the merge reaches its first timestamp.
  */
 function findByTime(log: Log, request: FindRequest, time: number): Found {
   const { low, high, rest } = timeSpanOf(request.filter);
@@ -80,7 +80,7 @@ function findByTime(log: Log, request: FindRequest, time: number): Found {
     for (let timePosition; batch.length < wanted && (timePosition = next());) batch.push(timePosition);
     for (const match of test ? passing(test, batch) : batch) matches.push(match);
     if (batch.length < wanted || matches.length >= request.limit) return foundByTime(request, log, matches);
-    // The first batch pays for opening the blocks. Go on at least as long again.
+    // The first batch includes opening the blocks. Working at least as long again keeps that from dominating.
     const now = performance.now();
     deadline ??= now + Math.max(STEP_MS, now - started);
     if (now > deadline) return foundByTime(request, log, matches, batch.at(-1));

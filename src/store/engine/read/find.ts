@@ -11,13 +11,13 @@ import { numbersIn } from '../log.js';
 import type { Log } from '../log.js';
 import { testerOf } from './scan.js';
 
-/** How long a step of a scan runs before others get their turn. */
+/** How long one step of a scan may take before the thread serves other requests. */
 export const STEP_MS = 25;
 
-/** What counts as too little work to be worth a trip to another thread. */
+/** A find within these bounds runs on the main thread, since a call to a worker would cost more. */
 const QUICK = { limit: 1024, weight: 32, dictionaryEntries: 2048, ms: 1 };
 
-/** In a range so short, as a subscriber's is, testing each entry beats going through a large dictionary. */
+/** In a range this short, testing each entry is faster than testing every value of a large dictionary. */
 const SHORT_RANGE = 64;
 
 /** The answer, if the log's row alone gives it. */
@@ -38,7 +38,7 @@ function isShort(log: Log, request: FindRequest): boolean {
   return high - low < SHORT_RANGE;
 }
 
-/** One step of a scan by sequence. `spare` says how long to go on, given the time that the first sealed block took. */
+/** One step of a scan by sequence. `spare` gives the time left, from the time that the first indexed block took. */
 export function findInBlocks(
   log: Log,
   request: FindRequest,
@@ -60,7 +60,7 @@ export function findInBlocks(
     for (const sequence of forward ? found : found.reverse())
       if (sequences.push(sequence) === limit) return foundIn(request, log, sequences);
     if (!block.isIndexed) continue;
-    // The first sealed block pays for reading the dictionaries.
+    // The first indexed block includes reading the dictionaries, so the deadline is set after it.
     const now = performance.now();
     deadline ??= now + spare(now - started);
     if (now > deadline) return foundIn(request, log, sequences, block.start + (forward ? BLOCK_SIZE - 1 : 0));
@@ -85,7 +85,7 @@ function hasSmallDictionaries({ counters }: Log, filter: Expression | undefined)
   });
 }
 
-/** As much of a find as takes a moment. Undefined if even its start might take longer. */
+/** Does about a millisecond of a find. Undefined if the find is too costly even to start on the main thread. */
 export function findQuickly(log: Log, request: FindRequest): Found | undefined {
   const { filter, limit, time } = request;
   // An entry's own text can be a megabyte.
@@ -94,7 +94,7 @@ export function findQuickly(log: Log, request: FindRequest): Found | undefined {
   return findInBlocks(log, request, () => QUICK.ms);
 }
 
-/** Lets `find` take a step from where a quick start stopped short, if it did, and gives the matches of both. */
+/** If `start` is incomplete, continues it with one step of `find`, and returns the matches of both. */
 export function continueFind(
   request: FindRequest,
   start: Found | undefined,

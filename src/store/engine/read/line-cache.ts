@@ -11,8 +11,8 @@ const LINE_END = 0x0a;
 export type Fetch = (sequences: number[]) => Promise<[LogState, Loaded]> | [LogState, Loaded];
 
 /**
- * The entries that were served last. A filtered page is scattered over as many runs as it has entries, and people
- * ask for the same ones again. A line is known by its log's count of edits, so none outlives a change to the log.
+ * The entries that were served last. A filtered page may need one chunk for each entry, and the same pages are asked
+ * for often. The cache key includes the log's edit counter, so an edit makes old keys miss.
  */
 export class LineCache {
   readonly #bytes = Buffer.allocUnsafeSlow(ROOM.bytes);
@@ -51,7 +51,7 @@ export class LineCache {
   }
 
   #linesOf(state: LogState): Map<number, number> | undefined {
-    // Most loads come with the state of the one before, and its name costs more than the rest of a lookup.
+    // Most loads pass the same state as the one before, and building its key costs more than the lookup.
     if (state !== this.#named?.state) this.#named = { state, version: versionOf(state) };
     return this.#versions.get(this.#named.version);
   }

@@ -8,12 +8,14 @@ import { cacheSerialized, serializedOf, NO_FIELDS } from '../dictionaries/entrie
 import { unpack } from '../log.js';
 import { damaged, type Log } from '../log.js';
 
-/** The dictionaries that a line is made of. A finding prints as part of `decoded`. */
+/** The dictionaries that a line is made of. A finding's keys are already in `decoded`. */
 export const LINE_DICTIONARIES = ['template', 'host', 'device'] as const satisfies Dictionary[];
 
 export type LineDictionary = (typeof LINE_DICTIONARIES)[number];
 
-/** Turns fetched runs into lines, in steps between which a store can fetch the definitions that are lacking. */
+/**
+ * Turns fetched chunks into JSON lines, in steps, so that a store can fetch missing dictionary entries between them.
+ */
 export class Lines {
   readonly #log: Omit<Log, 'backend'>;
   /** For each number that was asked for; undefined if its entry is gone. */
@@ -51,7 +53,7 @@ export class Lines {
     }
   }
 
-  /** Gives the entries their fields of a dictionary, and returns the ids that it has to learn first. */
+  /** Gives the entries their cached fields of a dictionary, and returns the ids that must be fetched. */
   resolve(dictionary: LineDictionary): number[] {
     const [serialized, column] = [this.#serialized[dictionary], COLUMN[dictionary]];
     const lacking = new Set<number>();
@@ -97,7 +99,7 @@ export class Lines {
 export interface Narrowing {
   /** Lines lack the fields of the others. */
   dictionaries?: readonly LineDictionary[];
-  /** The entries of a run that it rejects are left out. */
+  /** The entries of a chunk that it rejects are left out. */
   chunkFilter?: ChunkFilter | undefined;
 }
 
@@ -123,7 +125,7 @@ export function* loadAll(log: Log, sequences: number[], narrowing?: Narrowing): 
   }
 }
 
-/** About how many runs a load has to inflate. */
+/** About how many chunks a load has to inflate. */
 export function slotsOf(sequences: number[]): number {
   return new Set(sequences.map(slotOf)).size;
 }

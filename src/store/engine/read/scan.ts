@@ -12,7 +12,7 @@ import { dictionaryOf } from '../dictionaries/dictionaries.js';
 import type { Log } from '../log.js';
 import { loadAll, LINE_DICTIONARIES, type LineDictionary } from './load.js';
 
-/** Testing the entries themselves, which is the slow way. */
+/** Evaluates a filter on loaded entries, for what the index cannot decide. */
 
 /** Searching for a longer piece would rule out little more. */
 const LONGEST_NEEDLE = 32;
@@ -22,7 +22,7 @@ export function dictionariesOf(fields: FieldName[]): LineDictionary[] {
 }
 
 /**
- * Text that the run of every entry that passes must hold, in some letter case. With `isOwnText`, it is already
+ * Text that the chunk of every entry that passes must hold, in some letter case. With `isOwnText`, it is already
  * known that no shared field has the word that the filter mentions.
  */
 export function needleOf(filter: Expression, isOwnText: boolean): string | undefined {
@@ -42,7 +42,7 @@ function finderOf(literal: string, flags = 'i'): RegExp {
   return new RegExp(literal.replace(/\W/g, '\\$&'), flags);
 }
 
-/** Rules a run out without unpacking its dumps: they keep each of their words as two bytes. */
+/** Rules a chunk out without expanding its hex dumps, in which each word is two bytes. */
 function chunkFilterOf(needle: string): ChunkFilter {
   const [longest = ''] = needle.split(DUMP_WORD).sort((a, b) => b.length - a.length);
   const plain = finderOf(longest.trim());

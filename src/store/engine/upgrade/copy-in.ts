@@ -7,7 +7,7 @@ import { batchesOf, sizeOf } from '../write/append.js';
 import { ChunkWriter, type StoredRow } from '../write/chunk-writer.js';
 import { decodedColumnsOf } from '../write/decoded.js';
 
-/** Filling a log with entries that have their numbers already: from an earlier format, or from another store. */
+/** Fills a log with entries that already have numbers: from an earlier format, or from another store. */
 
 export type CopiedRow = Omit<StoredRow, 'decoded' | 'finding'>;
 
@@ -39,7 +39,7 @@ export function finishCopyIn(log: Log): void {
 
 const EVERY_MS = 2000;
 
-/** A function that reports how far the move of a log into runs has got: at its first call, and then now and again. */
+/** Returns a function that logs the progress of an upgrade: at its first call, and then every two seconds. */
 export function progressReporter(logger: JobLogger | undefined): (log: LogState) => void {
   let due = 0;
   return ({ name, count, counters }) => {

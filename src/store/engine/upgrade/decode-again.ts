@@ -68,7 +68,7 @@ export function decodeAgain(log: Log, from: number): number | undefined {
     log.counters.generation++;
     log.cached = log.cache.forLog(cacheKeyOf(log));
   }
-  // Until it is done, no version may take the work for its own.
+  // 0 marks the log as partly decoded, so any version of errlogd starts again after a kill.
   log.explained = next === undefined ? EXPLAIN_VERSION : 0;
   if (next === undefined) sweep(log);
   return next;

@@ -7,7 +7,7 @@ import { ChunkWriter, type StoredRow } from './chunk-writer.js';
 import { decodedColumnsOf } from './decoded.js';
 import { preparePairing, replaceEntries } from './stored-versions.js';
 
-/** What is dealt with at a time. A larger chunk would outlive the young generation of the heap. */
+/** The rows handled at a time. A larger batch would outlive the young generation of the heap. */
 const BATCH = { rows: 512, characters: 256 * 1024 };
 
 export function* batchesOf<Item>(
@@ -38,7 +38,7 @@ export function sizeOf({
   return template.length + host.length + device.length + body.length + note.length;
 }
 
-/** The result of a write of so many entries, before any of them is admitted. */
+/** The result of a write of `count` entries, before any of them is accepted. */
 export function allSkipped(count: number): Appended {
   return { accepted: 0, skipped: count, firstSequence: null, lastSequence: null, severities: {} };
 }

@@ -27,8 +27,8 @@ export interface StoredRow extends DecodedColumns, Omit<PackedRow, 'identity' | 
 const FLUSH_BYTES = 256 * 1024;
 
 /**
- * Adds entries behind those that a log has. Each commit ends in a short run, and the write that completes a slot
- * packs that slot's short runs into one. The write that completes a block seals it.
+ * Appends entries to a log's chunks. Each commit ends with a short chunk, and the write that fills a slot merges
+ * that slot's short chunks into one. The write that fills a block saves the block's index.
  */
 export class ChunkWriter {
   readonly #log: Log;
@@ -37,10 +37,10 @@ export class ChunkWriter {
   readonly #reach: number;
   #pending: Row[] = [];
   #isJoined = false;
-  /** Runs that wait to be shelved together, and the short ones that they take the place of. */
+  /** Chunks that wait to be saved together, and the short ones that they replace. */
   readonly #added: StoredChunk[] = [];
   readonly #gone: number[] = [];
-  /** A block that this write may fill is gathered on the way, which saves reading its entries back. */
+  /** Indexes a block that this write may fill as its chunks are packed, to avoid reading them back. */
   #builder: BlockBuilder | undefined;
 
   constructor(log: Log, stored: number, reach: number) {
@@ -50,7 +50,7 @@ export class ChunkWriter {
     this.#enter(blockOf(stored + 1));
   }
 
-  /** Takes one chunk, in rising order. */
+  /** Takes one batch, in rising order. */
   add(rows: StoredRow[]): void {
     const [templates, hosts, devices, findings] = DICTIONARIES.map((dictionary) =>
       idsOf(
@@ -89,7 +89,7 @@ export class ChunkWriter {
         : numbersIn({ low: slotOf(this.#stored + 1) * CHUNK_SLOT, high: this.#stored });
     this.#isJoined = true;
     const fetched = earlier.length > 0 ? log.backend.chunks(earlier).chunks : [];
-    // Runs of large entries gain nothing from being joined.
+    // Chunks of large entries gain nothing from being joined.
     const short = fetched.reduce((sum, { size }) => sum + size, 0) < CHUNK_CHARACTERS ? fetched : [];
     this.#gone.push(...short.map(({ last }) => last));
     const joined = [...short.flatMap((chunk) => unpack(log, chunk).rows()), ...rows];

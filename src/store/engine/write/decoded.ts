@@ -4,7 +4,7 @@ import { decode, hasLayout } from '../../../explain/explain.js';
 
 /** What a store keeps of `decoded`, as JSON members. It is made again whenever EXPLAIN_VERSION rises. */
 export interface DecodedColumns {
-  /** As it prints. */
+  /** As it appears in the entry's JSON. */
   decoded: string | undefined;
   /** The keys that many entries share, for filters and counts. */
   finding: string;

@@ -12,7 +12,7 @@ import type { Log } from '../log.js';
 /** What becomes of an entry. Without one, it is removed. */
 type Change = ((row: Row) => Row) | undefined;
 
-/** Rewrites the runs of one block, and updates `flags`. Returns how many of the entries existed. */
+/** Rewrites the chunks of one block, and updates `flags`. Returns how many of the entries existed. */
 function rewriteChunks(log: Log, wanted: Set<number>, flags: Uint8Array, change: Change): number {
   const gone: number[] = [];
   const added: StoredChunk[] = [];
@@ -20,7 +20,7 @@ function rewriteChunks(log: Log, wanted: Set<number>, flags: Uint8Array, change:
   for (const chunk of chunksWith(log, [...wanted])) {
     gone.push(chunk.last);
     const numbers = numbersIn({ low: chunk.first, high: chunk.last });
-    // A run that goes whole is not read, which also lets a damaged one go.
+    // A chunk that goes whole is not read, which also lets a damaged one go.
     if (!change && numbers.every((sequence) => wanted.has(sequence) || !flags[sequence % BLOCK_SIZE])) {
       count += chunk.count;
       continue;
@@ -63,7 +63,7 @@ function rewrite(log: Log, sequences: number[], change: Change): number {
   return count;
 }
 
-/** Removes the definitions that no entry refers to. */
+/** Removes the dictionary entries that no entry refers to. */
 export function sweep(log: Log): void {
   const { backend, counters } = log;
   for (const dictionary of DICTIONARIES) {
@@ -96,7 +96,7 @@ export function remove(log: Log, sequences: number[]): number {
   const first = backend.firstFrom(log.first) ?? log.last + 1;
   if (blockOf(first) > blockOf(log.first)) backend.removeBlocksBefore(blockOf(first));
   log.first = first;
-  // A sweep reads the whole block index, so it waits until enough has gone to pay for that.
+  // A sweep reads the whole block index, so it waits until the removed entries are an eighth of the log.
   if (log.counters.unswept * 8 >= log.count) sweep(log);
   return removed;
 }

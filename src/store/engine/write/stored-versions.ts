@@ -16,7 +16,7 @@ import type { Log } from '../log.js';
 import { loadAll } from '../read/load.js';
 import { removeEntries } from './edit.js';
 
-/** Minutes are first looked up by their low bits, which clears most entries without a hash. */
+/** A bitmap of the minutes' low bits rules out most entries without a Map lookup. */
 const MINUTE_MASK = 0x3fff;
 
 /** Whether an entry that the index places in one of the minutes can be a version of an event of these hosts. */
@@ -61,7 +61,7 @@ function findNeighbours(log: Log, neighbourhood: Neighbourhood): number[] {
   return found;
 }
 
-/** Remembers the rows' identities, and returns those that the log had not seen. */
+/** Stores the rows' identities, and returns those that were new. */
 function recordIdentities(log: Log, pairing: Pairing, rows: PackedRow[]): Set<string> {
   const unseen = new Set<string>();
   for (const { identity } of rows) if (identity !== undefined) unseen.add(identity);
@@ -70,7 +70,7 @@ function recordIdentities(log: Log, pairing: Pairing, rows: PackedRow[]): Set<st
   for (const identity of doubtful) unseen.delete(identity);
   for (const row of rows)
     if (row.identity !== undefined && !unseen.has(row.identity)) pairing.checkOtherIdentities(row);
-  // One recall serves both, so rows that are all repeats cost no further statement.
+  // One query serves both lists, so a batch of repeats needs no further statement.
   const known = log.backend.knownIdentities([...pairing.identitiesToCheck, ...doubtful]);
   pairing.applyKnown(known);
   const seen = new Set(known);
@@ -80,8 +80,8 @@ function recordIdentities(log: Log, pairing: Pairing, rows: PackedRow[]): Set<st
 }
 
 /**
- * Tells the pairing what the log already holds of these rows' events. It remembers their identities, and returns
- * those that the log had not seen.
+ * Gives the pairing the stored entries that may be versions of these rows. Stores the rows' identities, and returns
+ * those that were new.
  */
 export function preparePairing(log: Log, pairing: Pairing, rows: PackedRow[]): Set<string> {
   pairing.identify(rows);
@@ -93,7 +93,7 @@ export function preparePairing(log: Log, pairing: Pairing, rows: PackedRow[]): S
   return unseen;
 }
 
-/** Takes entries out of the log for their fuller versions. `first` stays, so that no follower sees a gap. */
+/** Moves entries that have a fuller version to the replaced entries. `first` stays, so followers see no gap. */
 export function replaceEntries(log: Log, replacements: Replacement[]): void {
   const bySequence = new Map(replacements.map((replacement) => [replacement.sequence, replacement]));
   const gone = [...bySequence.keys()].sort((a, b) => a - b);

@@ -95,7 +95,7 @@ export class Database {
     if (!this.#closed) this.#refusal = undefined;
   }
 
-  /** Says goodbye to a server that listens, and does not wait for one that does not. */
+  /** Closes the connections cleanly, and destroys them if the server does not answer in time. */
   async close(reason: LogError): Promise<void> {
     this.#closed = true;
     this.#refusal = reason;
@@ -105,7 +105,7 @@ export class Database {
     this.refuse(reason);
   }
 
-  /** Every statement is written for an index. Statistics that lag behind a bulk load must not talk it out of that. */
+  /** Every statement is written to use an index. Scans are disabled, so that stale statistics cannot choose one. */
   #settings(workload: Workload): string {
     return `SET LOCAL search_path = "${this.address.schema}"; SET LOCAL statement_timeout = ${WORKLOADS[workload].statementMs};
       SET LOCAL jit = off; SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off;`;
@@ -138,7 +138,7 @@ export class Database {
         }
       }
       pool = new pg.Pool({ Client, connectionTimeoutMillis: statementMs, max: connections });
-      // A connection that breaks fails its statement, if it has one. Unheard, it would also end the process.
+      // A connection that breaks fails its statement, if it has one. Without a listener it would also end the process.
       pool.on('error', ignore).on('connect', (client) => client.on('error', ignore));
       this.#pools.set(`${workload} ${protection}`, pool);
     }
@@ -198,7 +198,7 @@ function transaction<Result>(work: Work<Result>, commit: Work<unknown>): Work<Re
     try {
       result = await work(session);
     } catch (error) {
-      // Closing an unsound connection rolls back too.
+      // Closing an unusable connection rolls back too.
       if (session.isUsable) await session.rows('ROLLBACK').catch(ignore);
       throw error;
     }

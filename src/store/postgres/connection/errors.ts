@@ -4,7 +4,7 @@ import { LogError, messageOf } from '../../../entry/status.js';
 const DISK_FULL = '53100';
 /** A statement or a wait for a lock ran out of time. */
 const TOO_SLOW = ['57014', '55P03'];
-/** SQLSTATE classes that pass: connection, read-only server, login, no database, deadlock, resources, shutdown. */
+/** Temporary SQLSTATE classes: connection, read-only server, login, no database, deadlock, resources, shutdown. */
 const PASSING = ['08', '25', '28', '3D', '40', '53', '55', '57'];
 
 export function unavailable(cause: unknown): LogError {
@@ -19,7 +19,7 @@ export function unconfirmed(cause: unknown): LogError {
   );
 }
 
-/** Gives the driver's failures our codes. Whatever is not the server's own answer is a broken connection. */
+/** Turns the driver's errors into LogErrors. Any error that is not the server's answer means a broken connection. */
 export function translate(cause: unknown): LogError {
   if (!(cause instanceof pg.DatabaseError)) return unavailable(cause);
   const { code = '', message } = cause;

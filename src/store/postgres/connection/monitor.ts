@@ -25,8 +25,8 @@ interface Listener {
 }
 
 /**
- * One connection that tells the other instances of our changes and hears of theirs. It also polls, which
- * covers lost notifications and poolers, and notices a server that is hung, demoted or upgraded.
+ * One connection that sends and receives NOTIFY for changes to logs. It also polls, which covers lost notifications
+ * and poolers, and detects a server that is hung, demoted or upgraded.
  */
 export class Monitor {
   readonly #database: Database;
@@ -64,7 +64,7 @@ export class Monitor {
     this.#running = this.#run();
   }
 
-  /** Sent after the commit: within it, NOTIFY takes a lock that makes the commits of all logs take turns. */
+  /** Called after the commit. Inside it, NOTIFY would take a lock that serializes the commits of all logs. */
   announce(log: string): void {
     this.#pendingNotices.add(log);
     this.#wake?.();
@@ -123,7 +123,7 @@ export class Monitor {
     return this.#listener?.listening ? SLOW_POLL_MS : QUICK_POLL_MS;
   }
 
-  /** Waits until there is something to tell, or it is time to poll. False once stopped. */
+  /** Waits until there is a notification to send, or it is time to poll. False once stopped. */
   async #waitForWork(polledAt: number): Promise<boolean> {
     if (this.#pendingNotices.size === 0 && !this.#stopped) {
       await new Promise<void>((resolve) => {

@@ -82,7 +82,7 @@ export class Reader {
     { isBulk, asOf = Infinity }: LoadOptions = {},
   ): Promise<Loaded> {
     const fetch = async (lacking: number[]): Promise<[LogState, Loaded]> =>
-      // Between two statements, a clear may take a definition away. So that is tried again, on one snapshot.
+      // Between two statements, a clear may take a dictionary entry away. So that is tried again, on one snapshot.
       this.#fetch({ rows: (sql) => this.#database.read(sql) }, name, lacking).catch((error: unknown) => {
         if ((error as { code?: string }).code !== 'LE_ERR_INVFILE') throw error;
         return this.#database.snapshot('read', (session) => this.#fetch(session, name, lacking));

@@ -34,7 +34,7 @@ export function attempt<Result>(
   }
 }
 
-/** `shelf` must be of one snapshot. Undefined if the read is not a short one after all. */
+/** `backend` must be of one snapshot. Undefined if the read is not a short one after all. */
 export async function replay<Result>(
   backend: AsyncBackend,
   read: (backend: Backend) => Result,

@@ -1,4 +1,7 @@
-/** Lets callers share a read. One that is already under way may be out of date, so they share the next. */
+/**
+ * Lets concurrent callers share one read. A read that has already started may be out of date, so they share the
+ * next.
+ */
 export class SharedReads<Value> {
   readonly #read: (key: string) => Promise<Value>;
   readonly #running = new Map<string, { done: Promise<unknown>; next?: Promise<Value> }>();

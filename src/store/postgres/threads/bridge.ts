@@ -4,9 +4,9 @@ import type { Backend } from '../../engine/backend.js';
 import type { AsyncBackend } from '../backend.js';
 
 /*
- * The engine is plain synchronous code, and runs in worker threads. The connections belong to the main thread. So
- * a worker's shelf sends each call there, and sleeps until it is answered. The bulk of a write needs no answer, so
- * the worker packs the next entries while the database takes the last.
+ * The engine is synchronous and runs in worker threads, but the connections belong to the main thread. So a worker's
+ * backend posts each call to the main thread and blocks until the answer comes. Calls that only save data are not
+ * waited for, so the worker packs the next entries while the database stores the last.
  */
 
 /** A worker's end. */
@@ -21,10 +21,10 @@ type Call = [method: keyof Backend | undefined, args: unknown[]];
 
 const ONE_WAY = new Set<keyof Backend | undefined>(['replaceChunks', 'saveBlock', 'addDictionaryEntries']);
 
-/** Thrown by a shelf that cannot wait for the database. */
+/** Thrown by a backend without a bridge, when the engine asks for something that is not cached. */
 export const NOT_CACHED = new Error('not cached');
 
-/** A shelf whose every method is `call`. */
+/** A backend whose every method is `call`. */
 export function backendCalling(call: (method: keyof Backend, args: unknown[]) => unknown): Backend {
   return new Proxy({} as Backend, {
     get:
@@ -84,7 +84,7 @@ function ask({ port, answered }: Bridge, call: Call): unknown {
   return outcome.value;
 }
 
-/** Runs a worker's job on a shelf, and returns once the database has taken all that the job gave it. */
+/** Runs a worker's job on a backend, and returns once the database has taken all that the job gave it. */
 export function overBridge<Result>(bridge: Bridge | undefined, job: (backend: Backend) => Result): Result {
   let isPending = false as boolean;
   function call(method: keyof Backend, args: unknown[]): unknown {

@@ -8,7 +8,7 @@ import type { ArgumentsOf, Engine, Job, ResultOf } from './engine-thread.js';
 
 export const ENGINE_SCRIPT = 'store/postgres/threads/engine-thread.js';
 
-/** Has a thread do a job within the log's transaction, and takes over the state that it leaves. */
+/** Runs an engine job on a worker, within the log's transaction, and keeps the log state that it returns. */
 export async function runJob<Name extends Job>(
   thread: Thread<Engine>,
   log: Log,
@@ -37,7 +37,7 @@ export class Writer {
   ): Promise<ResultOf<Name>> {
     const before = this.#latest.get(log.state.name) ?? log.session;
     this.#latest.set(log.state.name, log.session);
-    // The thread has cached what that transaction wrote.
+    // That transaction was rolled back, and the thread may have cached what it wrote.
     if (before !== log.session && !before.committed) await this.#thread.call('forget', []);
     const result = await runJob(this.#thread, log, job, args, moved);
     await saveLog(log);

@@ -57,7 +57,7 @@ async function hasFormat1Tables(session: Session): Promise<boolean> {
   return found;
 }
 
-/** Moves the entries of format 1 into runs. No instance serves until that is done. */
+/** Moves the entries of format 1 into chunks. No instance serves until that is done. */
 export async function moveFormat1Entries(
   database: Database,
   writer: Writer,

@@ -50,7 +50,7 @@ const READ_ENTRIES = `FUNCTION read_entries(log_name text, wanted bigint[], budg
     ORDER BY asked.place;
   END $$;`;
 
-/** The first step of every schema. It had a row for each entry, which upgrade.ts moves into runs. */
+/** The first step of every schema. It had a row for each entry, which entries.ts moves into chunks. */
 export const FORMAT_1 = `
   CREATE TABLE errlogd_format (version integer NOT NULL);
   INSERT INTO errlogd_format VALUES (0);

@@ -45,7 +45,7 @@ async function versionOf(session: Session, address: Address, supported: number):
   return version;
 }
 
-/** Makes instances that start together take turns, until the transaction ends. */
+/** Serializes instances that start together, until the transaction ends. */
 export async function lockFormat(session: Session, { schema }: Address): Promise<void> {
   await session.rows(`SELECT pg_advisory_xact_lock(${LOCK_CLASS}, hashtext(${literal(schema)}))`);
 }
