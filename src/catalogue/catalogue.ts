@@ -1,5 +1,15 @@
 import type { Row, RuleSettings, Topic } from './row.js';
-import { FIRST } from './tables/first.js';
+import { SOURCES, type Source } from './sources.js';
+import { ADAPTERS } from './tables/adapters.js';
+import { CLUSTERS } from './tables/clusters.js';
+import { DISKS } from './tables/disks.js';
+import { FILE_SYSTEMS } from './tables/file-systems.js';
+import { NETWORK } from './tables/network.js';
+import { PLATFORM } from './tables/platform.js';
+import { ROUTINE_EVENTS } from './tables/routine.js';
+import { SYSTEM } from './tables/system.js';
+import { TAPES } from './tables/tapes.js';
+import { VOLUMES } from './tables/volumes.js';
 
 export type { RuleSettings } from './row.js';
 
@@ -15,7 +25,18 @@ export interface KnownError {
   source: string;
 }
 
-export const TOPICS: readonly Topic[] = [FIRST];
+export const TOPICS: readonly Topic[] = [
+  DISKS,
+  ADAPTERS,
+  TAPES,
+  VOLUMES,
+  FILE_SYSTEMS,
+  SYSTEM,
+  NETWORK,
+  PLATFORM,
+  CLUSTERS,
+  ROUTINE_EVENTS,
+];
 
 export function nameOf({ label, identifiers = [] }: Row): string {
   return label ?? identifiers[0] ?? '';
@@ -36,15 +57,19 @@ function expressionFor(names: string[]): string {
     .join(' or ');
 }
 
+function cite({ title, url }: Source): string {
+  return url ? `${title} (${url})` : title;
+}
+
 export const CATALOGUE: readonly KnownError[] = ROWS.map((row) => {
-  const { label, identifiers = [], set, endedBy, meaning, source } = row;
+  const { label, identifiers = [], set, endedBy, meaning, sources } = row;
   return {
     name: nameOf(row),
     ...(label && { label }),
     identifiers,
     set: endedBy ? { ...set, endsWith: expressionFor(endedBy) } : set,
     meaning,
-    source,
+    source: sources.map((name) => cite(SOURCES[name])).join('; '),
   };
 });
 

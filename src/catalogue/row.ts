@@ -1,4 +1,5 @@
 import type { Severity } from '../entry/severity.js';
+import type { SOURCES } from './sources.js';
 
 /** What a rule sets for the incidents of the entries that it matches. */
 export interface RuleSettings {
@@ -26,8 +27,7 @@ export interface Row {
   /** The names of the rows that end its incident. */
   endedBy?: string[];
   meaning: string;
-  /** The public text that confirms it. */
-  source: string;
+  sources: (keyof typeof SOURCES)[];
 }
 
 export interface Topic {
@@ -36,3 +36,6 @@ export interface Topic {
 }
 
 export const ROUTINE: Row['set'] = { incident: false };
+/** It comes with lost paths, and nothing is logged when it is over. */
+export const PASSING_PATH_ERROR: Row['set'] = { severity: 'warning', idle: '1h', family: 'storage-path' };
+export const CRASH: Row['set'] = { severity: 'crit', family: 'restart' };
