@@ -74,6 +74,8 @@ export class Audit {
         resource: 'errlogd',
       },
       description: `${actor}: ${label.toLowerCase().replaceAll('_', ' ')}${about && ` (${about})`}`,
+      // Words are searched for in the detail, and not in attributes.
+      detail: given.map(([key, value]) => `${key}: ${value}`).join('\n'),
       attributes,
     };
     return [{ do: 'append', log: AUDIT_LOG, entries: packEntries([draft]) }];

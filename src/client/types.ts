@@ -81,6 +81,8 @@ export interface FollowQuery extends Query, FollowOptions {
 export interface StatsQuery extends Query {
   by?: string | readonly string[] | undefined;
   bucket?: string | undefined;
+  /** The zone whose clocks the buckets follow. The default is UTC. */
+  bucketTz?: string | undefined;
   limit?: number | undefined;
 }
 
@@ -134,6 +136,10 @@ export interface WriteOptions extends CallOptions {
   tz?: string | undefined;
   format?: 'json' | 'ndjson' | 'errpt' | 'errpt-a' | 'syslog' | 'csv' | undefined;
   charset?: string | undefined;
+  /** Skips the entries that were stored from the same file before, as `errlogd import` does. */
+  once?: boolean | undefined;
+  /** With `once`: when the file was last written, by which entries with no time are known again. */
+  modified?: string | Date | undefined;
   /** The default is a new key for each call. */
   idempotencyKey?: string | undefined;
   /** Further attempts while the service is down or busy. The default, 5, spans about 6 s. */

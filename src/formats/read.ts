@@ -1,11 +1,16 @@
 import type { Draft } from '../entry/entry.js';
 import { contextFor, type Origin } from './context.js';
+import { identifier } from './file-identity.js';
 import { inMemory } from './format.js';
 import { Reader, type Declared } from './reader.js';
 import { Warnings } from './text/warnings.js';
 
 /** Plain data, so that it can be sent to a worker. */
-export type ReadOptions = Declared & Origin;
+export type ReadOptions = Declared &
+  Origin & {
+    /** Present if the input is a file whose entries are to be stored only once. */
+    file?: { modified: number | undefined } | undefined;
+  };
 
 export interface ReadResult {
   /** Oldest first. They are read as they are consumed, once, so a refusal can come from the iteration. */
@@ -16,9 +21,15 @@ export interface ReadResult {
   format(): string | undefined;
 }
 
+function* identified(drafts: Iterable<Draft>, modified: number | undefined): Generator<Draft> {
+  const identify = identifier(modified);
+  for (const draft of drafts) yield identify(draft);
+}
+
 /** Reads the body of a write, in any format and encoding, gzipped or not. */
 export function readEntries(body: Uint8Array, options: ReadOptions): ReadResult {
   const warnings = new Warnings();
   const reader = new Reader(options, inMemory(contextFor(options, (message) => warnings.add(message))));
-  return { drafts: reader.whole(body), warnings: () => warnings.list(), format: () => reader.format?.name };
+  const drafts = options.file ? identified(reader.whole(body), options.file.modified) : reader.whole(body);
+  return { drafts, warnings: () => warnings.list(), format: () => reader.format?.name };
 }

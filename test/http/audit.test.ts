@@ -111,3 +111,10 @@ test('a token is hidden wherever in a filter it stands, and a name that starts l
   expect(filter.match(/\[hidden\]/g)).toHaveLength(texts.length);
   for (const secret of [digits.slice(0, 8), BOSS, hex, 'c2Vj']) expect(filter).not.toContain(secret);
 });
+
+test('a search for words finds the host that was cleared', async () => {
+  const admin = await startGuarded();
+  await admin.write({ node: 'db01', description: 'entry' });
+  await admin.send('DELETE', '/entries?node=db01');
+  expect(await admin.entries('log=_audit&q=db01')).toMatchObject([{ label: 'ENTRIES_CLEARED' }]);
+});

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { identifier } from '../../src/cli/import/identity.js';
+import { identifier } from '../../src/formats/file-identity.js';
 import { parseBody } from '../../src/formats/parse-body.js';
 import { readEntries } from '../../src/formats/read.js';
 import { startGuarded } from '../support/access.js';

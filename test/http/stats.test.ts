@@ -63,3 +63,17 @@ test('a cut list says so, and the total stays exact', async () => {
     expect((await api.get(`/stats?${query}`)).status).toBe(400);
   }
 });
+
+test.each([
+  // Chicago's clocks go forward on the 8th, which has 23 hours.
+  ['America/Chicago', ['08T05:59', '08T06:00', '09T04:59', '09T05:00'], ['07T06:00', '08T06:00', '09T05:00']],
+  ['Asia/Kathmandu', ['07T18:14', '07T18:15', '08T18:14', '08T18:15'], ['06T18:15', '07T18:15', '08T18:15']],
+])('with bucketTz=%s, a day runs from midnight to midnight there', async (zone, times, days) => {
+  const api = await startService();
+  await api.write(times.map((time) => ({ label: 'X', timestamp: `2026-03-${time}:00Z` })));
+  const { groups } = (await api.get(`/stats?bucket=1d&bucketTz=${zone}`)).body;
+  expect(groups.map(({ key, count }) => [key.time, count])).toEqual(
+    days.map((day, index) => [`2026-03-${day}:00.000Z`, [1, 2, 1][index]]),
+  );
+  expect((await api.get(`/stats?bucketTz=${zone}`)).status).toBe(400);
+});

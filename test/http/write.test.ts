@@ -155,3 +155,16 @@ test('a dry run is refused where a write is', async () => {
     expect([dry.status, dry.body.detail]).toEqual([status, real.body.detail]);
   }
 });
+
+test('with once=true, a file that is sent again or has grown repeats nothing', async () => {
+  const api = await startService();
+  const line = '2026-03-01T10:00:00Z web1 sshd[7]: Accepted\n';
+  expect(await api.write(line + line, 'once=true')).toMatchObject({ accepted: 2 });
+  expect(await api.write(line + line + line, 'once=true')).toMatchObject({ accepted: 1, skipped: 2 });
+  const undated = (day) => api.write('node,description\ndb1,Full\n', `once=true&modified=2026-03-${day}`);
+  expect([await undated('01'), await undated('01'), await undated('02')]).toMatchObject([
+    { accepted: 1 },
+    { accepted: 0, skipped: 1 },
+    { accepted: 1 },
+  ]);
+});

@@ -1,6 +1,6 @@
 import type { Draft } from '../../entry/entry.js';
 import type { Reader } from '../../formats/reader.js';
-import { identifier } from './identity.js';
+import { identifier } from '../../formats/file-identity.js';
 import type { Input } from './input.js';
 
 const PAUSED = Symbol('paused');

@@ -1,7 +1,7 @@
 import type { Draft } from '../../entry/entry.js';
 import type { HeldDrafts } from '../../formats/format.js';
 import type { Reader } from '../../formats/reader.js';
-import { identifier } from './identity.js';
+import { identifier } from '../../formats/file-identity.js';
 import type { Input } from './input.js';
 
 /** Reads an input to its end before anything is sent, so that a refusal stores none of it. */

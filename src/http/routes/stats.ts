@@ -3,11 +3,14 @@ import { requireField, type FieldName } from '../../entry/fields.js';
 import { LIMITS } from '../../entry/limits.js';
 import { excerpt, invalid } from '../../entry/status.js';
 import { parseDuration } from '../../formats/time/instant.js';
+import { parseZone } from '../../formats/time/zone.js';
 import { statsOf } from '../../log/stats.js';
+import type { Counts, StatsQuery } from '../../log/store.js';
 import type { App } from '../context.js';
 import { Time } from '../schemas/entry.js';
 import { incident, withFilters } from '../schemas/parameters.js';
 import { selectionIn, signalFor } from '../selection.js';
+import { countInZone } from '../zoned-counts.js';
 
 const DEFAULT_LIMIT = 1000;
 
@@ -20,6 +23,11 @@ const CONTROLS = {
   ),
   bucket: Type.Optional(
     Type.String({ description: 'Also group by time, in buckets such as 5m, 1h or 1d, aligned to UTC.' }),
+  ),
+  bucketTz: Type.Optional(
+    Type.String({
+      description: 'Aligns the buckets to the clocks of this IANA zone or offset, instead of UTC.',
+    }),
   ),
   limit: Type.Optional(
     Type.Integer({
@@ -97,7 +105,12 @@ export function statsRoutes(app: App): void {
       const bucketMs = asked.bucket === undefined ? undefined : widthOf(asked.bucket);
       const limit = asked.limit ?? (bucketMs ? LIMITS.statsGroups : DEFAULT_LIMIT);
       const query = { filter, by: fieldsOf(asked.by), bucketMs, limit };
-      return statsOf(await reply.request.scopedLogs.count(log, query, signalFor(reply)), query);
+      const signal = signalFor(reply);
+      const count = (wanted: StatsQuery): Promise<Counts> =>
+        reply.request.scopedLogs.count(log, wanted, signal);
+      if (asked.bucketTz === undefined) return statsOf(await count(query), query);
+      if (!bucketMs) throw invalid('bucketTz needs a bucket, such as bucket=1d.');
+      return statsOf(await countInZone(count, { ...query, bucketMs }, parseZone(asked.bucketTz)), query);
     },
   );
 }

@@ -1,9 +1,10 @@
 import Type from 'typebox';
 import { LIMITS } from '../../entry/limits.js';
-import { excerpt, LogError } from '../../entry/status.js';
+import { excerpt, invalid, LogError } from '../../entry/status.js';
 import { INPUT_FORMATS } from '../../formats/formats.js';
 import { PREVIEWED_ENTRIES, PREVIEWED_HOSTS } from '../../formats/preview.js';
-import { parseZone } from '../../formats/time/zone.js';
+import { parseRfc3339 } from '../../formats/time/instant.js';
+import { parseZone, UTC } from '../../formats/time/zone.js';
 import { SYSTEM_LOG } from '../../log/store.js';
 import type { App, Context } from '../context.js';
 import { Entry, Time } from '../schemas/entry.js';
@@ -29,6 +30,17 @@ const Parameters = only({
   ),
   charset: Type.Optional(
     Type.String({ description: 'The encoding, such as gb18030, if it is not Unicode or Windows-1252.' }),
+  ),
+  once: Type.Optional(
+    Type.Boolean({
+      description:
+        'With true, entries that were stored from the same file, or from a start of it, are skipped.',
+    }),
+  ),
+  modified: Type.Optional(
+    Type.String({
+      description: 'With once: when the file was last written. Entries with no time are known again by it.',
+    }),
   ),
   dryRun: Type.Optional(
     Type.Boolean({ description: 'With true, nothing is stored, and the reply shows how the body was read.' }),
@@ -102,6 +114,12 @@ function declaredCharset(contentType = ''): string | undefined {
   return charset && !/^utf-?8$/i.test(charset) ? charset : undefined;
 }
 
+function modifiedAt(text: string): number {
+  const ms = parseRfc3339(text, UTC);
+  if (ms !== undefined) return ms;
+  throw invalid(`modified cannot be ${excerpt(text)}. Give a time such as 2026-03-01T14:30:00Z.`);
+}
+
 export function writeRoutes(app: App, { uploads, tz: defaultTz }: Context): void {
   // The handler reads the body itself, once the parameters have passed.
   app.removeAllContentTypeParsers();
@@ -127,7 +145,7 @@ export function writeRoutes(app: App, { uploads, tz: defaultTz }: Context): void
       },
     },
     async (request, reply) => {
-      const { log = SYSTEM_LOG, format, node, tz, charset, dryRun } = request.query;
+      const { log = SYSTEM_LOG, format, node, tz, charset, once, modified, dryRun } = request.query;
       const { 'content-encoding': encoding = 'identity', 'content-type': contentType } = request.headers;
       if (!/^(?:identity|(?:x-)?gzip)$/i.test(encoding)) {
         throw new LogError(
@@ -145,6 +163,7 @@ export function writeRoutes(app: App, { uploads, tz: defaultTz }: Context): void
           tz,
           charset: charset ?? declaredCharset(contentType),
           defaultTz,
+          file: once ? { modified: modified === undefined ? undefined : modifiedAt(modified) } : undefined,
           now: Date.now(),
         },
         idempotencyKey: request.headers['idempotency-key'],

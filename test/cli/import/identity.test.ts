@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { identifier } from '../../../src/cli/import/identity.js';
+import { identifier } from '../../../src/formats/file-identity.js';
 import { inMemory, readText } from '../../../src/formats/format.js';
 import { detectFormat } from '../../../src/formats/formats.js';
 import { syslog } from '../../../src/formats/syslog/read.js';

@@ -1,6 +1,6 @@
-import type { Draft } from '../../entry/entry.js';
-import { compose, digest } from '../../formats/errpt/identity.js';
-import { linesOf } from '../../formats/syslog/continuation.js';
+import type { Draft } from '../entry/entry.js';
+import { compose, digest } from './errpt/identity.js';
+import { linesOf } from './syslog/continuation.js';
 
 /**
  * Gives each entry that has no identity one made of it and of all that came before it. So the same input, or
