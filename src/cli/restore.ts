@@ -2,7 +2,7 @@ import { Command, Option } from 'commander';
 import { describeLogs, runAndLetGo } from './backup.js';
 import { DEFAULT_DATA, wholeNumber } from './serve-options.js';
 
-async function restore(file: string, { data, skip }: { data: string; skip: number }): Promise<void> {
+async function restore(file: string, { data, skip }: { data: string; skip?: number }): Promise<void> {
   const { installStore, verifyCopy } = await import('../store/sqlite/copy.js');
   const logs = verifyCopy(file);
   await installStore(data, (draft) => runAndLetGo('draftStore', file, draft, skip));
@@ -17,10 +17,8 @@ export function restoreCommand(): Command {
     .addOption(
       new Option(
         '--skip <count>',
-        'leave this many sequence numbers unused, so that those of entries written after the backup are not given out again',
-      )
-        .argParser(wholeNumber(0, 1e12))
-        .default(0),
+        'leave this many sequence numbers unused; 0 if nothing was written after the backup (default: more than can have been given out since)',
+      ).argParser(wholeNumber(0, 1e12)),
     )
     .action(restore);
 }

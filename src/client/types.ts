@@ -69,7 +69,7 @@ export interface FollowOptions {
   onState?: ((state: FollowState, error?: LogError) => void) | undefined;
   /** These numbers were removed before they could be read. */
   onGap?: ((gap: { from: number; to: number }) => void) | undefined;
-  /** The log now ends before `from`, as after a restore, so following goes on after `position`. */
+  /** What was read after `position` was lost in a restore or a failover. Following goes on from there. */
   onReset?: ((reset: { from: number; position: number }) => void) | undefined;
 }
 

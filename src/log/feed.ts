@@ -1,5 +1,6 @@
 import { EMPTY_BATCH } from '../entry/batch.js';
 import type { Expression } from '../match/expression.js';
+import { gapAfter, resetPosition } from './numbering.js';
 import type { Delivery } from './source.js';
 import type { Store } from './store.js';
 
@@ -133,14 +134,10 @@ export class Feed {
       limit: DELIVERY_ENTRIES,
     });
     if (state.version === version) state.end = found.last;
-    if (position > found.last) return { batch: EMPTY_BATCH, position: found.last, resetFrom: position };
-    if (found.first > position + 1) {
-      return {
-        batch: EMPTY_BATCH,
-        position: found.first - 1,
-        gap: { from: position + 1, to: found.first - 1 },
-      };
-    }
+    const reset = resetPosition(position, found.last, found.unused);
+    if (reset !== undefined) return { batch: EMPTY_BATCH, position: reset, resetFrom: position };
+    const gap = gapAfter(position, found.first, found.unused);
+    if (gap) return { batch: EMPTY_BATCH, position: gap.to, gap };
     if (found.sequences.length === 0) return found.position;
 
     const batch = await this.#store.load(log, found.sequences);

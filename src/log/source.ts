@@ -14,7 +14,7 @@ export interface Delivery {
   position: number;
   /** Numbers that were removed before the follower reached them. */
   gap?: { from: number; to: number };
-  /** The follower's position, which lay beyond the log's end. */
+  /** The follower's position, which lay beyond the log's end or among lost writes. */
   resetFrom?: number;
 }
 

@@ -4,6 +4,7 @@ import type { FieldName } from '../entry/fields.js';
 import type { PackedEntries } from '../entry/packed.js';
 import type { Severity } from '../entry/severity.js';
 import type { Expression } from '../match/expression.js';
+import type { UnusedRange } from './numbering.js';
 
 export const SYSTEM_LOG = 'system';
 
@@ -27,6 +28,8 @@ export interface Extent {
   first: number;
   /** The newest number that was handed out, whether or not its entry is kept. */
   last: number;
+  /** What restores and failovers have left unused. */
+  unused?: UnusedRange[] | undefined;
 }
 
 export interface LogInfo extends Extent {

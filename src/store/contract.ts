@@ -1,6 +1,7 @@
 import { LIMITS } from '../entry/limits.js';
 import { EARLIEST_TIME, LATEST_TIME } from '../entry/rfc3339.js';
 import { invalid, LogError, logExists, unreadable } from '../entry/status.js';
+import { pastUnused } from '../log/numbering.js';
 import {
   isServiceLog,
   type Appended,
@@ -11,6 +12,7 @@ import {
   type Idempotency,
 } from '../log/store.js';
 import { allOf, conjunctsOf, type Expression } from '../match/expression.js';
+import type { LogState } from './engine/backend.js';
 
 /** The parts of the Store contract that do not depend on the database. */
 
@@ -29,15 +31,18 @@ export function rangeOf({ direction, position }: FindRequest, { first, last }: E
 /** The result of a find that examined everything up to `reached`, or else the whole of its range. */
 export function foundIn(
   request: FindRequest,
-  { first, last }: Extent,
+  { first, last, counters }: LogState,
   sequences: number[],
   reached?: number,
 ): Found {
-  const stop = sequences.length >= request.limit ? sequences.at(-1) : reached;
+  const { unused } = counters.numbering;
   const forward = request.direction === 'forward';
+  // A position among unused numbers would pass for one that lost writes had.
+  const examined = forward && reached !== undefined ? pastUnused(reached, unused) : reached;
+  const stop = sequences.length >= request.limit ? sequences.at(-1) : examined;
   const done = stop === undefined || (forward ? stop >= last : stop <= first);
   const end = forward ? Math.max(last, request.position) : 0;
-  return { first, last, sequences, done, position: done ? end : stop };
+  return { first, last, unused, sequences, done, position: done ? end : stop };
 }
 
 /** A place in order of time. */

@@ -8,6 +8,9 @@ import { expect, inject, test } from 'vitest';
 import { temporaryFolder } from '../support/folders.js';
 import { COMMAND, runCommand, spawnCommand, startProcess } from '../support/process.js';
 import { releasedStore } from '../support/released.js';
+import { many } from '../support/api.js';
+import { subscribe } from '../support/events.js';
+import { startService } from '../support/service.js';
 import { flagsFor } from '../support/stores.js';
 import { onTables } from '../support/tables.js';
 import { needing } from '../support/tools.js';
@@ -126,4 +129,13 @@ if (!inject('postgres'))
       code: 0,
     });
     await expectWhole({ location: { data }, served });
+
+    // A subscriber had read two entries that were written after the backup.
+    const api = await startService({ location: { data } });
+    const last = served.system.at(-1).sequence;
+    const { lastSequence } = await api.write(many(3));
+    const subscriber = await subscribe(api.url, '', { 'last-event-id': String(last + 2) });
+    await subscriber.until(lastSequence);
+    expect(subscriber.named()[1]).toMatchObject({ event: 'reset', data: { from: last + 2, position: last } });
+    expect(subscriber.ids()).toHaveLength(3);
   });

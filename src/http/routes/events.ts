@@ -131,7 +131,7 @@ export function eventsRoutes(app: App, { streams }: Context): void {
         operationId: 'followEntries',
         summary: 'Follow entries as server-sent events',
         description:
-          'Entries are unnamed events whose id is the sequence number. `ready` comes first; `gap` reports entries removed before they were read; `reset` reports a position beyond the end of the log.',
+          'Entries are unnamed events whose id is the sequence number. `ready` comes first; `gap` reports entries removed before they were read; `reset` reports a position that the log does not have, as after a restore or a failover that lost writes.',
         querystring,
         headers,
         response: {

@@ -1,3 +1,4 @@
+import type { Numbering } from '../../log/numbering.js';
 import type { LogInfo } from '../../log/store.js';
 import type { StoredChunk } from '../chunks/chunk.js';
 import type { Dictionary } from './dictionaries/dictionaries.js';
@@ -17,18 +18,24 @@ export interface LogCounters {
   unswept: number;
   /** The last id given in each dictionary. None is given twice. */
   ids: Record<Dictionary, number>;
+  /** It outlives a drop, as the numbers do. */
+  numbering: Numbering;
   /** While entries are being copied in, how far that has got, and how many there were. */
   copied?: { upTo: number; count: number } | undefined;
 }
 
 /** A log's row. */
-export interface LogState extends LogInfo {
+export interface LogState extends Omit<LogInfo, 'unused'> {
   id: number;
   /** Changes whenever the database itself may have gone back in time. */
   origin: string;
   /** The lowest EXPLAIN_VERSION that has written to it. */
   explained: number;
   counters: LogCounters;
+}
+
+export function infoOf({ name, first, last, count, counters }: LogState): LogInfo {
+  return { name, first, last, count, unused: counters.numbering.unused };
 }
 
 export function parseCounters(json: string): LogCounters {
@@ -39,6 +46,7 @@ export function parseCounters(json: string): LogCounters {
     sweeps: 0,
     unswept: 0,
     ids,
+    numbering: {},
     ...(JSON.parse(json) as Partial<LogCounters>),
   };
 }

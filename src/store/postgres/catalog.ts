@@ -4,6 +4,7 @@ import { checkRoomForLog } from '../contract.js';
 import { parseCounters, type LogState } from '../engine/backend.js';
 import type { Database } from './connection/database.js';
 import { literal, type Session } from './connection/session.js';
+import type { LossDetector } from './timeline.js';
 
 /** A log as one transaction sees it. */
 export interface Log {
@@ -28,7 +29,7 @@ export type StateRow = [
 ];
 
 /** After a failover or a restore, the same numbers may name other entries. Either changes the origin. */
-export const STATE = `id, first, last, count, explained, ledger, logs.tableoid || ' ' || pg_postmaster_start_time()`;
+export const STATE = `id, first, last, count, explained, ledger, pg_relation_filenode(logs.tableoid) || ' ' || pg_postmaster_start_time()`;
 
 export function stateFrom(
   name: string,
@@ -68,6 +69,21 @@ export function lockLog(session: Session, name: string): Promise<Log> {
   return logIn(session, name, 'FOR UPDATE');
 }
 
+/** Locks a log that is to hand out numbers, and notes whether it may have lost writes since it last did. */
+export async function lockLogForAppend(session: Session, name: string, losses: LossDetector): Promise<Log> {
+  const sql = `SELECT timeline, current_timeline(), ${STATE} ${fromLog(name)} FOR UPDATE`;
+  const [notedTimeline, timeline, ...row] = rowOfLog(
+    await session.rows<[string, string, ...StateRow]>(sql),
+    name,
+  );
+  const state = stateFrom(name, row);
+  if (losses.mayHaveLostWrites(name, { last: state.last, notedTimeline, timeline }))
+    state.counters.numbering.mayHaveLostWrites = true;
+  if (notedTimeline !== timeline)
+    await session.rows(`UPDATE logs SET timeline = DEFAULT WHERE name = ${literal(name)}`);
+  return { id: state.id, session, state, growth: { bytes: 0, identities: 0 } };
+}
+
 /**
  * Must end every change to a log, even one that changed nothing. Only a commit that wrote something waits for the
  * standby, and this change may have skipped a repeat whose first copy the standby does not have yet.
@@ -98,7 +114,8 @@ export async function createLog(session: Session, name: string): Promise<void> {
 export async function dropLog({ session, id, state }: Log): Promise<void> {
   await session.rows(
     `INSERT INTO discarded VALUES (${id});
-     UPDATE logs SET id = DEFAULT, dropped = true, first = last + 1, count = 0, bytes = 0, identities = 0, ledger = '{}'
+     UPDATE logs SET id = DEFAULT, dropped = true, first = last + 1, count = 0, bytes = 0, identities = 0,
+       ledger = ${literal(JSON.stringify({ numbering: state.counters.numbering }))}
      WHERE name = ${literal(state.name)}`,
   );
 }

@@ -1,10 +1,11 @@
 import type { Change, RecordRange, StoredRecord } from '../../log/store.js';
 import { keyRange, notAsExpected } from '../contract.js';
 import { append } from './append.js';
-import { dropLog, lockLog } from './catalog.js';
+import { dropLog, lockLog, lockLogForAppend } from './catalog.js';
 import type { Database } from './connection/database.js';
 import { literal, type Session } from './connection/session.js';
 import type { Writer } from './threads/jobs.js';
+import type { LossDetector } from './timeline.js';
 
 export async function listRecords(
   database: Database,
@@ -35,9 +36,16 @@ async function expectRecord(session: Session, key: string, value: string | undef
   if (found !== value) throw notAsExpected(key);
 }
 
-async function changeLog(writer: Writer, session: Session, change: Change): Promise<number> {
+async function changeLog(
+  writer: Writer,
+  session: Session,
+  losses: LossDetector,
+  change: Change,
+): Promise<number> {
   if (!('log' in change)) return 0;
-  const log = await lockLog(session, change.log);
+  const log = await (change.do === 'append'
+    ? lockLogForAppend(session, change.log, losses)
+    : lockLog(session, change.log));
   if (change.do === 'remove') return writer.change(log, 'remove', [change.sequences]);
   if (change.do === 'annotate') return writer.change(log, 'annotate', [change.sequences, change.change]);
   if (change.do === 'dropLog') return dropLog(log).then(() => 0);
@@ -46,7 +54,12 @@ async function changeLog(writer: Writer, session: Session, change: Change): Prom
 }
 
 /** Locks are taken in one order (expected keys, logs, records), so that two commits cannot deadlock. */
-export async function commit(writer: Writer, session: Session, changes: Change[]): Promise<number[]> {
+export async function commit(
+  writer: Writer,
+  session: Session,
+  losses: LossDetector,
+  changes: Change[],
+): Promise<number[]> {
   const expected = changes
     .filter((change) => change.do === 'expect')
     .sort((a, b) => (a.key < b.key ? -1 : 1));
@@ -54,7 +67,7 @@ export async function commit(writer: Writer, session: Session, changes: Change[]
   const logs = [...new Set(changes.flatMap((change) => ('log' in change ? change.log : [])))].sort();
   if (logs.length > 1) for (const log of logs) await lockLog(session, log);
   const counts: number[] = [];
-  for (const change of changes) counts.push(await changeLog(writer, session, change));
+  for (const change of changes) counts.push(await changeLog(writer, session, losses, change));
 
   const records = new Map(
     changes.flatMap((change) => (change.do === 'record' ? [[change.key, change.value]] : [])),

@@ -1,3 +1,4 @@
+import { TIMELINES } from './timeline.js';
 import { FORMAT_1 } from './upgrade/format-1.js';
 
 /** Step N takes a schema from format version N to N + 1. A released step never changes. */
@@ -65,4 +66,5 @@ export const MIGRATIONS: readonly string[] = [
     END LOOP;
     RETURN QUERY SELECT NULL::bigint, NULL::bigint, consumed, NULL::integer, NULL::bytea;
   END $$;`,
+  [TIMELINES].join('\n'),
 ];

@@ -4,11 +4,12 @@ import { LogError } from '../../entry/status.js';
 import type { JobLogger } from '../../log/leadership.js';
 import type * as Contract from '../../log/store.js';
 import { logsToAnnounce } from '../contract.js';
+import { infoOf } from '../engine/backend.js';
 import type { Dump } from '../sqlite/dump.js';
 import { AppendQueue } from './append.js';
 import { append, type Reply, type Write } from './append.js';
 import { forgetIdentities } from './backend.js';
-import { createLog, dropLog, listLogs, lockLog, usageOf, type Log } from './catalog.js';
+import { createLog, dropLog, listLogs, lockLog, lockLogForAppend, usageOf, type Log } from './catalog.js';
 import { commit, getRecords, listRecords } from './commit.js';
 import { parseAddress } from './connection/address.js';
 import { Database, type Work } from './connection/database.js';
@@ -74,8 +75,7 @@ export class PostgresStore implements Contract.Store {
   }
 
   async describeLog(log: string): Promise<Contract.LogInfo> {
-    const { name, first, last, count } = await this.#reader.state(log);
-    return { name, first, last, count };
+    return infoOf(await this.#reader.state(log));
   }
 
   createLog(log: string): Promise<void> {
@@ -122,10 +122,12 @@ export class PostgresStore implements Contract.Store {
   }
 
   commit(changes: Contract.Change[]): Promise<number[]> {
-    return this.#write((session) => commit(this.#writer, session, changes)).finally(() => {
-      for (const log of logsToAnnounce(changes)) this.#announce(log);
-      if (changes.some((change) => change.do === 'dropLog')) this.#maintenance?.wake();
-    });
+    return this.#write((session) => commit(this.#writer, session, this.#database.losses, changes)).finally(
+      () => {
+        for (const log of logsToAnnounce(changes)) this.#announce(log);
+        if (changes.some((change) => change.do === 'dropLog')) this.#maintenance?.wake();
+      },
+    );
   }
 
   forgetIdentities(log: string, count: number): Promise<number> {
@@ -203,9 +205,12 @@ export class PostgresStore implements Contract.Store {
   }
 
   async #commit(name: string, writes: Write[]): Promise<Reply[]> {
-    const replies = await this.#database.write('write', async (session) =>
-      append(this.#writer, await lockLog(session, name), writes),
-    );
+    const { losses } = this.#database;
+    const [replies, last] = await this.#database.write('write', async (session) => {
+      const log = await lockLogForAppend(session, name, losses);
+      return [await append(this.#writer, log, writes), log.state.last] as const;
+    });
+    losses.see(name, last);
     this.#announce(name);
     return replies;
   }

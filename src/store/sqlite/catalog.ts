@@ -74,7 +74,7 @@ export function dropLog(connection: Connection, name: string): void {
   connection.run('DELETE FROM writes WHERE log = ?', id);
   connection.run(
     'UPDATE logs SET dropped = 1, first = last + 1, count = 0, identities = 0, ledger = ? WHERE id = ?',
-    JSON.stringify({ generation: counters.generation + 1 }),
+    JSON.stringify({ generation: counters.generation + 1, numbering: counters.numbering }),
     id,
   );
 }

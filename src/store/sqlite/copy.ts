@@ -70,16 +70,24 @@ export function verifyCopy(file: string): LogInfo[] {
   });
 }
 
-/** Copies a backup to `draft` in today's format, leaving the next `skip` numbers of each log unused. */
-export function draftStore(copy: string, draft: string, skip: number): void {
+/**
+ * Copies a backup to `draft` in today's format, leaving the next `skip` numbers of each log unused. Without `skip`,
+ * each log's next write leaves enough of them.
+ */
+export function draftStore(copy: string, draft: string, skip: number | undefined): void {
   copyFileSync(copy, draft);
   // The copy takes the backup's mode, and backups are often kept read-only.
   chmodSync(draft, statSync(draft).mode | 0o600);
   closing(openForWriting(draft), (connection) => {
     upgradeEntries(connection);
     connection.transaction('write', () => {
-      for (const { name } of listLogs(connection))
-        changeLog(connection, new Cache(1), name, (log) => skipSequences(log, skip));
+      if (skip === undefined)
+        connection.run(
+          "UPDATE logs SET ledger = json_set(ledger, '$.numbering.mayHaveLostWrites', json('true'))",
+        );
+      else if (skip > 0)
+        for (const { name } of listLogs(connection))
+          changeLog(connection, new Cache(1), name, (log) => skipSequences(log, skip));
     });
     connection.checkpoint();
   });

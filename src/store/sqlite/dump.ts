@@ -1,10 +1,11 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { LogError } from '../../entry/status.js';
+import type { Numbering } from '../../log/numbering.js';
 import type { StoredRecord } from '../../log/store.js';
 import { BLOCK_SIZE, blockOf } from '../blocks/summary.js';
 import type { EarlierWrite } from '../contract.js';
-import type { Replaced } from '../engine/backend.js';
+import { parseCounters, type Replaced } from '../engine/backend.js';
 import { Cache } from '../engine/cache.js';
 import { membersOf } from '../engine/dictionaries/entries.js';
 import { numbersIn, chunksWith, unpack } from '../engine/log.js';
@@ -24,6 +25,7 @@ export interface DumpedLog {
   count: number;
   /** A dropped log has nothing left but its numbering. */
   dropped: boolean;
+  numbering: Numbering;
   /** In order of sequence. */
   entries(): Iterable<CopiedRow>;
   replaced(): Iterable<Replaced>;
@@ -71,11 +73,12 @@ function* entriesOf(log: Log): Generator<CopiedRow> {
 
 function dumpOf(connection: Connection): Dump {
   const logs = connection
-    .rows<[number, string, number, number, number, number]>(
-      'SELECT id, name, first, last, count, dropped FROM logs ORDER BY name',
+    .rows<[number, string, number, number, number, number, string]>(
+      'SELECT id, name, first, last, count, dropped, ledger FROM logs ORDER BY name',
     )
-    .map(([id, name, first, last, count, dropped]): DumpedLog => ({
+    .map(([id, name, first, last, count, dropped, counters]): DumpedLog => ({
       ...{ name, first, last, count, dropped: dropped === 1 },
+      numbering: parseCounters(counters).numbering,
       entries: () => (dropped ? [] : entriesOf(logIn(connection, new Cache(1), name))),
       replaced: () => (dropped ? [] : connection.iterate<Replaced>(`SELECT * FROM replaced_${id}`)),
       *identities() {

@@ -8,7 +8,7 @@ import { LogError } from '../../entry/status.js';
 import type { JobLogger } from '../../log/leadership.js';
 import type * as Contract from '../../log/store.js';
 import { keyRange, logsToAnnounce } from '../contract.js';
-import type { LogState } from '../engine/backend.js';
+import { infoOf, type LogState } from '../engine/backend.js';
 import { cancellable } from '../engine/read/cancellation.js';
 import { continueFind, findByCounting, findQuickly } from '../engine/read/find.js';
 import { LineCache } from '../engine/read/line-cache.js';
@@ -57,10 +57,7 @@ class SqliteStore implements Contract.Store {
   }
 
   describeLog(log: string): Promise<Contract.LogInfo> {
-    return this.#use(() => {
-      const { name, first, last, count } = this.#reads.state(log);
-      return { name, first, last, count };
-    });
+    return this.#use(() => infoOf(this.#reads.state(log)));
   }
 
   createLog(log: string): Promise<void> {

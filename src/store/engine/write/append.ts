@@ -1,5 +1,6 @@
 import { type PackedRow, unpackEntries, type PackedEntries } from '../../../entry/packed.js';
 import { EXPLAIN_VERSION } from '../../../explain/explain.js';
+import { lastUnsafeNumber, withUnused } from '../../../log/numbering.js';
 import type { Appended } from '../../../log/store.js';
 import { Pairing } from '../../../versions/pairing.js';
 import type { Log } from '../log.js';
@@ -78,7 +79,10 @@ function* rowsOf(writes: [PackedEntries, Appended][]): Generator<[PackedRow, App
 
 /** Stores several writes, in order, and gives the result of each. */
 export function append(log: Log, packs: PackedEntries[], now: number): Appended[] {
-  const { backend } = log;
+  const { backend, counters } = log;
+  if (counters.numbering.mayHaveLostWrites)
+    skipSequences(log, lastUnsafeNumber(counters.numbering, log.last, now) - log.last);
+  counters.numbering.writtenAt = now;
   const writes = packs.map((entries): [PackedEntries, Appended] => [entries, allSkipped(entries.count)]);
   const writer = new ChunkWriter(
     log,
@@ -113,6 +117,7 @@ export function append(log: Log, packs: PackedEntries[], now: number): Appended[
 /** Leaves the next `count` sequence numbers unused. */
 export function skipSequences(log: Log, count: number): void {
   new ChunkWriter(log, log.last, log.last + count).finish(log.last + count);
+  log.counters.numbering = withUnused(log.counters.numbering, { after: log.last, through: log.last + count });
   log.last += count;
   if (log.count === 0) log.first = log.last + 1;
 }

@@ -10,6 +10,8 @@ export interface Address {
   url: string;
   tls: TlsPlan;
   schema: string;
+  /** `synchronous` is the operator's word that a promoted standby has every write. */
+  failover: 'asynchronous' | 'synchronous';
   /** Names the store in messages. */
   label: string;
 }
@@ -45,6 +47,9 @@ export function parseAddress(url: string): Address {
       'The schema in the --database URL takes up to 63 lower-case letters, digits and "_", and cannot start with a digit or "pg_".',
     );
   }
+  const failover = searchParams.get('failover') ?? 'asynchronous';
+  if (failover !== 'synchronous' && failover !== 'asynchronous')
+    throw invalid('failover in the --database URL is "synchronous" or "asynchronous".');
   const connectionString = withoutTls(url);
   // The driver knows best where it will connect: the URL, its `host` parameter and PGHOST all have a say.
   const server = new pg.Client({ connectionString, ssl: true, sslnegotiation: 'postgres' }).host;
@@ -52,6 +57,7 @@ export function parseAddress(url: string): Address {
     url: connectionString,
     tls: planTls(Object.fromEntries([...searchParams].filter(([, value]) => value)), server),
     schema,
+    failover,
     label: `schema "${schema}" of ${searchParams.get('host') ?? host}${pathname}`,
   };
 }

@@ -3,6 +3,7 @@ import pg from 'pg';
 import { LIMITS } from '../../../entry/limits.js';
 import type { LogError } from '../../../entry/status.js';
 import { pause } from '../../../runtime/pause.js';
+import { LossDetector } from '../timeline.js';
 import type { Address } from './address.js';
 import { translate } from './errors.js';
 import { Negotiation } from './negotiation.js';
@@ -46,6 +47,7 @@ types.setTypeParser(pg.types.builtins.NUMERIC, Number);
 export class Database {
   readonly address: Address;
   readonly negotiation: Negotiation;
+  readonly losses: LossDetector;
   /** When the server last answered a statement, by performance.now(). */
   answeredAt = 0;
   readonly #pools = new Map<`${Workload} ${Protection}`, pg.Pool>();
@@ -57,6 +59,7 @@ export class Database {
   constructor(address: Address) {
     this.address = address;
     this.negotiation = new Negotiation(address.tls);
+    this.losses = new LossDetector(address);
   }
 
   /** One statement. */

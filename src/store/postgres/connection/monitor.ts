@@ -163,8 +163,10 @@ export class Monitor {
     this.#database.resume();
     const before = this.#positions;
     this.#positions = positions ?? {};
-    for (const [log, position] of Object.entries(this.#positions))
+    for (const [log, position] of Object.entries(this.#positions)) {
+      this.#database.losses.see(log, Number(position.split(' ')[1]));
       if (before[log] !== position) this.#onChange(log);
+    }
   }
 
   #disconnect(): void {

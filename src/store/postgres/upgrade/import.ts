@@ -16,11 +16,11 @@ async function importLog(
   dumped: DumpedLog,
   onProgress: (entries: number) => void,
 ): Promise<void> {
-  const { name, first, last, count, dropped } = dumped;
+  const { name, first, last, count, dropped, numbering } = dumped;
   await session.rows('INSERT INTO logs (name) VALUES ($1) ON CONFLICT DO NOTHING', [name]);
   const log = await lockLog(session, name);
   const backend = backendOf(log);
-  log.state = { ...log.state, first, last, count };
+  log.state = { ...log.state, first, last, count, counters: { ...log.state.counters, numbering } };
   for (const rows of batchesOf(dumped.entries(), sizeOf, COPY_STEP)) {
     await writer.change(log, 'copyIn', [rows]);
     onProgress(rows.length);
