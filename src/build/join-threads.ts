@@ -1,5 +1,5 @@
-// Finding and loading its modules was half of a worker thread's start. This joins each thread's own modules into
-// its script. The code works the same without this step.
+// Bundles each worker thread's own modules into its script, so that threads start sooner. The code works the same
+// without this step. docs/development.md has the measured gain.
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
