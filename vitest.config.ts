@@ -1,6 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { defineConfig } from 'vitest/config';
+import { builtCode } from './test/support/built-code.js';
+import { NODE_FLAGS } from './test/support/node-flags.js';
 
 const ONLY_POSTGRES = 'test/store/postgres/**/*.test.ts';
 const BOTH_STORES = [
@@ -25,40 +27,48 @@ const MOCKING = TESTS.filter((file) =>
   /\bvi\.(?:mock|doMock)\(/.test(readFileSync(join(import.meta.dirname, file), 'utf8')),
 );
 
+/** Projects copy these. With `extends`, they would also copy maxWorkers, and ignore the flag --maxWorkers. */
+const SHARED = {
+  setupFiles: ['test/support/setup.ts'],
+  execArgv: [...NODE_FLAGS, '--min-semi-space-size=16'],
+  tags: [{ name: 'faults', description: 'Kills, crashes, outages and full disks, which are slow.' }],
+  restoreMocks: true,
+  unstubEnvs: true,
+  // Generous on purpose: these only end a hung test. Speed is measured in bench/.
+  testTimeout: 90_000,
+  hookTimeout: 90_000,
+  expect: { requireAssertions: true, poll: { timeout: 30_000, interval: 25 } },
+};
+
 export default defineConfig({
   test: {
-    setupFiles: ['test/support/setup.ts'],
+    ...SHARED,
     reporters: ['default', './test/support/not-run-reporter.ts'],
     // Many tests wait for a timer or a child process, so two cores keep more than two busy.
     maxWorkers: 4,
-    tags: [{ name: 'faults', description: 'Kills, crashes, outages and full disks, which are slow.' }],
-    restoreMocks: true,
-    unstubEnvs: true,
-    // Generous on purpose: these only end a hung test. Speed is measured in bench/.
-    testTimeout: 90_000,
-    hookTimeout: 90_000,
-    expect: { requireAssertions: true, poll: { timeout: 30_000, interval: 25 } },
-    // Loading modules cost more than most files' tests, so files share them, but for those that replace one.
+    // Loading modules costs more than most files' tests, so files share them, except those that mock one.
     projects: [
       {
-        extends: true,
+        plugins: [builtCode()],
         test: {
+          ...SHARED,
           name: 'sqlite',
           isolate: false,
           include: ['test/**/*.test.ts'],
           exclude: [ONLY_POSTGRES, ...MOCKING],
         },
       },
-      { extends: true, test: { name: 'mocking', include: MOCKING } },
+      { test: { ...SHARED, name: 'mocking', include: MOCKING } },
       {
-        extends: true,
+        plugins: [builtCode()],
         test: {
+          ...SHARED,
           name: 'postgres',
           isolate: false,
           include: [ONLY_POSTGRES, ...BOTH_STORES],
           exclude: ONE_STORE,
           globalSetup: 'test/support/postgres-setup.ts',
-          setupFiles: ['test/support/postgres-skip.ts'],
+          setupFiles: [...SHARED.setupFiles, 'test/support/postgres-skip.ts'],
         },
       },
     ],

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 import { apiAt } from './api.js';
+import { NODE_FLAGS } from './node-flags.js';
 import { flagsFor, newStoreLocation } from './stores.js';
 
 export const COMMAND = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
@@ -10,7 +11,7 @@ export const COMMAND = fileURLToPath(new URL('../../dist/cli/main.js', import.me
 /** Starts the built `errlogd` command, and kills it when the test ends. `node` holds flags for Node.js. */
 export function spawnCommand(args: string[], { env = {}, node = [], cwd = undefined } = {}) {
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('ERRLOGD_'));
-  const child = spawn(process.execPath, [...node, COMMAND, ...args], {
+  const child = spawn(process.execPath, [...NODE_FLAGS, ...node, COMMAND, ...args], {
     cwd,
     env: { ...Object.fromEntries(inherited), TZ: 'UTC', ...env },
   });

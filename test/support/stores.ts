@@ -3,13 +3,16 @@ import { inject, onTestFinished } from 'vitest';
 import { openStore } from '../../src/store/open.js';
 import { temporaryFolder } from './folders.js';
 
-/** Where a new, empty store can be opened, any number of times in turn. It goes when the test ends. */
+/** Where a new, empty store can be opened, any number of times in turn. */
 export async function newStoreLocation() {
   const postgres = inject('postgres');
   if (!postgres) return { data: temporaryFolder() };
-  const { sql } = await import('./postgres-server.js');
   const schema = `test_${randomBytes(8).toString('hex')}`;
-  onTestFinished(() => sql(postgres.url, `DROP SCHEMA IF EXISTS ${schema} CASCADE`));
+  // The test run's own server is deleted whole at the end.
+  if (process.env.TEST_DATABASE_URL) {
+    const { sql } = await import('./postgres-server.js');
+    onTestFinished(() => sql(postgres.url, `DROP SCHEMA IF EXISTS ${schema} CASCADE`));
+  }
   const url = new URL(postgres.url);
   url.searchParams.set('schema', schema);
   return { database: url.href };
