@@ -24,7 +24,7 @@ async function download(options: ConnectOptions, file: string): Promise<void> {
 }
 
 /** The driver keeps a closed file open until its thread ends, and Windows will not rename or remove an open file. */
-export async function runAndLetGo<Name extends keyof BackupApi>(
+export async function callInNewThread<Name extends keyof BackupApi>(
   method: Name,
   ...args: Parameters<BackupApi[Name]>
 ): Promise<ReturnType<BackupApi[Name]>> {
@@ -51,7 +51,7 @@ async function backUp(
     if (options.data === undefined || command.getOptionValueSource('url') === 'cli')
       await download(options, draft);
     else copyStore(options.data, draft);
-    const logs = await runAndLetGo('verifyCopy', draft);
+    const logs = await callInNewThread('verifyCopy', draft);
     publish(draft, file);
     await print(`Backed up ${describeLogs(logs)} to ${file}\n`);
   } finally {

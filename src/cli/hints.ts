@@ -30,7 +30,7 @@ async function numberHint(
 }
 
 /** For selectors that found nothing: the service's `hint`, and ours on sequence numbers. */
-export async function tellHints(
+export async function printHints(
   client: Client,
   options: SelectorOptions,
   hint: string | undefined,
@@ -48,7 +48,7 @@ export async function explainNothing(
 ): Promise<void> {
   try {
     const { entries, hint } = await client.page({ ...selection(options), limit: 1, signal });
-    if (entries.length === 0) await tellHints(client, options, hint, signal);
+    if (entries.length === 0) await printHints(client, options, hint, signal);
   } catch {
     // The command has done its work, and a hint that cannot be had must not fail it.
   }

@@ -1,11 +1,11 @@
 import { Command, Option } from 'commander';
-import { describeLogs, runAndLetGo } from './backup.js';
+import { describeLogs, callInNewThread } from './backup.js';
 import { DEFAULT_DATA, wholeNumber } from './serve-options.js';
 
 async function restore(file: string, { data, skip }: { data: string; skip?: number }): Promise<void> {
   const { installStore, verifyCopy } = await import('../store/sqlite/copy.js');
   const logs = verifyCopy(file);
-  await installStore(data, (draft) => runAndLetGo('draftStore', file, draft, skip));
+  await installStore(data, (draft) => callInNewThread('draftStore', file, draft, skip));
   process.stdout.write(`Restored ${describeLogs(logs)} into ${data}\n`);
 }
 

@@ -51,7 +51,7 @@ function base64(bytes: Uint8Array): string {
 }
 
 /** Spells what JSON.stringify would refuse or quietly empty. */
-function spell(this: Record<string, unknown>, key: string, value: unknown): unknown {
+function replacer(this: Record<string, unknown>, key: string, value: unknown): unknown {
   // A Buffer's toJSON has already run on `value`.
   const original = this[key];
   if (original instanceof Uint8Array) return base64(original);
@@ -71,7 +71,7 @@ export function entryLines(entries: readonly unknown[]): string[] {
     if (typeof entry !== 'object' || entry === null || Array.isArray(entry))
       throw unreadable('An entry is an object, such as {description: "..."}.', index + 1);
     try {
-      return JSON.stringify(entry, spell);
+      return JSON.stringify(entry, replacer);
     } catch (error) {
       const [reason = ''] = messageOf(error).split('\n');
       throw unreadable(`The entry has no JSON form (${reason}). Pass plain data.`, index + 1);

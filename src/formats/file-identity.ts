@@ -7,7 +7,7 @@ import { linesOf } from './syslog/continuation.js';
  * one that has grown, repeats nothing, while identical lines stay separate events. An entry with no time may
  * be a new event with the old text, so it is known again only in a file that has not been written since.
  */
-export function identifier(modified: number | undefined): (draft: Draft) => Draft {
+export function identityAssigner(modified: number | undefined): (draft: Draft) => Draft {
   let chain = '';
   return (draft) => {
     for (const part of linesOf(draft)) chain = digest(chain + JSON.stringify({ ...part, line: undefined }));

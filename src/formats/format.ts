@@ -3,7 +3,7 @@ import type { ReadContext } from './context.js';
 import { MEMORY_SPOOL, type Spool } from './spool.js';
 
 /** What differs between the ways in. */
-export interface Reading {
+export interface ReadSettings {
   context: ReadContext;
   spool: Spool;
   /** Whether the input may never end, so that each entry is wanted as it appears and none can be reordered. */
@@ -13,7 +13,7 @@ export interface Reading {
 }
 
 /** Entries that had to wait in the spool for the end of the input, in the order to store them. */
-export interface HeldDrafts extends Iterable<Draft> {
+export interface SpooledDrafts extends Iterable<Draft> {
   readonly count: number;
 }
 
@@ -24,7 +24,7 @@ export interface FormatReader {
   /** The entries that a silence in a live input completes. */
   pause?(): Iterable<Draft>;
   /** Complete after the last piece. */
-  readonly held?: HeldDrafts | undefined;
+  readonly spooled?: SpooledDrafts | undefined;
 }
 
 /** `head` is the start of the text: HEAD_CHARACTERS past any blanks, or less if it is short or live. */
@@ -32,7 +32,7 @@ export interface Format {
   name: string;
   recognises(head: string): boolean;
   /** The head is pushed afterwards like any other text. */
-  open(head: string, reading: Reading): FormatReader;
+  open(head: string, settings: ReadSettings): FormatReader;
 }
 
 export const HEAD_CHARACTERS = 32 * 1024;
@@ -42,7 +42,7 @@ export function rethrow(error: unknown): never {
 }
 
 /** For an input that is all in memory, and is stored whole or not at all. */
-export function inMemory(context: ReadContext): Reading {
+export function inMemory(context: ReadContext): ReadSettings {
   return { context, spool: MEMORY_SPOOL, isLive: false, refuse: rethrow };
 }
 
@@ -50,5 +50,5 @@ export function inMemory(context: ReadContext): Reading {
 export function* readText(format: Format, text: string, context: ReadContext): Generator<Draft> {
   const reader = format.open(text.slice(0, HEAD_CHARACTERS), inMemory(context));
   yield* reader.push(text, true);
-  yield* reader.held ?? [];
+  yield* reader.spooled ?? [];
 }

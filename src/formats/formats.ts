@@ -19,11 +19,11 @@ export type InputFormat = keyof typeof FORMATS;
 export const INPUT_FORMATS = Object.keys(FORMATS) as InputFormat[];
 
 /** errpt is asked first, since a prompt can open with `[` and a title with a date. */
-const ASKED = [...new Set([errpt, ...Object.values(FORMATS)])];
+const DETECTION_ORDER = [...new Set([errpt, ...Object.values(FORMATS)])];
 
 /** Text of no known kind goes to the errpt reader, which can best say what is wrong with it. */
-export const LAST_RESORT = errpt;
+export const FALLBACK_FORMAT = errpt;
 
 export function detectFormat(head: string): Format | undefined {
-  return opensAsCsv(head) ? csv : ASKED.find((format) => format.recognises(head));
+  return opensAsCsv(head) ? csv : DETECTION_ORDER.find((format) => format.recognises(head));
 }

@@ -1,6 +1,6 @@
 import type { Draft } from '../entry/entry.js';
 import { contextFor, type Origin } from './context.js';
-import { identifier } from './file-identity.js';
+import { identityAssigner } from './file-identity.js';
 import { inMemory } from './format.js';
 import { Reader, type Declared } from './reader.js';
 import { Warnings } from './text/warnings.js';
@@ -22,7 +22,7 @@ export interface ReadResult {
 }
 
 function* identified(drafts: Iterable<Draft>, modified: number | undefined): Generator<Draft> {
-  const identify = identifier(modified);
+  const identify = identityAssigner(modified);
   for (const draft of drafts) yield identify(draft);
 }
 

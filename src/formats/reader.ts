@@ -1,6 +1,12 @@
 import type { Draft } from '../entry/entry.js';
-import { HEAD_CHARACTERS, type Format, type FormatReader, type HeldDrafts, type Reading } from './format.js';
-import { detectFormat, FORMATS, LAST_RESORT, type InputFormat } from './formats.js';
+import {
+  HEAD_CHARACTERS,
+  type Format,
+  type FormatReader,
+  type SpooledDrafts,
+  type ReadSettings,
+} from './format.js';
+import { detectFormat, FORMATS, FALLBACK_FORMAT, type InputFormat } from './formats.js';
 import { Decoder } from './text/decode.js';
 import { unzipped, unzippedStream } from './text/gzip.js';
 import { refuseIfEndless } from './text/pieces.js';
@@ -11,7 +17,7 @@ export interface Declared {
   charset?: string | undefined;
 }
 
-const NOTHING_HELD: HeldDrafts = Object.assign([], { count: 0 });
+const NOTHING_SPOOLED: SpooledDrafts = Object.assign([], { count: 0 });
 
 /**
  * The one reader: bytes in, cut anywhere, and drafts out. It unzips, decodes, tells the format from the head
@@ -29,21 +35,25 @@ export class Reader {
 
   constructor(
     private readonly declared: Declared,
-    readonly reading: Reading,
+    readonly settings: ReadSettings,
     private readonly headCharacters = HEAD_CHARACTERS,
   ) {
-    this.#decoder = new Decoder(declared.charset, (message) => reading.context.warn(message), reading.isLive);
+    this.#decoder = new Decoder(
+      declared.charset,
+      (message) => settings.context.warn(message),
+      settings.isLive,
+    );
   }
 
   /** What follows the drafts that `stream` gave, once it has ended. */
-  get held(): HeldDrafts {
-    return this.#reader?.held ?? NOTHING_HELD;
+  get spooled(): SpooledDrafts {
+    return this.#reader?.spooled ?? NOTHING_SPOOLED;
   }
 
   /** Every draft of an input that came in one piece. */
   *whole(body: Uint8Array): Generator<Draft> {
     yield* this.#push(unzipped(body), true);
-    yield* this.held;
+    yield* this.spooled;
   }
 
   /** The drafts that each piece completes. Consume them before asking for the next piece's. */
@@ -69,13 +79,13 @@ export class Reader {
     const headEnd = this.#start + this.headCharacters;
     const isFull = isLast || all.length >= headEnd;
     // A live input may take hours to fill the head, so each line is a chance to tell.
-    if (!isFull && !(this.reading.isLive && all.includes('\n', this.#start))) return [];
+    if (!isFull && !(this.settings.isLive && all.includes('\n', this.#start))) return [];
     const head = all.slice(0, headEnd);
     const named = this.declared.format && FORMATS[this.declared.format];
-    this.format = named ?? detectFormat(head) ?? (isFull ? LAST_RESORT : undefined);
+    this.format = named ?? detectFormat(head) ?? (isFull ? FALLBACK_FORMAT : undefined);
     if (!this.format) return [];
     this.#head = '';
-    this.#reader = this.format.open(head, this.reading);
+    this.#reader = this.format.open(head, this.settings);
     return this.#reader.push(all, isLast);
   }
 }

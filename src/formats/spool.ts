@@ -4,7 +4,7 @@ import { LIMITS } from '../entry/limits.js';
 export type Counter = (key: string) => number;
 
 /** Plain values that are put aside, and taken back once. */
-export interface Shelf<Value> {
+export interface SpoolList<Value> {
   /** Returns its position. `characters` is the size of the text that it was parsed from, if that can be large. */
   add(value: Value, characters?: number): number;
   take(position: number): Value;
@@ -16,14 +16,14 @@ export interface Shelf<Value> {
 export interface Spool {
   /** The most entries that may wait in it. */
   readonly capacity: number;
-  newShelf<Value extends object>(): Shelf<Value>;
+  newList<Value extends object>(): SpoolList<Value>;
   newCounter(): Counter;
 }
 
 /** A parsed entry can take 15 times the memory of its text, so past this many characters it is kept as JSON. */
 const PARSED_CHARACTERS = 6 * 1024 * 1024;
 
-class MemoryShelf<Value extends object> implements Shelf<Value> {
+class MemoryList<Value extends object> implements SpoolList<Value> {
   readonly #values: (Value | string)[] = [];
   #characters = 0;
 
@@ -56,6 +56,6 @@ function newCounter(): Counter {
 /** Holds as much as one write may. */
 export const MEMORY_SPOOL: Spool = {
   capacity: LIMITS.entriesPerWrite,
-  newShelf: () => new MemoryShelf(),
+  newList: () => new MemoryList(),
   newCounter,
 };

@@ -23,7 +23,7 @@ function isObject(value: unknown): value is Record<string, unknown> {
 }
 
 /** log_write records who wrote. An entry that names its host is about some other process. */
-function signed(entry: unknown): unknown {
+function withProcessIds(entry: unknown): unknown {
   if (entry instanceof Error) throw unreadable('An Error is not an entry. Store it with report(error).');
   if (!isObject(entry) || entry.node !== undefined) return entry;
   const { pid = process.pid, uid = process.getuid?.(), gid = process.getgid?.() } = entry;
@@ -48,7 +48,7 @@ export class Log extends Handle {
   /** log_write: stores all the entries or none, and resolves once they are on disk. */
   async write(entries: NewEntry | readonly NewEntry[], options: AppendOptions = {}): Promise<Receipt> {
     // With a key, a process that tries again after a restart must send the very same thing.
-    const list = options.idempotencyKey === undefined ? listOf(entries).map(signed) : listOf(entries);
+    const list = options.idempotencyKey === undefined ? listOf(entries).map(withProcessIds) : listOf(entries);
     return this.#append(list, options);
   }
 

@@ -15,7 +15,7 @@ export interface StoreOptions {
   builtinRules?: boolean | undefined;
 }
 
-export interface StoreShare {
+export interface StoreReference {
   logs: Logs;
   /** The last share to be released closes the store. It may be called twice. */
   release: () => Promise<void>;
@@ -52,7 +52,7 @@ function folderOf(data: string, create: boolean): string {
   }
 }
 
-export async function shareStore(options: StoreOptions, create: boolean): Promise<StoreShare> {
+export async function shareStore(options: StoreOptions, create: boolean): Promise<StoreReference> {
   const { data, database, builtinRules } = options;
   if (builtinRules !== undefined && typeof builtinRules !== 'boolean')
     throw invalid('"builtinRules" is true or false.');

@@ -24,7 +24,7 @@ export interface Dump {
 /** Any other variable might hold a secret, whatever its name. */
 const SHOWN_VARIABLES = ['NODE_ENV', 'TZ', 'LANG', 'LC_ALL'];
 /** A handler that tidies up and then exits has not survived the error. */
-const TIDYING_MS = 10_000;
+const EXIT_WINDOW_MS = 10_000;
 
 let dumpPath: string | undefined;
 let handled: { error: unknown; origin: Dump['origin']; at: number } | undefined;
@@ -99,7 +99,7 @@ function onUncaught(error: unknown, origin: NodeJS.UncaughtExceptionOrigin): voi
 }
 
 function onExit(status: number): void {
-  if (status !== 0 && handled && performance.now() - handled.at < TIDYING_MS)
+  if (status !== 0 && handled && performance.now() - handled.at < EXIT_WINDOW_MS)
     writeDump(handled.error, handled.origin);
 }
 

@@ -8,7 +8,7 @@ import { complain } from './environment.js';
 
 const BATCH_BYTES = 512 * 1024;
 /** How long a line waits for others to share its write. */
-const GATHER_MS = 100;
+const BATCH_DELAY_MS = 100;
 const ATTEMPT_MS = 30_000;
 /** pino gives a transport ten seconds to close. A service that is only slow gets nearly all of them. */
 const FLUSH_MS = 9000;
@@ -20,7 +20,7 @@ interface Line {
   text: string;
   bytes: number;
   /** How many logged lines are lost with it: more than one for a notice of dropped lines. */
-  standsFor: number;
+  lineCount: number;
 }
 
 function ownEntry(fields: object): string {
@@ -52,10 +52,10 @@ export class LineShipper {
   #bytes = 0;
   #dropped = 0;
   /** Logged lines that are neither stored nor counted in a stored notice. */
-  #owed = 0;
+  #unstored = 0;
   #shipping: Promise<void> | undefined;
   /** Aborted to cut a wait short. */
-  #hurry = new AbortController();
+  #cancelWait = new AbortController();
   #attempt: AbortController | undefined;
   #isClosed = false;
   /** Whether the last attempt that ended was a failure. */
@@ -69,7 +69,7 @@ export class LineShipper {
 
   add(line: string): void {
     if (line.trim() === '') return;
-    this.#owed++;
+    this.#unstored++;
     // The service passes over some text that is not JSON, such as comments, and that would lose it.
     const text = line.startsWith('{') ? line : quoted(line, 'It is not a JSON object.');
     const bytes = Buffer.byteLength(text);
@@ -78,7 +78,7 @@ export class LineShipper {
     } else {
       this.#bytes += bytes;
       // A copy, since a slice would keep alive the whole chunk that it was cut from.
-      this.#waiting.push({ text: Buffer.from(text).toString(), bytes, standsFor: 1 });
+      this.#waiting.push({ text: Buffer.from(text).toString(), bytes, lineCount: 1 });
     }
     this.#shipping ??= this.#ship();
   }
@@ -86,7 +86,7 @@ export class LineShipper {
   /** Resolves when everything is stored, or after a few seconds if it cannot be. */
   async flush(): Promise<void> {
     const done = new AbortController();
-    this.#hurry.abort();
+    this.#cancelWait.abort();
     await Promise.race([this.#shipping, pause(FAILING_FLUSH_MS, done.signal)]);
     if (!this.#isFailing)
       await Promise.race([this.#shipping, pause(FLUSH_MS - FAILING_FLUSH_MS, done.signal)]);
@@ -96,13 +96,14 @@ export class LineShipper {
   async close(): Promise<void> {
     await this.flush();
     this.#isClosed = true;
-    this.#hurry.abort();
+    this.#cancelWait.abort();
     this.#attempt?.abort();
-    if (this.#owed > 0) complain(`${this.#owed} log lines were not delivered to ${this.#client.url}.`);
+    if (this.#unstored > 0)
+      complain(`${this.#unstored} log lines were not delivered to ${this.#client.url}.`);
   }
 
   async #ship(): Promise<void> {
-    await this.#wait(GATHER_MS);
+    await this.#wait(BATCH_DELAY_MS);
     while (!this.#isClosed && (this.#waiting.length > 0 || this.#dropped > 0)) {
       let bytes = 0;
       const end = this.#waiting.findIndex((line, index) => (bytes += line.bytes) > BATCH_BYTES && index > 0);
@@ -119,7 +120,7 @@ export class LineShipper {
     this.#dropped = 0;
     const description = `${dropped} log lines were dropped, since more than ${this.#maxBytes} bytes were waiting.`;
     const text = ownEntry({ label: 'LOG_LINES_DROPPED', description, attributes: { dropped } });
-    return { text, bytes: 0, standsFor: dropped };
+    return { text, bytes: 0, lineCount: dropped };
   }
 
   /** A write is all or nothing, so a refused batch is halved until the line at fault stands alone. */
@@ -152,7 +153,7 @@ export class LineShipper {
           retries: 0,
           signal: attempt.signal,
         });
-        for (const line of lines) this.#owed -= line.standsFor;
+        for (const line of lines) this.#unstored -= line.lineCount;
         this.#lastComplaint = undefined;
         this.#isFailing = false;
         return undefined;
@@ -175,7 +176,7 @@ export class LineShipper {
   }
 
   async #wait(ms: number): Promise<void> {
-    await pause(ms, this.#hurry.signal);
-    if (this.#hurry.signal.aborted) this.#hurry = new AbortController();
+    await pause(ms, this.#cancelWait.signal);
+    if (this.#cancelWait.signal.aborted) this.#cancelWait = new AbortController();
   }
 }

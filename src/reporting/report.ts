@@ -15,7 +15,7 @@ export interface ReportOptions extends LogLocation {
 }
 
 /** How long a service may take to store an error, and so how long a panic may last. */
-const PATIENCE_MS = 5000;
+const STORE_TIMEOUT_MS = 5000;
 
 const underWay = new Set<Promise<unknown>>();
 
@@ -24,7 +24,7 @@ async function store(
   defaults: NewEntry,
   { entry, ...location }: ReportOptions,
 ): Promise<number | undefined> {
-  const signal = AbortSignal.timeout(PATIENCE_MS);
+  const signal = AbortSignal.timeout(STORE_TIMEOUT_MS);
   const isLocal = location.data !== undefined || location.database !== undefined;
   const log = await attach(isLocal ? { ...location, create: true } : { ...location, ...serviceOf(location) });
   try {
@@ -42,9 +42,12 @@ async function store(
     return (await log.write(whole, isLocal ? {} : { signal })).lastSequence ?? undefined;
   } catch (error) {
     if (error !== signal.reason) throw error;
-    throw new Error(`${String(serviceOf(location).url)} did not take it within ${PATIENCE_MS / 1000} s`, {
-      cause: error,
-    });
+    throw new Error(
+      `${String(serviceOf(location).url)} did not take it within ${STORE_TIMEOUT_MS / 1000} s`,
+      {
+        cause: error,
+      },
+    );
   } finally {
     await log.close();
   }
@@ -84,7 +87,7 @@ export async function panic(error: unknown, options: ReportOptions = {}): Promis
     while (underWay.size > 0) await Promise.all(underWay);
   }
   // A store that hangs takes no notice of a signal, hence a second, slightly later limit.
-  await Promise.race([allStored(), pause(PATIENCE_MS + 500)]);
+  await Promise.race([allStored(), pause(STORE_TIMEOUT_MS + 500)]);
   // In a worker, process.exit ends only the thread.
   if (!isMainThread) process.kill(process.pid, 'SIGKILL');
   process.exit(1);

@@ -19,7 +19,7 @@ import { readCertificates, type Certificates } from './certificates.js';
 import type { Settings } from './settings.js';
 
 /** What the program around the service lends it. */
-export interface Surroundings {
+export interface ServiceEnvironment {
   tokens: Tokens;
   logger: Logger;
   /** Runs once the store is open, before anything listens. */
@@ -103,7 +103,7 @@ function explainListenFailure(error: unknown): unknown {
 /** Opens the store, and starts the listeners and the background jobs. Signals are left to the caller. */
 export async function startService(
   options: Settings,
-  { tokens, logger, prepare }: Surroundings,
+  { tokens, logger, prepare }: ServiceEnvironment,
 ): Promise<Service> {
   const {
     host,

@@ -3,7 +3,7 @@ import type { Drops, SyslogLogger } from './drops.js';
 import type { Queue } from './queue.js';
 
 /** What the listeners feed. */
-export interface Intake {
+export interface MessageSink {
   queue: Queue;
   drops: Drops;
   isAllowed: (address: string) => boolean;
@@ -23,9 +23,9 @@ const LINGER_MS = 2000;
 export async function untilQuiet(arrivals: () => number): Promise<void> {
   const deadline = Date.now() + LINGER_MS;
   // Two quiet spells, since after a stall one timer can fire before any socket is read.
-  for (let spells = 0; spells < 2 && Date.now() < deadline;) {
+  for (let quietIntervals = 0; quietIntervals < 2 && Date.now() < deadline;) {
     const before = arrivals();
     await sleep(QUIET_MS);
-    spells = arrivals() === before ? spells + 1 : 0;
+    quietIntervals = arrivals() === before ? quietIntervals + 1 : 0;
   }
 }

@@ -60,7 +60,7 @@ export async function startSyslog(options: SyslogOptions): Promise<SyslogListene
   const { host, udpPort, tcpPort, tls: secure, logger } = options;
   const drops = new Drops(options.onDropped, logger);
   const queue = new Queue(options, drops);
-  const intake = { queue, drops, logger, isAllowed: allowList(options.allow) };
+  const sink = { queue, drops, logger, isAllowed: allowList(options.allow) };
   const reports = setInterval(() => {
     if (drops.hasNews) queue.recordDrops();
   }, REPORT_MS);
@@ -75,12 +75,12 @@ export async function startSyslog(options: SyslogOptions): Promise<SyslogListene
   };
   try {
     if (udpPort !== undefined)
-      udp = await listen('UDP', host, udpPort, (address) => listenUdp(address, udpPort, intake));
+      udp = await listen('UDP', host, udpPort, (address) => listenUdp(address, udpPort, sink));
     if (tcpPort !== undefined)
-      tcp = await listen('TCP', host, tcpPort, (address) => listenTcp(address, tcpPort, intake));
+      tcp = await listen('TCP', host, tcpPort, (address) => listenTcp(address, tcpPort, sink));
     if (secure)
       tls = await listen('TLS', host, secure.port, (address) =>
-        listenTls(address, secure.port, intake, secure.certificates),
+        listenTls(address, secure.port, sink, secure.certificates),
       );
   } catch (error) {
     await stop();

@@ -14,7 +14,7 @@ const BATCH_BYTES = 128 * 1024;
 const FIRST_RETRY_MS = 50;
 const LONGEST_RETRY_MS = 2000;
 /** How long shutdown waits for a store that is taking nothing. */
-const PATIENCE_MS = 5000;
+const CLOSE_TIMEOUT_MS = 5000;
 
 export interface Received {
   text: string;
@@ -96,7 +96,7 @@ export class Queue {
       const timer = new AbortController();
       const isDone = await Promise.race([
         this.#draining.then(() => true),
-        sleep(PATIENCE_MS, false, { signal: timer.signal }),
+        sleep(CLOSE_TIMEOUT_MS, false, { signal: timer.signal }),
       ]);
       timer.abort();
       if (!isDone && this.#writes === writes) this.#abandoned.abort();

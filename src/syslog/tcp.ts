@@ -5,7 +5,7 @@ import { LIMITS } from '../entry/limits.js';
 import { decodeMessage } from '../formats/text/decode.js';
 import { Framer, type Frame } from '../formats/syslog/framer.js';
 import { plainAddress } from './allow.js';
-import { untilQuiet, type Intake, type Listener } from './intake.js';
+import { untilQuiet, type MessageSink, type Listener } from './intake.js';
 
 /** TCP senders can wait, so they leave half of the queue to UDP, which cannot. */
 const PAUSE_AT = 0.5;
@@ -22,12 +22,12 @@ class Connections {
   #pauseAt = PAUSE_AT;
   #isPaused = false;
 
-  constructor(private readonly intake: Intake) {
-    intake.queue.onRoom.push(() => this.#throttle());
+  constructor(private readonly sink: MessageSink) {
+    sink.queue.onRoom.push(() => this.#throttle());
   }
 
   accept(socket: Socket): void {
-    const { queue, drops, logger } = this.intake;
+    const { queue, drops, logger } = this.sink;
     const sender = plainAddress(socket.remoteAddress ?? '');
     socket.pause();
     const framer = new Framer();
@@ -60,7 +60,7 @@ class Connections {
     await untilQuiet(() => this.#chunks);
     const unread = [...this.#sockets].filter((socket) => socket.readableLength > 0).length;
     if (unread > 0)
-      this.intake.logger.error({ connections: unread }, 'Closed syslog connections with messages unread');
+      this.sink.logger.error({ connections: unread }, 'Closed syslog connections with messages unread');
     const closing = [...this.#sockets].map(
       (socket) => new Promise((done) => socket.destroy().once('close', done)),
     );
@@ -68,7 +68,7 @@ class Connections {
   }
 
   #throttle(): void {
-    const mustPause = this.intake.queue.load >= this.#pauseAt;
+    const mustPause = this.sink.queue.load >= this.#pauseAt;
     if (mustPause === this.#isPaused) return;
     this.#isPaused = mustPause;
     for (const socket of this.#sockets) {
@@ -82,10 +82,10 @@ class Connections {
 export async function listenTcp(
   address: string,
   port: number,
-  intake: Intake,
+  sink: MessageSink,
   tls?: TlsServer,
 ): Promise<Listener> {
-  const connections = new Connections(intake);
+  const connections = new Connections(sink);
   /** As the kernel gave them, so those in a handshake too. */
   const open = new Set<Socket>();
   let arrivals = 0;
@@ -96,8 +96,8 @@ export async function listenTcp(
   const options = { pauseOnConnect: true, keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE_MS };
   const server = createServer(options, (socket) => {
     const sender = plainAddress(socket.remoteAddress ?? '');
-    if (!intake.isAllowed(sender)) {
-      intake.drops.count('not_allowed', 1, sender);
+    if (!sink.isAllowed(sender)) {
+      sink.drops.count('not_allowed', 1, sender);
       socket.destroy();
       return;
     }
@@ -109,10 +109,10 @@ export async function listenTcp(
   server.maxConnections = LIMITS.syslogConnections;
   server.on('drop', (remote) => {
     const sender = plainAddress(remote?.remoteAddress ?? '');
-    intake.drops.count(intake.isAllowed(sender) ? 'too_many_connections' : 'not_allowed', 1, sender);
+    sink.drops.count(sink.isAllowed(sender) ? 'too_many_connections' : 'not_allowed', 1, sender);
   });
   await once(server.listen(port, address), 'listening');
-  server.on('error', (err) => intake.logger.error({ err }, 'The syslog TCP socket failed'));
+  server.on('error', (err) => sink.logger.error({ err }, 'The syslog TCP socket failed'));
   return {
     port: (server.address() as AddressInfo).port,
     async close() {

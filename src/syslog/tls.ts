@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import { createServer, type SecureContextOptions, type TLSSocket } from 'node:tls';
 import { plainAddress } from './allow.js';
-import type { Intake, Listener } from './intake.js';
+import type { MessageSink, Listener } from './intake.js';
 import { listenTcp } from './tcp.js';
 
 /** A connection that never finishes its handshake holds one of the places that senders need. */
@@ -21,7 +21,7 @@ function senderOf(socket: TLSSocket & { _parent?: Socket }): string {
 export async function listenTls(
   address: string,
   port: number,
-  intake: Intake,
+  sink: MessageSink,
   certificates: SecureContextOptions,
 ): Promise<TlsListener> {
   // It never listens: TCP's listener turns senders away before they cost a handshake, and hands it the rest.
@@ -34,9 +34,9 @@ export async function listenTls(
     // Node's types say Error, but it is a code, or null.
     const cause = (socket.authorizationError as unknown as string | null) ?? error.code ?? error.message;
     // A load balancer's probe connects and leaves.
-    if (cause !== 'ECONNRESET') intake.drops.count('tls_handshake', 1, `${senderOf(socket)} (${cause})`);
+    if (cause !== 'ECONNRESET') sink.drops.count('tls_handshake', 1, `${senderOf(socket)} (${cause})`);
     socket.destroy();
   });
-  const listener = await listenTcp(address, port, intake, server);
+  const listener = await listenTcp(address, port, sink, server);
   return { ...listener, renew: (renewed) => server.setSecureContext(renewed) };
 }

@@ -3,15 +3,15 @@ import { once } from 'node:events';
 import { isIPv6 } from 'node:net';
 import { decodeMessage } from '../formats/text/decode.js';
 import { plainAddress } from './allow.js';
-import { untilQuiet, type Intake, type Listener } from './intake.js';
+import { untilQuiet, type MessageSink, type Listener } from './intake.js';
 import { kernelDropCounter } from './kernel-drops.js';
 
 /** Rides out a burst while a batch is being packed. Linux grants at most net.core.rmem_max. */
 const RECEIVE_BUFFER_BYTES = 4 * 1024 * 1024;
 const KERNEL_POLL_MS = 1000;
 
-export async function listenUdp(address: string, port: number, intake: Intake): Promise<Listener> {
-  const { queue, drops, isAllowed, logger } = intake;
+export async function listenUdp(address: string, port: number, sink: MessageSink): Promise<Listener> {
+  const { queue, drops, isAllowed, logger } = sink;
   const socket = createSocket(isIPv6(address) ? 'udp6' : 'udp4');
   let arrivals = 0;
   socket.on('message', (bytes, remote) => {

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { identifier } from '../../src/formats/file-identity.js';
+import { identityAssigner } from '../../src/formats/file-identity.js';
 import { parseBody } from '../../src/formats/parse-body.js';
 import { readEntries } from '../../src/formats/read.js';
 import { startGuarded } from '../support/access.js';
@@ -151,7 +151,7 @@ test('a host that changes its token stores nothing twice', async () => {
       expect(await host.write(text, 'node=billing01')).toMatchObject({ accepted: 0 });
   }
   const imported = (count) => {
-    const identify = identifier(undefined);
+    const identify = identityAssigner(undefined);
     return Array.from({ length: count }, () => {
       const { identity, ...draft } = identify({ ...entry('billing01'), timestamp: 1775556941000 });
       return { ...draft, $identity: identity };

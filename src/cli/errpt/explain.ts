@@ -5,7 +5,7 @@ import { decode, hasLayout } from '../../explain/explain.js';
 import { asStored } from '../../formats/preview.js';
 import type { Reader } from '../../formats/reader.js';
 import type { Input } from '../import/input.js';
-import { about, pathsOf, promptIfTyped, readWhole, type ReadingOptions } from '../import/reading.js';
+import { messageFor, pathsOf, promptIfTyped, readWhole, type ReadingOptions } from '../import/reading.js';
 import { complain } from '../terminal.js';
 import { explanationOf, layoutFor } from './layouts.js';
 import { Printer } from './printer.js';
@@ -31,7 +31,7 @@ function explanation(entry: Entry): string {
 
 /** Numbered as a new log would number them. */
 async function* entriesOf({ bytes }: Input, reader: Reader): AsyncGenerator<Entry, void> {
-  const { now } = reader.reading.context;
+  const { now } = reader.settings.context;
   let sequence = 0;
   let detailed = 0;
   function* decoding(drafts: Iterable<Draft>): Generator<Entry> {
@@ -44,8 +44,8 @@ async function* entriesOf({ bytes }: Input, reader: Reader): AsyncGenerator<Entr
     }
   }
   for await (const completed of reader.stream(bytes)) yield* decoding(completed);
-  yield* decoding(reader.held);
-  if (detailed === 0) reader.reading.context.warn(`No entry has a label and Detail Data. ${ADVICE}`);
+  yield* decoding(reader.spooled);
+  if (detailed === 0) reader.settings.context.warn(`No entry has a label and Detail Data. ${ADVICE}`);
 }
 
 /** Goes on after a file that cannot be read, and then ends with status 1. */
@@ -64,7 +64,7 @@ export async function explainFiles(files: string[], options: ExplainOptions): Pr
     } catch (error) {
       // The reader's last advice is on how to store such text.
       complain(
-        about(
+        messageFor(
           path,
           messageOf(error).replace(/(?:If errpt printed nothing|To store each line)[^"]*$/, ADVICE),
         ),

@@ -1,9 +1,9 @@
 import type { Duplicates, Entry } from '../../entry/entry.js';
 
 /** The runs held back in case a duplicate follows. A fleet's entries interleave, but memory must stay flat. */
-const OPEN_RUNS = 1000;
+const OPEN_GROUPS = 1000;
 
-interface Run {
+interface Group {
   entry: Entry;
   content: string;
 }
@@ -25,9 +25,9 @@ function merged(kept: Entry, repeat: Entry): Duplicates {
 }
 
 /** Folds each run of one host's identical entries into the first of them, whose `duplicates` counts the rest. */
-export async function* foldDuplicates(entries: AsyncIterable<Entry>): AsyncGenerator<Entry, void> {
-  const runs: Run[] = [];
-  const latest = new Map<string | undefined, Run>();
+export async function* mergeDuplicates(entries: AsyncIterable<Entry>): AsyncGenerator<Entry, void> {
+  const groups: Group[] = [];
+  const latest = new Map<string | undefined, Group>();
   for await (const entry of entries) {
     const content = contentOf(entry);
     const open = latest.get(entry.node);
@@ -35,12 +35,12 @@ export async function* foldDuplicates(entries: AsyncIterable<Entry>): AsyncGener
       open.entry.duplicates = merged(open.entry, entry);
       continue;
     }
-    const run = { entry, content };
-    latest.set(entry.node, run);
-    const oldest = runs.push(run) > OPEN_RUNS ? runs.shift() : undefined;
+    const group = { entry, content };
+    latest.set(entry.node, group);
+    const oldest = groups.push(group) > OPEN_GROUPS ? groups.shift() : undefined;
     if (!oldest) continue;
     if (latest.get(oldest.entry.node) === oldest) latest.delete(oldest.entry.node);
     yield oldest.entry;
   }
-  for (const { entry } of runs) yield entry;
+  for (const { entry } of groups) yield entry;
 }

@@ -3,10 +3,10 @@ import type { Client, Entry, Page, PageQuery, Query } from '../../client/index.j
 import { messageOf } from '../../entry/status.js';
 import { pause } from '../../runtime/pause.js';
 import { connect } from '../connect.js';
-import { tellHints } from '../hints.js';
+import { printHints } from '../hints.js';
 import { narrowed, selection, type SelectorOptions } from '../selectors.js';
 import { complain } from '../terminal.js';
-import { foldDuplicates } from './fold.js';
+import { mergeDuplicates } from './fold.js';
 import { layoutFor, type LayoutOptions } from './layouts.js';
 import { resolveNumbers } from './numbers.js';
 import { Printer } from './printer.js';
@@ -57,7 +57,7 @@ async function pageOnceItAnswers(client: Client, query: PageQuery): Promise<Page
 }
 
 /** A listing by time cannot be taken over by a stream, so after an outage it goes on from its own cursor. */
-async function* outlastingOutages(client: Client, query: PageQuery): AsyncGenerator<Entry, void> {
+async function* resumingAfterOutages(client: Client, query: PageQuery): AsyncGenerator<Entry, void> {
   let page: Page | undefined;
   do {
     page = await pageOnceItAnswers(client, { ...query, cursor: page?.next, limit: PAGE_SIZE });
@@ -90,9 +90,9 @@ export async function report(options: ReportOptions): Promise<void> {
       order: isByTime ? 'time' : undefined,
     };
     const existing = options.follow
-      ? outlastingOutages(client, { ...listing, direction: 'forward' })
+      ? resumingAfterOutages(client, { ...listing, direction: 'forward' })
       : client.entries({ ...listing, direction: 'reverse' });
-    await printer.printAll(options.fold ? foldDuplicates(existing) : existing);
-  } else await tellHints(client, options, hint);
+    await printer.printAll(options.fold ? mergeDuplicates(existing) : existing);
+  } else await printHints(client, options, hint);
   if (options.follow) await printer.printAll(newEntries(client, query, newest?.sequence ?? 0), 0);
 }

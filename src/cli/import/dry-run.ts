@@ -20,14 +20,14 @@ const COLUMNS: Columns<PreviewedEntry> = {
 
 /** Reads an input to its end as an import would, and keeps only a summary. Its warnings go to the reader's context. */
 export async function previewInput({ bytes }: Input, reader: Reader): Promise<Preview> {
-  const previewer = new Previewer(reader.reading.context.now);
+  const previewer = new Previewer(reader.settings.context.now);
   const add = (drafts: Iterable<Draft>): void => {
     const batch: Draft[] = [];
     for (const draft of drafts) if (batch.push(draft) === BATCH) previewer.add(batch.splice(0));
     previewer.add(batch);
   };
   for await (const completed of reader.stream(bytes)) add(completed);
-  add(reader.held);
+  add(reader.spooled);
   return previewer.summary(reader.format?.name, []);
 }
 

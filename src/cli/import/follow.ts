@@ -1,6 +1,6 @@
 import type { Draft } from '../../entry/entry.js';
 import type { Reader } from '../../formats/reader.js';
-import { identifier } from '../../formats/file-identity.js';
+import { identityAssigner } from '../../formats/file-identity.js';
 import type { Input } from './input.js';
 
 const PAUSED = Symbol('paused');
@@ -29,10 +29,10 @@ export async function follow(
   pauseMs: number,
   send: (drafts: Draft[]) => Promise<void>,
 ): Promise<void> {
-  const identify = identifier(modified);
+  const identify = identityAssigner(modified);
   for await (const completed of withPauses(reader.stream(bytes), pauseMs)) {
     // A missing year is guessed from today's date, however long ago the command began.
-    reader.reading.context.now = Date.now();
+    reader.settings.context.now = Date.now();
     const drafts: Draft[] = [];
     try {
       for (const draft of completed === PAUSED ? reader.pause() : completed) drafts.push(identify(draft));

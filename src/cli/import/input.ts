@@ -15,7 +15,7 @@ export function nameOf(path: string): string {
 }
 
 /** Node's own message repeats the path and names the system call. */
-function plainly(error: unknown): unknown {
+function withShortMessage(error: unknown): unknown {
   const { code } = error as NodeJS.ErrnoException;
   return isStatusCode(code) ? new LogError(code, `${statusText(code)}.`) : error;
 }
@@ -24,7 +24,7 @@ function statOf(path: string): Stats {
   try {
     return path === STANDARD_INPUT ? fstatSync(0) : statSync(path);
   } catch (error) {
-    throw plainly(error);
+    throw withShortMessage(error);
   }
 }
 
@@ -47,7 +47,7 @@ export function openInput(
         yield chunk;
       }
     } catch (error) {
-      if (!signal?.aborted) throw plainly(error);
+      if (!signal?.aborted) throw withShortMessage(error);
     }
   }
 

@@ -1,13 +1,13 @@
 import { invalid } from '../../entry/status.js';
 import { contextFor } from '../../formats/context.js';
-import { rethrow, type Reading } from '../../formats/format.js';
+import { rethrow, type ReadSettings } from '../../formats/format.js';
 import { Reader, type Declared } from '../../formats/reader.js';
 import { Warnings } from '../../formats/text/warnings.js';
 import { localZone } from '../local-zone.js';
 import { complain } from '../terminal.js';
 import { nameOf, openInput, STANDARD_INPUT, type Input } from './input.js';
 import { Progress } from './progress.js';
-import { ScratchSpool } from './scratch.js';
+import { FileSpool } from './scratch.js';
 
 export interface ReadingOptions extends Declared {
   node?: string;
@@ -15,7 +15,7 @@ export interface ReadingOptions extends Declared {
 }
 
 /** The readers advise HTTP parameters. Text in quotes is the user's, and is left alone. */
-export function about(path: string, message: string): string {
+export function messageFor(path: string, message: string): string {
   const advice = message.replace(
     /"(?:[^"\\]|\\.)*"|(?<= )(tz|node|format|charset)=(\w?)/g,
     (found, name?: string, value?: string) => (name ? `--${name}${value ? ` ${value}` : ''}` : found),
@@ -25,7 +25,7 @@ export function about(path: string, message: string): string {
 
 export function readerFor(
   options: ReadingOptions,
-  how: Omit<Reading, 'context'>,
+  how: Omit<ReadSettings, 'context'>,
   warn: (message: string) => void,
 ): Reader {
   const origin = { ...options, defaultTz: options.tz ?? localZone(), now: Date.now() };
@@ -41,7 +41,7 @@ export async function readWhole<Result>(
   const warnings = new Warnings();
   const progress = new Progress(nameOf(path));
   const input = openInput(path, { onRead: (total) => progress.update(total) });
-  const spool = new ScratchSpool();
+  const spool = new FileSpool();
   let result: Result;
   try {
     // A bar would write over what is being typed or pasted.
@@ -55,7 +55,7 @@ export async function readWhole<Result>(
     spool.close();
     input.close();
   }
-  for (const message of warnings.list()) complain(`warning: ${about(path, message)}`);
+  for (const message of warnings.list()) complain(`warning: ${messageFor(path, message)}`);
   return result;
 }
 

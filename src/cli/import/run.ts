@@ -8,8 +8,8 @@ import { complain, counted, print } from '../terminal.js';
 import { describePreview, previewInput } from './dry-run.js';
 import { follow } from './follow.js';
 import { nameOf, openInput } from './input.js';
-import { about, pathsOf, promptIfTyped, readerFor, readWhole, type ReadingOptions } from './reading.js';
-import { ScratchSpool } from './scratch.js';
+import { messageFor, pathsOf, promptIfTyped, readerFor, readWhole, type ReadingOptions } from './reading.js';
+import { FileSpool } from './scratch.js';
 import { Sender, type Sending } from './sender.js';
 import { stage } from './stage.js';
 
@@ -43,7 +43,7 @@ async function importLive(path: string, options: ImportOptions, sender: Sender):
   for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => stopper.abort());
   const said = new LRUCache<string, true>({ max: LIMITS.warnings });
   const warn = (message: string): void => {
-    if (!said.get(message)) complain(`warning: ${about(path, message)}`);
+    if (!said.get(message)) complain(`warning: ${messageFor(path, message)}`);
     said.set(message, true);
   };
   const how: Sending = {
@@ -52,13 +52,13 @@ async function importLive(path: string, options: ImportOptions, sender: Sender):
     notify: complain,
     // Stopping would lose every entry after it, and a restart would meet the same one again.
     refuse(error) {
-      complain(`${about(path, messageOf(error))} This entry was not stored.`);
+      complain(`${messageFor(path, messageOf(error))} This entry was not stored.`);
       process.exitCode = 1;
     },
   };
   await sender.probe(how);
   const input = openInput(path, { signal });
-  const spool = new ScratchSpool();
+  const spool = new FileSpool();
   const reader = readerFor(options, { spool, isLive: true, refuse: (error) => how.refuse(error) }, warn);
   try {
     await follow(input, reader, options.pause, (drafts) => sender.send(drafts, how));
@@ -77,10 +77,10 @@ async function previewAll(paths: string[], options: ImportOptions): Promise<void
   for (const path of paths) {
     try {
       const preview = await readWhole(path, options, previewInput);
-      for (const message of preview.warnings) complain(`warning: ${about(path, message)}`);
+      for (const message of preview.warnings) complain(`warning: ${messageFor(path, message)}`);
       await print(describePreview(nameOf(path), preview));
     } catch (error) {
-      complain(about(path, messageOf(error)));
+      complain(messageFor(path, messageOf(error)));
       process.exitCode = 1;
     }
   }
@@ -108,7 +108,7 @@ export async function runImport(files: string[], options: ImportOptions): Promis
     try {
       await (options.follow ? importLive : importWhole)(path, options, sender);
     } catch (error) {
-      complain(about(path, messageOf(error)));
+      complain(messageFor(path, messageOf(error)));
       complain(`Stopped after storing ${tally(sender)}.`);
       process.exitCode = 1;
       return;

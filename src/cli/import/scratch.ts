@@ -3,10 +3,10 @@ import { closeSync, openSync, readSync, unlinkSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { LogError, messageOf } from '../../entry/status.js';
-import type { Counter, Shelf, Spool } from '../../formats/spool.js';
+import type { Counter, SpoolList, Spool } from '../../formats/spool.js';
 
 /** Records that are appended and read back. The newest are in memory, so a small import touches no disk. */
-class Scratch {
+class TempFile {
   readonly #tail: Buffer;
   #used = 0;
   #onDisk = 0;
@@ -66,10 +66,10 @@ class Scratch {
       for (let done = 0; done < bytes.length;)
         done += writeSync(this.#file(), bytes, done, bytes.length - done, position + done);
     } catch (error) {
-      const cure = 'Set TMPDIR to a folder with room.';
+      const advice = 'Set TMPDIR to a folder with room.';
       throw new LogError(
         'LE_ERR_IO',
-        `Cannot write a temporary file in ${tmpdir()} (${messageOf(error)}). ${cure}`,
+        `Cannot write a temporary file in ${tmpdir()} (${messageOf(error)}). ${advice}`,
       );
     }
   }
@@ -78,28 +78,26 @@ class Scratch {
 const LENGTH_BYTES = 4;
 
 /** Plain values of one type, kept as JSON. */
-class ScratchShelf<Value> implements Shelf<Value> {
-  constructor(private readonly scratch: Scratch) {}
+class FileSpoolList<Value> implements SpoolList<Value> {
+  constructor(private readonly file: TempFile) {}
 
   add(value: Value): number {
     const record = Buffer.from(' '.repeat(LENGTH_BYTES) + JSON.stringify(value));
     record.writeUInt32LE(record.length - LENGTH_BYTES);
-    return this.scratch.append(record);
+    return this.file.append(record);
   }
 
   take(position: number): Value {
-    return JSON.parse(
-      this.scratch.read(position + LENGTH_BYTES, this.#lengthAt(position)).toString(),
-    ) as Value;
+    return JSON.parse(this.file.read(position + LENGTH_BYTES, this.#lengthAt(position)).toString()) as Value;
   }
 
   *takeAll(): Generator<Value> {
-    for (let position = 0; position < this.scratch.size; position += LENGTH_BYTES + this.#lengthAt(position))
+    for (let position = 0; position < this.file.size; position += LENGTH_BYTES + this.#lengthAt(position))
       yield this.take(position);
   }
 
   #lengthAt(position: number): number {
-    return this.scratch.read(position, LENGTH_BYTES).readUInt32LE();
+    return this.file.read(position, LENGTH_BYTES).readUInt32LE();
   }
 }
 
@@ -111,7 +109,7 @@ const [COUNT_AT, EARLIER_AT, RECORD_BYTES] = [16, 20, 24];
  * An exact count of any number of keys in flat memory, as a chained hash table. Identical rows can be far
  * apart in a listing, since clocks run backwards, so none may be forgotten.
  */
-function counterIn(scratch: Scratch): Counter {
+function counterIn(file: TempFile): Counter {
   const newest = new Uint32Array(BUCKETS);
   return (key) => {
     const digest = createHash('sha256').update(key).digest();
@@ -119,48 +117,48 @@ function counterIn(scratch: Scratch): Counter {
     const head = newest[bucket] ?? 0;
     for (let number = head; number > 0;) {
       const position = (number - 1) * RECORD_BYTES;
-      const record = scratch.read(position, RECORD_BYTES);
+      const record = file.read(position, RECORD_BYTES);
       if (record.compare(digest, 0, COUNT_AT, 0, COUNT_AT) === 0) {
         const count = record.readUInt32LE(COUNT_AT) + 1;
         record.writeUInt32LE(count, COUNT_AT);
-        scratch.overwrite(position, record);
+        file.overwrite(position, record);
         return count;
       }
       number = record.readUInt32LE(EARLIER_AT);
     }
     digest.writeUInt32LE(1, COUNT_AT);
     digest.writeUInt32LE(head, EARLIER_AT);
-    newest[bucket] = scratch.append(digest.subarray(0, RECORD_BYTES)) / RECORD_BYTES + 1;
+    newest[bucket] = file.append(digest.subarray(0, RECORD_BYTES)) / RECORD_BYTES + 1;
     return 1;
   };
 }
 
 /** A spool of any size, in temporary files. */
-export class ScratchSpool implements Spool {
+export class FileSpool implements Spool {
   readonly capacity = Infinity;
-  readonly #scratches: Scratch[] = [];
+  readonly #files: TempFile[] = [];
   #count: Counter | undefined;
   #counters = 0;
 
   constructor(private readonly memoryBytes?: number) {}
 
-  newShelf<Value>(): Shelf<Value> {
-    return new ScratchShelf(this.#newScratch());
+  newList<Value>(): SpoolList<Value> {
+    return new FileSpoolList(this.#newFile());
   }
 
   /** There is one for each listing, so they share a table. */
   newCounter(): Counter {
     const scope = this.#counters++;
-    return (key) => (this.#count ??= counterIn(this.#newScratch()))(`${scope} ${key}`);
+    return (key) => (this.#count ??= counterIn(this.#newFile()))(`${scope} ${key}`);
   }
 
   close(): void {
-    for (const scratch of this.#scratches) scratch.close();
+    for (const file of this.#files) file.close();
   }
 
-  #newScratch(): Scratch {
-    const scratch = new Scratch(this.memoryBytes);
-    this.#scratches.push(scratch);
-    return scratch;
+  #newFile(): TempFile {
+    const file = new TempFile(this.memoryBytes);
+    this.#files.push(file);
+    return file;
   }
 }

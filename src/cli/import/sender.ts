@@ -40,7 +40,7 @@ function atLine({ code, message, status }: LogError, line: number): LogError {
 }
 
 /** A full disk and a failing database pass too, in time. */
-function mayPass(error: unknown): error is LogError {
+function isRetryable(error: unknown): error is LogError {
   return (
     isTransient(error) ||
     (error instanceof LogError && error.status >= 500 && error.code !== 'LE_ERR_INVFILE')
@@ -105,7 +105,7 @@ export class Sender {
         if (failures > 0) how.notify('The service answers again.');
         return receipt;
       } catch (error) {
-        if (!mayPass(error) || ++failures > how.retries || how.signal?.aborted) throw error;
+        if (!isRetryable(error) || ++failures > how.retries || how.signal?.aborted) throw error;
         if (failures === 1) how.notify(`${error.message} Trying again.`);
         await pause(backoffMs(failures, error), how.signal);
       }

@@ -89,7 +89,7 @@ export class SpreadsheetDates {
   }
 
   /** Text that is no spreadsheet's date comes back as it is. */
-  respell(cell: string, line: number): string {
+  toRfc3339(cell: string, line: number): string {
     if (DAY_NUMBER.test(cell))
       throw unreadable(
         `${excerpt(cell)} is a spreadsheet's day number, which counts from 1900 or 1904. ${CURE}`,

@@ -13,7 +13,7 @@ export const SEPARATOR_LINE = /^"?sep=(.)"?[,;\t ]*$/i;
 
 const BY_SPELLING = new Map(ENTRY_FIELDS.map((field) => [field.toLowerCase(), field]));
 /** Other programs' names that the JSON reader understands. */
-const STAND_IN = /^(?:message|msg|host|hostname|level|time)$/i;
+const ALIAS = /^(?:message|msg|host|hostname|level|time)$/i;
 const KEYED = /^(attributes|decoded)\.(.+)$/is;
 const NAME = /^(?:[\p{L}_@$#][\p{L}\p{N} _.:/()#?-]{0,63})?$/u;
 
@@ -38,7 +38,7 @@ export function columnNamed(cell: string): Column {
 }
 
 export function isKnown({ name, field }: Column): boolean {
-  return field !== undefined || STAND_IN.test(name);
+  return field !== undefined || ALIAS.test(name);
 }
 
 function knownCount({ columns }: Header): number {

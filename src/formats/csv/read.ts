@@ -2,7 +2,7 @@ import type { Draft } from '../../entry/entry.js';
 import { excerpt, unreadable } from '../../entry/status.js';
 import { holdsEntry } from '../errpt/marks.js';
 import { amongOtherText } from '../errpt/refusals.js';
-import type { Format, FormatReader, Reading } from '../format.js';
+import type { Format, FormatReader, ReadSettings } from '../format.js';
 import { SpreadsheetDates } from './dates.js';
 import {
   columnNamed,
@@ -64,7 +64,7 @@ class CsvReader implements FormatReader {
 
   constructor(
     head: string,
-    private readonly reading: Reading,
+    private readonly settings: ReadSettings,
   ) {
     this.#headerLine = findHeader(head) ?? 0;
   }
@@ -77,14 +77,14 @@ class CsvReader implements FormatReader {
     }
     if (!isLast) return;
     yield* this.#release();
-    if (!this.#hasRows) this.reading.context.warn('The CSV has no rows under its header.');
+    if (!this.#hasRows) this.settings.context.warn('The CSV has no rows under its header.');
   }
 
   #attempt<Result>(work: () => Result): Result | undefined {
     try {
       return work();
     } catch (error) {
-      this.reading.refuse(error);
+      this.settings.refuse(error);
       return undefined;
     }
   }
@@ -94,15 +94,15 @@ class CsvReader implements FormatReader {
     this.#declaredSeparator ??= separator;
     if (separator !== undefined || isEmptyLine(text)) return;
     if (line < this.#headerLine && holdsEntry(text))
-      return this.reading.refuse(amongOtherText(text, 'CSV', line));
+      return this.settings.refuse(amongOtherText(text, 'CSV', line));
     if (line < this.#headerLine)
-      return this.reading.context.warn(
+      return this.settings.context.warn(
         `Line ${line}: ${excerpt(text)} is above the header, and was passed over.`,
       );
     const header = readHeader(text, this.#declaredSeparator);
     if (!header) {
-      const cure = 'Start with a line of field names, such as timestamp,node,severity,description.';
-      throw unreadable(`${excerpt(text)} names no column that errlogd knows. ${cure}`, line);
+      const advice = 'Start with a line of field names, such as timestamp,node,severity,description.';
+      throw unreadable(`${excerpt(text)} names no column that errlogd knows. ${advice}`, line);
     }
     this.#splitter.punctuation = header;
     this.#useColumns(header.columns, line);
@@ -110,7 +110,7 @@ class CsvReader implements FormatReader {
 
   #useColumns(columns: Column[], line: number): void {
     refuseRepeats(columns, line);
-    this.#reader = new RowReader(columns, this.#dates, this.reading.context);
+    this.#reader = new RowReader(columns, this.#dates, this.settings.context);
   }
 
   /** Returns whether the waiting rows are to be read now. */
@@ -128,7 +128,7 @@ class CsvReader implements FormatReader {
     const hasLearnt = reader.timesIn(cells).filter((time) => this.#dates.learn(time, line)).length > 0;
     this.#waiting.push({ reader, cells, line });
     this.#waitingCharacters += text.length + ROW_OVERHEAD;
-    if (this.reading.isLive || this.#waitingCharacters > WAITING_CHARACTERS) return true;
+    if (this.settings.isLive || this.#waitingCharacters > WAITING_CHARACTERS) return true;
     return (hasLearnt || this.#waiting.length === 1) && !this.#waiting.some((row) => this.#isAmbiguous(row));
   }
 
@@ -145,7 +145,7 @@ class CsvReader implements FormatReader {
     const description = columns.findIndex(({ field }) => field === 'description');
     if (cells.length === 1 || description === -1 || cells.length <= description)
       throw unreadable(`${counts} ${QUOTING}`, line);
-    this.reading.context.warn(
+    this.settings.context.warn(
       'Some rows have fewer cells than the header. Their last columns were taken as empty.',
     );
   }
@@ -166,5 +166,5 @@ export function opensAsCsv(head: string): boolean {
 export const csv: Format = {
   name: 'csv',
   recognises: (head) => findHeader(head) !== undefined,
-  open: (head, reading) => new CsvReader(head, reading),
+  open: (head, settings) => new CsvReader(head, settings),
 };

@@ -122,7 +122,7 @@ export class RowReader {
   }
 
   #time(text: string, line: number): string {
-    const time = this.dates.respell(text, line);
+    const time = this.dates.toRfc3339(text, line);
     if (/^\d{4}-\d\d-\d\d$/.test(time)) this.context.warn('Dates with no time of day were read as midnight.');
     return time;
   }

@@ -6,7 +6,7 @@ import { refuseTranslated, tooLong } from './refusals.js';
 import { isOperatorCaption, ownLength, type Next } from './tail.js';
 
 /** Receives the pieces of a text, in order. */
-export interface PieceSink {
+export interface SplitSink {
   detail(block: Block): void;
   row(text: string, line: number): void;
   header(text: string, line: number): void;
@@ -32,7 +32,7 @@ function isBlank(line: string): boolean {
  * so it is sent when the next thing begins, or on `end()`.
  */
 export class EntrySplitter {
-  readonly #sink: PieceSink;
+  readonly #sink: SplitSink;
   /** The open entry, with its margin still on. */
   #block: Block | undefined;
   #margin = '';
@@ -48,7 +48,7 @@ export class EntrySplitter {
   /** The width at which the next entry was wrapped. */
   nextWidth: number | undefined;
 
-  constructor(sink: PieceSink) {
+  constructor(sink: SplitSink) {
     this.#sink = sink;
   }
 
@@ -65,7 +65,7 @@ export class EntrySplitter {
       this.#blanks++;
       return;
     }
-    if (this.#held && this.#settleHeld(text, line)) return;
+    if (this.#held && this.#resolveHeld(text, line)) return;
     if (!marks.BOUNDARY_LINE.test(text) || this.isOperatorText) this.#pushPlain(text, line);
     else if (marks.ROW_LINE.test(text)) {
       this.#close('listing');
@@ -81,7 +81,7 @@ export class EntrySplitter {
 
   /** Sends what is still open. More lines may be pushed afterwards. */
   end(): void {
-    if (this.#held) this.#settleHeld('', this.#held.line);
+    if (this.#held) this.#resolveHeld('', this.#held.line);
     this.#close('listing');
   }
 
@@ -91,7 +91,7 @@ export class EntrySplitter {
   }
 
   /** Decides whether the held line starts an entry, and returns whether `next` was used up as its second. */
-  #settleHeld(next: string, nextLine: number): boolean {
+  #resolveHeld(next: string, nextLine: number): boolean {
     const { text, line } = this.#held ?? { text: '', line: 0 };
     this.#held = undefined;
     const isLabel = marks.LABEL_LINE.test(text);

@@ -1,6 +1,6 @@
 import { excerpt, unreadable } from '../../entry/status.js';
 import { warnIfZoneIsGuessed, type ReadContext } from '../context.js';
-import { regionalOffset, settledOffset, zoneLabel } from '../time/abbreviations.js';
+import { regionalOffset, unambiguousOffset, zoneLabel } from '../time/abbreviations.js';
 import { representable } from '../time/instant.js';
 import { DAY_MS, offsetAt } from '../time/offsets.js';
 import { UTC, wallAsUtc, wallToInstant, type WallTime, type Zone } from '../time/zone.js';
@@ -42,9 +42,11 @@ function inNamedZone(wall: WallTime, name: string, context: ReadContext, line: n
   const asUtc = wallAsUtc(wall);
   if (asUtc === undefined) return undefined;
   const { zone, zoneIsExplicit } = context;
-  const settled = settledOffset(name);
+  const unambiguous = unambiguousOffset(name);
   const offset =
-    settled !== undefined && !zoneIsExplicit ? settled : (regionalOffset(name, zone, asUtc) ?? settled);
+    unambiguous !== undefined && !zoneIsExplicit
+      ? unambiguous
+      : (regionalOffset(name, zone, asUtc) ?? unambiguous);
   if (offset === undefined) {
     if (zoneIsExplicit) return wallToInstant(wall, zone);
     throw unreadable(
@@ -52,7 +54,7 @@ function inNamedZone(wall: WallTime, name: string, context: ReadContext, line: n
       line,
     );
   }
-  if (settled === undefined && !zoneIsExplicit) {
+  if (unambiguous === undefined && !zoneIsExplicit) {
     context.warn(`${name} was read as it is used in ${zone.name}. If the host is elsewhere, add tz=.`);
   }
   return asUtc - Math.round(offset * 60_000);

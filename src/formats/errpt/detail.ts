@@ -8,7 +8,7 @@ import { readDate, RUN_IN_ENGLISH } from './date.js';
 import { EXTRAS_HEADING, readExtras, unescapeLine, type Extras } from './extras.js';
 import { unflatten } from './flattened.js';
 import { HEAD_NAMES, JOINED_IN_VALUE } from './head-names.js';
-import { type Nameless } from './hosts/names.js';
+import { type MissingHost } from './hosts/names.js';
 import { DATE_LINE, ENTRY_START, ESCAPED_CAPTION, MARKDOWN_UNDERSCORE, RULE_LINE } from './marks.js';
 import { mayHideEntry, tooLong } from './refusals.js';
 import { asItems, headingOf, isElision, looksLikeHeading, readSections, type Style } from './sections.js';
@@ -28,7 +28,7 @@ export interface DetailEntry {
   /** Its sequence in the log that exported it. */
   exportSequence: number | undefined;
   /** Set if the entry does not name its host, so that a caption may. */
-  nameless: Nameless | undefined;
+  missingHost: MissingHost | undefined;
   /** The length of its text. */
   characters: number;
 }
@@ -165,13 +165,13 @@ function headGaps(lines: string[]): [number, number] {
 /** Undoes a paste that put `added` blank lines after every line and turned each real one into `factor`. */
 function respace(lines: string[], added: number, factor: number): string[] {
   const result: string[] = [];
-  let run = 0;
+  let blanks = 0;
   for (const line of lines) {
-    if (line === '') run++;
+    if (line === '') blanks++;
     else {
-      for (let left = Math.ceil((run - added) / factor); left > 0; left--) result.push('');
+      for (let left = Math.ceil((blanks - added) / factor); left > 0; left--) result.push('');
       result.push(line);
-      run = 0;
+      blanks = 0;
     }
   }
   return result;
@@ -225,8 +225,8 @@ function rearranged({ lines, numbers }: Block): Block {
   const text = lines.join('\n');
   if (text.length > LIMITS.entryBytes) throw tooLong(numbers[0]);
   if (ENTRY_START.test(text.slice(1))) throw wrapped(numbers[0]);
-  const mended = unflatten(text);
-  return { lines: mended, numbers: mended.map(() => numbers[0] ?? 1) };
+  const repaired = unflatten(text);
+  return { lines: repaired, numbers: repaired.map(() => numbers[0] ?? 1) };
 }
 
 function readLines(
@@ -254,7 +254,7 @@ function readLines(
 }
 
 /** Undoes wrapping, and escaping for HTML or Markdown where errpt's own wording shows it. */
-function mendedLines({ lines, numbers, width }: Block): string[] {
+function repairedLines({ lines, numbers, width }: Block): string[] {
   const isEscaped = lines.some((line) => line.startsWith('USER&') && ESCAPED_CAPTION.test(line));
   const plain = isEscaped ? lines.map(unescapeHtml) : lines;
   const isMarkdown = lines[0]?.includes(MARKDOWN_UNDERSCORE);
@@ -269,12 +269,12 @@ function mendedLines({ lines, numbers, width }: Block): string[] {
 export function readDetail(block: Block, context: ReadContext): DetailEntry {
   const extrasAt = block.lines.lastIndexOf(EXTRAS_HEADING);
   const extras = extrasAt === -1 ? undefined : readExtras(block.lines.slice(extrasAt + 1));
-  const lines = extras ? block.lines.slice(0, extrasAt) : mendedLines(block);
+  const lines = extras ? block.lines.slice(0, extrasAt) : repairedLines(block);
   const draft = readLines({ lines, numbers: block.numbers }, extras, context, !extras);
   const characters = block.lines.reduce((sum, line) => sum + line.length + 1, 0);
-  let nameless: Nameless | undefined;
-  if (draft.node === undefined) nameless = 'blank';
-  else if (isLocalhost(draft.node)) nameless = 'localhost';
-  if (nameless && context.node) draft.node = context.node;
-  return { draft, exportSequence: extras?.sequence, nameless, characters };
+  let missingHost: MissingHost | undefined;
+  if (draft.node === undefined) missingHost = 'blank';
+  else if (isLocalhost(draft.node)) missingHost = 'localhost';
+  if (missingHost && context.node) draft.node = context.node;
+  return { draft, exportSequence: extras?.sequence, missingHost, characters };
 }

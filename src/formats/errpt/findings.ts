@@ -6,7 +6,7 @@ const BARE_HEADER = new RegExp(`${HEADER_LINE.source}$`);
 const BASE64 = /^Content-Transfer-Encoding:\s*base64/i;
 
 /** What has been found in one input, by the readers of all its hosts. */
-export class Findings {
+export class InputCounts {
   /** Whether an entry, a header or an errpt command shows that it is errpt's output. */
   isErrpt = false;
   #firstPassedOver: number | undefined;

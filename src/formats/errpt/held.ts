@@ -1,22 +1,22 @@
 import type { Draft } from '../../entry/entry.js';
 import type { ReadContext } from '../context.js';
-import type { HeldDrafts } from '../format.js';
-import type { Counter, Shelf, Spool } from '../spool.js';
+import type { SpooledDrafts } from '../format.js';
+import type { Counter, SpoolList, Spool } from '../spool.js';
 import type { DetailEntry } from './detail.js';
-import type { Caption, HostNames, Nameless } from './hosts/names.js';
+import type { Caption, HostNames, MissingHost } from './hosts/names.js';
 import { contentKey, rowKey, sequenceIdentity, withOrdinal } from './identity.js';
 import type { ListingSink } from './listings.js';
 import { OrderDetector } from './order.js';
 import { forEachHost, type SummaryRow } from './summary.js';
 
 /** A row, or a detail entry, which has no `wall`. */
-type Item = SummaryRow | { draft: Draft; nameless: Nameless | undefined };
+type Item = SummaryRow | { draft: Draft; missingHost: MissingHost | undefined };
 
 interface Listing {
   line: number;
   caption: Caption | undefined;
   /** The positions of its runs of entries, as printed. */
-  parts: number[];
+  batches: number[];
   hasRows: boolean;
   /** Undefined until the listing has ended. */
   isOldestFirst?: boolean;
@@ -25,21 +25,21 @@ interface Listing {
 /** The entries in memory, shared out among the hosts, since dsh output has a listing open for each. */
 const OPEN_ENTRIES = 512;
 /** Fewer would cost a position for nearly every entry. */
-const SMALLEST_PART = 8;
-const PART_CHARACTERS = 256 * 1024;
+const SMALLEST_BATCH = 8;
+const BATCH_CHARACTERS = 256 * 1024;
 
 /** Puts one host's entries on the shelf, in parts that can be read back from either end. */
-class Shelver implements ListingSink {
+class SpoolSink implements ListingSink {
   #listing: Listing | undefined;
   #order = new OrderDetector();
   #items: Item[] = [];
   #characters = 0;
 
-  constructor(private readonly all: HeldListings) {}
+  constructor(private readonly all: SpooledListings) {}
 
   begin(line: number, caption: Caption | undefined, hasRows: boolean): void {
     this.end();
-    this.#listing = { line, caption, parts: [], hasRows };
+    this.#listing = { line, caption, batches: [], hasRows };
     this.#order = new OrderDetector();
     this.all.enqueue(this.#listing);
   }
@@ -50,28 +50,28 @@ class Shelver implements ListingSink {
     this.all.count += Math.max(0, (this.#listing?.caption?.hosts.length ?? 1) - 1);
   }
 
-  detail({ draft, exportSequence, nameless, characters }: DetailEntry): void {
+  detail({ draft, exportSequence, missingHost, characters }: DetailEntry): void {
     const { timestamp, node, sourceSequence } = draft;
     this.#order.add({ timestamp, node, sourceSequence, exportSequence });
-    this.#add({ draft, nameless });
+    this.#add({ draft, missingHost });
     this.#characters += characters;
   }
 
   end(): void {
     if (!this.#listing) return;
-    this.#shelve();
+    this.#writeBatch();
     this.#listing.isOldestFirst = this.#order.isOldestFirst;
   }
 
   #add(item: Item): void {
-    const most = Math.max(SMALLEST_PART, OPEN_ENTRIES / this.all.hosts.length);
-    if (this.#items.length >= most || this.#characters >= PART_CHARACTERS) this.#shelve();
+    const most = Math.max(SMALLEST_BATCH, OPEN_ENTRIES / this.all.hosts.length);
+    if (this.#items.length >= most || this.#characters >= BATCH_CHARACTERS) this.#writeBatch();
     this.#items.push(item);
     this.all.count++;
   }
 
-  #shelve(): void {
-    this.#listing?.parts.push(this.all.parts.add(this.#items, this.#characters));
+  #writeBatch(): void {
+    this.#listing?.batches.push(this.all.batches.add(this.#items, this.#characters));
     this.#items = [];
     this.#characters = 0;
   }
@@ -81,13 +81,13 @@ class Shelver implements ListingSink {
  * Which way a listing runs, and whose it is, are known only at the end, so its entries wait in the spool.
  * They come back listing by listing as printed, and each listing oldest first.
  */
-export class HeldListings implements HeldDrafts {
+export class SpooledListings implements SpooledDrafts {
   count = 0;
-  readonly parts: Shelf<Item[]>;
-  readonly #ended: Shelf<Listing>;
+  readonly batches: SpoolList<Item[]>;
+  readonly #ended: SpoolList<Listing>;
   /** The first listing that is still open, and those that began after it. */
   readonly #queue: Listing[] = [];
-  readonly hosts: Shelver[] = [];
+  readonly hosts: SpoolSink[] = [];
   #summaries = 0;
 
   constructor(
@@ -95,29 +95,29 @@ export class HeldListings implements HeldDrafts {
     private readonly spool: Spool,
     private readonly names: HostNames,
   ) {
-    this.parts = spool.newShelf();
-    this.#ended = spool.newShelf();
+    this.batches = spool.newList();
+    this.#ended = spool.newList();
   }
 
   newSink(): ListingSink {
-    const shelver = new Shelver(this);
-    this.hosts.push(shelver);
-    return shelver;
+    const sink = new SpoolSink(this);
+    this.hosts.push(sink);
+    return sink;
   }
 
   enqueue(listing: Listing): void {
     this.#queue.push(listing);
-    this.#shelveEnded();
+    this.#spoolEnded();
   }
 
   *[Symbol.iterator](): Generator<Draft> {
     for (const host of this.hosts) host.end();
-    this.#shelveEnded();
+    this.#spoolEnded();
     const seenRows = this.#summaries > 1 ? this.spool.newCounter() : undefined;
     for (const listing of this.#ended.takeAll()) yield* this.#draftsOf(listing, seenRows);
   }
 
-  #shelveEnded(): void {
+  #spoolEnded(): void {
     const open = this.#queue.findIndex(({ isOldestFirst }) => isOldestFirst === undefined);
     for (const listing of this.#queue.splice(0, open === -1 ? Infinity : open)) {
       this.#ended.add(listing);
@@ -126,7 +126,7 @@ export class HeldListings implements HeldDrafts {
   }
 
   *#draftsOf(
-    { line, caption, parts, hasRows, isOldestFirst }: Listing,
+    { line, caption, batches, hasRows, isOldestFirst }: Listing,
     seenRows?: Counter,
   ): Generator<Draft> {
     const { context } = this;
@@ -135,8 +135,8 @@ export class HeldListings implements HeldDrafts {
       context.warn(`Line ${line}: these rows were given the host ${hosts.join()}, named above them.`);
     const ordinals = this.spool.newCounter();
     let shared = 0;
-    for (const position of isOldestFirst ? parts : parts.reverse()) {
-      const items = this.parts.take(position);
+    for (const position of isOldestFirst ? batches : batches.reverse()) {
+      const items = this.batches.take(position);
       for (const item of isOldestFirst ? items : items.reverse()) {
         if ('wall' in item) {
           for (const row of forEachHost(item, hosts)) {

@@ -1,17 +1,17 @@
-import type { Reading } from '../format.js';
-import { EntrySplitter, type PieceSink } from './boundaries.js';
+import type { ReadSettings } from '../format.js';
+import { EntrySplitter, type SplitSink } from './boundaries.js';
 import type { Caption } from './hosts/names.js';
 import type { HostLines } from './hosts/router.js';
 import type { Titles } from './hosts/titles.js';
 import type { ListingReader } from './listings.js';
 import type { LiveListings } from './live.js';
-import { RunTogether, type EntryLines } from './tidy/run-together.js';
+import { JoinedLines, type EntryLines } from './tidy/run-together.js';
 import { WrappedRules } from './tidy/wrapped-rules.js';
 
-type Refuse = Reading['refuse'];
+type Refuse = ReadSettings['refuse'];
 
 /** Lets the reading go on after a piece that cannot be read, if its way in allows that. */
-function forgiving(sink: PieceSink, refuse: Refuse): PieceSink {
+function reportingErrors(sink: SplitSink, refuse: Refuse): SplitSink {
   const attempt = (work: () => void): void => {
     try {
       work();
@@ -52,13 +52,13 @@ class TidyLines implements EntryLines {
     this.splitter.nextWidth = width;
   }
 
-  cut(): void {
+  endListing(): void {
     this.splitter.end();
-    this.reader.cut();
+    this.reader.endListing();
   }
 
   caption(caption: Caption): void {
-    this.cut();
+    this.endListing();
     this.titles.caption(caption);
   }
 }
@@ -72,8 +72,8 @@ export class HostReader extends WrappedRules implements HostLines {
     titles: Titles,
     refuse: Refuse,
   ) {
-    const splitter = new EntrySplitter(forgiving(reader, refuse));
-    super(new RunTogether(new TidyLines(splitter, reader, titles, refuse)));
+    const splitter = new EntrySplitter(reportingErrors(reader, refuse));
+    super(new JoinedLines(new TidyLines(splitter, reader, titles, refuse)));
     this.#splitter = splitter;
   }
 
@@ -86,8 +86,8 @@ export class HostReader extends WrappedRules implements HostLines {
     else this.line(text, number);
   }
 
-  settle(): void {
-    this.reader.settle();
+  flushRow(): void {
+    this.reader.flushRow();
   }
 
   /** Delivers the open entry of a live input as it stands. */

@@ -1,8 +1,8 @@
 import { excerpt } from '../../entry/status.js';
 import type { ReadContext } from '../context.js';
-import type { PieceSink } from './boundaries.js';
+import type { SplitSink } from './boundaries.js';
 import { readDetail, type Block, type DetailEntry } from './detail.js';
-import type { Findings } from './findings.js';
+import type { InputCounts } from './findings.js';
 import type { Caption } from './hosts/names.js';
 import type { Titles } from './hosts/titles.js';
 import { BANNER_LINE, COMMAND_LINE, isPrompt, SESSION_LINE } from './marks.js';
@@ -24,7 +24,7 @@ const TERMINAL_WIDTH = 80;
 const ROW_CHARACTERS = 128;
 
 /** Parses the pieces from one host and groups them into listings. */
-export class ListingReader implements PieceSink {
+export class ListingReader implements SplitSink {
   /** What the listing that the next entry may join is made of. */
   kind: 'rows' | 'details' | undefined;
   /** The hosts that the listing's caption names. */
@@ -40,26 +40,26 @@ export class ListingReader implements PieceSink {
 
   constructor(
     private readonly context: ReadContext,
-    private readonly findings: Findings,
+    private readonly counts: InputCounts,
     private readonly sink: ListingSink,
     private readonly titles: Titles,
   ) {}
 
   detail(block: Block): void {
-    this.settle();
+    this.flushRow();
     const entry = readDetail(block, this.context);
     this.begin('details', entry.draft.line ?? 1);
-    this.findings.countEntries(1);
+    this.counts.countEntries(1);
     this.sink.detail(entry, block.numbers[block.lines.length - 1]);
   }
 
   row(text: string, line: number): void {
-    this.settle();
+    this.flushRow();
     const row = readRow(text, this.context, line);
     if (!row) return;
     refuseBuriedRow(row.draft.description ?? '', line);
     this.begin('rows', line);
-    this.findings.countEntries(this.#hosts > 1 ? this.#hosts * Math.ceil(text.length / ROW_CHARACTERS) : 1);
+    this.counts.countEntries(this.#hosts > 1 ? this.#hosts * Math.ceil(text.length / ROW_CHARACTERS) : 1);
     this.#waiting = this.#lastRow = row;
     this.#widest = line === this.#lastLine ? 0 : Math.max(this.#widest, text.length);
     this.#lastText = text;
@@ -67,8 +67,8 @@ export class ListingReader implements PieceSink {
   }
 
   header(text: string, line: number): void {
-    this.findings.isErrpt = true;
-    this.cut();
+    this.counts.isErrpt = true;
+    this.endListing();
     this.#widest = text.length;
     this.#lastLine = line;
     this.flush();
@@ -76,30 +76,30 @@ export class ListingReader implements PieceSink {
 
   other(text: string, line: number): void {
     if (this.kind === 'rows' && line === this.#lastLine + 1 && this.#continuesRow(text)) return;
-    this.settle();
-    this.findings.countPassedOver(line);
+    this.flushRow();
+    this.counts.countPassedOver(line);
     if (this.#passedOver) refuseTranslated(this.#passedOver.latest, text, this.#passedOver.last);
     refuseUnreadable(text, this.#passedOver?.latest ?? '', line);
     const isCommand = COMMAND_LINE.test(text);
-    this.findings.isErrpt ||= isCommand;
+    this.counts.isErrpt ||= isCommand;
     // Splitting a summary by mistake would lose its identical rows, so a stray line does not.
     const endsSummary =
       this.titles.read(text) || isCommand || SESSION_LINE.test(text) || BANNER_LINE.test(text);
-    if (endsSummary || (this.kind === 'details' && !isElision(text))) this.cut();
+    if (endsSummary || (this.kind === 'details' && !isElision(text))) this.endListing();
     this.#passedOver ??= { first: line, last: line, opening: text, latest: text };
     this.#passedOver.last = line;
     this.#passedOver.latest = text;
   }
 
   /** Ends the listing. */
-  cut(): void {
-    this.settle();
+  endListing(): void {
+    this.flushRow();
     this.kind = undefined;
     this.#widest = 0;
   }
 
   /** Hands on the row that waits for the next line. */
-  settle(): void {
+  flushRow(): void {
     const row = this.#waiting;
     this.#waiting = undefined;
     if (row) this.sink.row(row);

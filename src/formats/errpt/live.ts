@@ -30,8 +30,8 @@ export class LiveListings implements ListingSink {
     this.#ordinals = this.spool.newCounter();
   }
 
-  row(printed: SummaryRow): void {
-    for (const row of forEachHost(printed, this.names.hostsOf(this.#caption)))
+  row(read: SummaryRow): void {
+    for (const row of forEachHost(read, this.names.hostsOf(this.#caption)))
       this.send({ ...row.draft, identity: withOrdinal(rowKey(row), this.#ordinals) });
   }
 

@@ -2,9 +2,9 @@ import type { Draft } from '../../entry/entry.js';
 import { LIMITS } from '../../entry/limits.js';
 import { LogError, tooLarge } from '../../entry/status.js';
 import { isLocalhost } from '../../entry/versions.js';
-import type { Format, FormatReader, Reading } from '../format.js';
-import { Findings } from './findings.js';
-import { HeldListings } from './held.js';
+import type { Format, FormatReader, ReadSettings } from '../format.js';
+import { InputCounts } from './findings.js';
+import { SpooledListings } from './held.js';
 import { HostReader } from './host-reader.js';
 import { HostNames, type Caption } from './hosts/names.js';
 import { expandNodeSet } from './hosts/node-sets.js';
@@ -28,9 +28,9 @@ interface Host {
 
 /** Text becomes tidy lines, each host's lines become entries, and those are held back or, if live, handed on. */
 class ErrptReader implements FormatReader {
-  readonly held: HeldListings | undefined;
+  readonly spooled: SpooledListings | undefined;
   readonly #tidier: Tidier;
-  readonly #findings: Findings;
+  readonly #counts: InputCounts;
   readonly #names: HostNames;
   /** Only output such as dsh's has several. */
   readonly #hosts: Host[] = [];
@@ -38,13 +38,13 @@ class ErrptReader implements FormatReader {
 
   constructor(
     private readonly head: string,
-    private readonly reading: Reading,
+    private readonly settings: ReadSettings,
   ) {
-    const { context, spool, isLive } = reading;
+    const { context, spool, isLive } = settings;
     this.#names = new HostNames(context, isLive);
-    this.held = isLive ? undefined : new HeldListings(context, spool, this.#names);
-    this.#findings = new Findings(spool.capacity);
-    this.#tidier = new Tidier(head, new HostRouter((name) => this.#open(name)), this.#findings);
+    this.spooled = isLive ? undefined : new SpooledListings(context, spool, this.#names);
+    this.#counts = new InputCounts(spool.capacity);
+    this.#tidier = new Tidier(head, new HostRouter((name) => this.#open(name)), this.#counts);
   }
 
   *push(text: string, isLast: boolean): Generator<Draft> {
@@ -62,7 +62,7 @@ class ErrptReader implements FormatReader {
 
   pause(): Draft[] {
     for (const { lines, sink } of this.#hosts) {
-      lines.settle();
+      lines.flushRow();
       if (sink instanceof LiveListings && !this.#tidier.isInsideLine) lines.deliverEarly(sink);
     }
     return this.#ready.splice(0);
@@ -73,8 +73,8 @@ class ErrptReader implements FormatReader {
       if (sink instanceof LiveListings) sink.endLine = this.#tidier.nextLine;
     this.#tidier.end();
     for (const { reader } of this.#hosts) reader.flush();
-    this.#tidier.report(this.reading.context);
-    this.#findings.refuseIfEmpty();
+    this.#tidier.report(this.settings.context);
+    this.#counts.refuseIfEmpty();
   }
 
   /** `prefix` is empty, a host, or a set of hosts. */
@@ -82,20 +82,20 @@ class ErrptReader implements FormatReader {
     if (this.#hosts.length > LIMITS.listLength) {
       throw tooLarge(`One write takes dsh output from at most ${LIMITS.listLength} hosts. Split it.`);
     }
-    const { reading } = this;
+    const { settings } = this;
     const hosts = expandNodeSet(prefix);
     const [node] = hosts;
-    const isOne = node !== undefined && hosts.length === 1 && !(isLocalhost(node) && reading.context.node);
-    const context = isOne ? { ...reading.context, node } : reading.context;
+    const isOne = node !== undefined && hosts.length === 1 && !(isLocalhost(node) && settings.context.node);
+    const context = isOne ? { ...settings.context, node } : settings.context;
     const caption: Caption | undefined = prefix
       ? { hosts: hosts.length > 1 ? hosts : [], source: 'tool' }
       : undefined;
     const titles = new Titles(this.#names, caption);
     const sink =
-      this.held?.newSink() ??
-      new LiveListings(context, reading.spool, this.#names, (draft) => this.#ready.push(draft));
-    const reader = new ListingReader(context, this.#findings, sink, titles);
-    const lines = new HostReader(reader, titles, (error) => reading.refuse(error));
+      this.spooled?.newSink() ??
+      new LiveListings(context, settings.spool, this.#names, (draft) => this.#ready.push(draft));
+    const reader = new ListingReader(context, this.#counts, sink, titles);
+    const lines = new HostReader(reader, titles, (error) => settings.refuse(error));
     this.#hosts.push({ lines, reader, sink });
     return lines;
   }
@@ -105,5 +105,5 @@ class ErrptReader implements FormatReader {
 export const errpt: Format = {
   name: 'errpt',
   recognises: looksLikeErrpt,
-  open: (head, reading) => new ErrptReader(head, reading),
+  open: (head, settings) => new ErrptReader(head, settings),
 };

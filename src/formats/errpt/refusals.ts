@@ -77,6 +77,9 @@ export function refuseUnreadable(text: string, above: string, line: number): voi
 
 /** For a line that another format's reader would pass over as a title, a comment or a prompt. */
 export function amongOtherText(text: string, format: string, line: number): Error {
-  const cure = `Send it apart from the ${format}, or add format=errpt if there is none.`;
-  return unreadable(`${excerpt(text)} holds errpt's output, but the rest reads as ${format}. ${cure}`, line);
+  const advice = `Send it apart from the ${format}, or add format=errpt if there is none.`;
+  return unreadable(
+    `${excerpt(text)} holds errpt's output, but the rest reads as ${format}. ${advice}`,
+    line,
+  );
 }

@@ -7,7 +7,7 @@ import * as marks from './marks.js';
  */
 
 /** What the rest of the text has shown about how it was saved. */
-export interface Surroundings {
+export interface ListingContext {
   /** The indentation or quote marks before each line of the entry. */
   margin: string;
   /** The line above this listing. The next may have one like it. */
@@ -33,7 +33,7 @@ function lastBefore(lines: string[], end: number): number {
   return index;
 }
 
-function isSession(lines: string[], index: number, { margin, hasBarePrompts }: Surroundings): boolean {
+function isSession(lines: string[], index: number, { margin, hasBarePrompts }: ListingContext): boolean {
   const text = lines[index] ?? '';
   if (text === '') return false;
   if (marks.SESSION_LINE.test(text) || (hasBarePrompts && marks.BARE_PROMPT_LINE.test(text))) return true;
@@ -57,7 +57,7 @@ function areCaptions(...texts: string[]): boolean {
   return texts.every((text) => marks.hostNamedBy(text) !== undefined);
 }
 
-function isTitle(lines: string[], index: number, { title }: Surroundings): boolean {
+function isTitle(lines: string[], index: number, { title }: ListingContext): boolean {
   const text = lines[index] ?? '';
   if (index < 2 || isOperatorCaption(lines[index - 1])) return false;
   if (marks.SESSION_LINE.test(text)) return true;
@@ -68,7 +68,7 @@ function isTitle(lines: string[], index: number, { title }: Surroundings): boole
 }
 
 /** Where the session or document resumes after a listing's last entry. */
-function sessionStart(lines: string[], around: Surroundings): number {
+function sessionStart(lines: string[], around: ListingContext): number {
   const start = lines.findIndex((text, index) => {
     if (index < 2 || isOperatorCaption(lines[index - 1])) return false;
     return isSession(lines, index, around) || (lines[index + 1] === '' && marks.RULE_LINE.test(text));
@@ -77,7 +77,7 @@ function sessionStart(lines: string[], around: Surroundings): number {
 }
 
 /** Where a report goes on to its next section, under a banner like the one above this listing. */
-function sectionEnd(lines: string[], { banner }: Surroundings): number {
+function sectionEnd(lines: string[], { banner }: ListingContext): number {
   const ornament = banner !== undefined && /^\W+/.exec(banner)?.[0];
   if (!ornament) return lines.length;
   const end = lines.findIndex(
@@ -99,7 +99,7 @@ function beforeFrame(lines: string[], length: number): number {
 }
 
 /** A loop also prints the titles of hosts that have no entries. */
-function firstTitle(lines: string[], last: number, { title }: Surroundings): number {
+function firstTitle(lines: string[], last: number, { title }: ListingContext): number {
   if (title === undefined) return last;
   const isAlike = (text: string): boolean =>
     isTitleLike(text, title) || (text.startsWith(title.slice(0, 4)) && areCaptions(text, title));
@@ -112,7 +112,7 @@ function firstTitle(lines: string[], last: number, { title }: Surroundings): num
 }
 
 /** How many of the lines are the entry's own. */
-export function ownLength(lines: string[], next: Next, around: Surroundings): number {
+export function ownLength(lines: string[], next: Next, around: ListingContext): number {
   const dropLast = (length: number, pattern: RegExp): number => {
     const last = lastBefore(lines, length);
     return last > 0 && pattern.test(lines[last] ?? '') ? last : length;

@@ -2,7 +2,7 @@ import { excerpt } from '../../entry/status.js';
 import type { ReadContext } from '../context.js';
 import { cleanLines, type LineSink } from '../text/lines.js';
 import { WholeLines } from '../text/pieces.js';
-import type { Findings } from './findings.js';
+import type { InputCounts } from './findings.js';
 import { Captions } from './hosts/captions.js';
 import type { HostRouter } from './hosts/router.js';
 import { RULE } from './marks.js';
@@ -10,7 +10,7 @@ import { Enclosures } from './tidy/enclosures.js';
 import { Fences } from './tidy/fences.js';
 import { Html } from './tidy/html.js';
 import type { Layer, Lines } from './tidy/layer.js';
-import { Leads } from './tidy/leads.js';
+import { OtherPrefixes } from './tidy/leads.js';
 import { LineEnds } from './tidy/line-ends.js';
 import { Mail } from './tidy/mail.js';
 import { Prefixes } from './tidy/prefixes.js';
@@ -30,7 +30,7 @@ const LAYERS: readonly (new (next: Lines) => Layer)[] = [
   Strings,
   LineEnds,
   Prefixes,
-  Leads,
+  OtherPrefixes,
   Captions,
 ];
 
@@ -53,7 +53,7 @@ export class Tidier {
   readonly #cleaned: LineSink = {
     line: (text, line) => this.#tidy(text, line),
     pagerMark: (mark, line) => {
-      this.findings.noteText(mark, line);
+      this.counts.noteText(mark, line);
       if (this.#pagerMarks++ > 0) return;
       this.#firstMark = `Line ${line}: the pager mark ${excerpt(mark.trim())} was passed over`;
     },
@@ -62,7 +62,7 @@ export class Tidier {
   constructor(
     head: string,
     private readonly router: HostRouter,
-    private readonly findings: Findings,
+    private readonly counts: InputCounts,
   ) {
     this.#lines = new WholeLines(head);
     for (const Kind of LAYERS.toReversed()) this.#layers.unshift(new Kind(this.#layers[0] ?? router));
@@ -81,7 +81,7 @@ export class Tidier {
 
   /** Hands on whatever waits for another line. */
   end(): void {
-    this.#outermost.cut();
+    this.#outermost.endListing();
   }
 
   /** Tells the sender what was taken out. */
@@ -101,7 +101,7 @@ export class Tidier {
       if (this.#ruleLine === line - 1 && text.startsWith('LABEL:')) return host.line(text, line);
       if (text === RULE) this.#ruleLine = line;
     }
-    this.findings.noteText(text, line);
+    this.counts.noteText(text, line);
     this.#outermost.line(text, line);
     this.#isAllIdle = this.router.isIdle && this.#layers.every((layer) => layer.isIdle);
   }

@@ -65,22 +65,22 @@ function joinedLocation(line: string, next: string): string | undefined {
 /** Joins an entry's wrapped lines. `width` is known if the rule above it was wrapped too. */
 export function unwrap(lines: string[], numbers: number[], width: number | undefined): string[] {
   const shortest = width === undefined ? SHORTEST_HEX_START : 1;
-  let mended: string[] | undefined;
+  let repaired: string[] | undefined;
   for (let index = 0; index < lines.length; index++) {
     const line = lines[index] ?? '';
     const next = lines[index + 1] ?? '';
     const joined =
       line.length < shortest ? undefined : (joinedHex(line, next, width) ?? joinedLocation(line, next));
     if (joined !== undefined) {
-      (mended ??= lines.slice(0, index)).push(joined);
+      (repaired ??= lines.slice(0, index)).push(joined);
       index++;
       continue;
     }
     const isDoubtful = width !== undefined && couldBeWrapped(line, next, width);
     if (isDoubtful && !/^[A-Z][\w/ ]{2,16}:/.test(next)) throw wrapped(numbers[index], width);
-    mended?.push(line);
+    repaired?.push(line);
   }
-  return mended ?? lines;
+  return repaired ?? lines;
 }
 
 const SIGN_OFF = /^(?:EOF|Done|(?:[Tt]hank(?:s| you)|Regards|Cheers)\b.*)\W?$/;

@@ -20,7 +20,7 @@ const VALUE_COLUMN = 17;
 const VPD_INDENT = ' '.repeat(8);
 
 /** Fields that errpt has no place for. */
-const UNPRINTED = [
+const EXTRA_FIELDS = [
   ...(['connection', 'vpdUser', 'data', 'err64', 'eventId', 'uid', 'gid', 'pid', 'pgrp'] as const),
   ...(['attributes', 'acknowledged', 'note'] as const),
 ];
@@ -56,7 +56,7 @@ function isPlain(line: string): boolean {
 }
 
 /** Prints an entry's parts, escaping the lines that would not read back. */
-class Printer {
+class DetailFormatter {
   hasEscapes = false;
 
   /** A value that is read without the space around it. */
@@ -105,12 +105,12 @@ class Printer {
   }
 }
 
-function formatCauses(causes: Cause[], printer: Printer): string {
+function formatCauses(causes: Cause[], formatter: DetailFormatter): string {
   const parts = causes.map(({ kind, text, actions }, index) => {
-    const advice = actions.length > 0 ? `\n\t${HEADINGS.actions}\n${printer.items(actions, '\t')}` : '';
+    const advice = actions.length > 0 ? `\n\t${HEADINGS.actions}\n${formatter.items(actions, '\t')}` : '';
     const standsAlone =
       advice && kind === 'failure' && text.length === 0 && causes[index - 1]?.actions.length !== 0;
-    return standsAlone ? advice : `\n${HEADINGS[kind]}\n${printer.items(text, '')}${advice}`;
+    return standsAlone ? advice : `\n${HEADINGS[kind]}\n${formatter.items(text, '')}${advice}`;
   });
   return parts.join('');
 }
@@ -134,49 +134,50 @@ function extrasOf(entry: Entry, ms: number): Extras {
   const isInexact = (time: string | undefined): boolean => time !== undefined && !time.endsWith('.000Z');
   if (duplicates && (isInexact(duplicates.first) || isInexact(duplicates.last)))
     extras.duplicates = duplicates;
-  for (const name of UNPRINTED) if (entry[name] !== undefined) Object.assign(extras, { [name]: entry[name] });
+  for (const name of EXTRA_FIELDS)
+    if (entry[name] !== undefined) Object.assign(extras, { [name]: entry[name] });
   return extras;
 }
 
-function formatHead(entry: Entry, date: string, printer: Printer): string {
-  let head = `${RULE}\n${printer.field('label', entry.label)}${printer.field('identifier', entry.identifier)}\n`;
+function formatHead(entry: Entry, date: string, formatter: DetailFormatter): string {
+  let head = `${RULE}\n${formatter.field('label', entry.label)}${formatter.field('identifier', entry.identifier)}\n`;
   head +=
-    printer.field('timestamp', date) + printer.field('sourceSequence', entry.sourceSequence?.toString());
+    formatter.field('timestamp', date) + formatter.field('sourceSequence', entry.sourceSequence?.toString());
   for (const name of ['machineId', 'node', 'class', 'type'] as const)
-    head += printer.field(name, entry[name]);
-  if (entry.wpar) head += printer.field('wpar', entry.wpar);
-  head += printer.field('resource', entry.resource, 16);
+    head += formatter.field(name, entry[name]);
+  if (entry.wpar) head += formatter.field('wpar', entry.wpar);
+  head += formatter.field('resource', entry.resource, 16);
   if (entry.resourceClass ?? entry.resourceType ?? entry.location) {
     for (const name of ['resourceClass', 'resourceType', 'location'] as const)
-      head += printer.field(name, entry[name]);
+      head += formatter.field(name, entry[name]);
   }
-  return entry.vpd ? head + printer.vpd(entry.vpd) : head;
+  return entry.vpd ? head + formatter.vpd(entry.vpd) : head;
 }
 
 /** One entry of `errpt -a`. It reads back to the same fields, whatever they hold. */
 export function formatDetail(entry: Entry, zone: Zone): string {
-  const printer = new Printer();
+  const formatter = new DetailFormatter();
   const ms = Date.parse(entry.timestamp);
-  let text = formatHead(entry, formatDate(ms, zone), printer);
-  if (entry.description) text += `\n${printer.section('description', entry.description)}`;
-  if (entry.causes) text += formatCauses(entry.causes, printer);
-  if (entry.detail) text += `\n${printer.section('detail', entry.detail)}`;
-  if (entry.symptom) text += `\n${printer.section('symptom', entry.symptom)}`;
+  let text = formatHead(entry, formatDate(ms, zone), formatter);
+  if (entry.description) text += `\n${formatter.section('description', entry.description)}`;
+  if (entry.causes) text += formatCauses(entry.causes, formatter);
+  if (entry.detail) text += `\n${formatter.section('detail', entry.detail)}`;
+  if (entry.symptom) text += `\n${formatter.section('symptom', entry.symptom)}`;
   if (entry.duplicates) text += formatDuplicates(entry.duplicates, zone);
-  if (entry.diagnosis) text += `\n${printer.section('diagnosis', entry.diagnosis)}`;
+  if (entry.diagnosis) text += `\n${formatter.section('diagnosis', entry.diagnosis)}`;
   const extras = extrasOf(entry, ms);
   // Without a Sequence Number, only the log's own can show which way an export runs.
   const isWhole =
-    !printer.hasEscapes && entry.sourceSequence !== undefined && Object.keys(extras).length === 0;
+    !formatter.hasEscapes && entry.sourceSequence !== undefined && Object.keys(extras).length === 0;
   return isWhole ? text : text + formatExtras({ sequence: entry.sequence, ...extras });
 }
 
 /** One entry of `errpt -A`, which leaves most fields out. */
 export function formatShortDetail(entry: Entry, zone: Zone): string {
-  const printer = new Printer();
-  let text = `${RULE}\n${printer.field('label', entry.label)}`;
-  text += printer.field('timestamp', formatDate(Date.parse(entry.timestamp), zone));
-  text += printer.field('type', entry.type) + printer.field('resource', entry.resource);
-  text += printer.section('description', entry.description ?? entry.label ?? '');
-  return entry.detail ? text + printer.section('detail', entry.detail) : text;
+  const formatter = new DetailFormatter();
+  let text = `${RULE}\n${formatter.field('label', entry.label)}`;
+  text += formatter.field('timestamp', formatDate(Date.parse(entry.timestamp), zone));
+  text += formatter.field('type', entry.type) + formatter.field('resource', entry.resource);
+  text += formatter.section('description', entry.description ?? entry.label ?? '');
+  return entry.detail ? text + formatter.section('detail', entry.detail) : text;
 }

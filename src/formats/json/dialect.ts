@@ -23,13 +23,13 @@ export class JsonObject {
   }
 
   /** Whether it says its piece in errlogd's own words, so that a key which it shares with a logger is chance. */
-  get isWrittenForUs(): boolean {
+  get usesOwnFields(): boolean {
     return this.hasAny(['description', 'label']);
   }
 }
 
 /** Makes a member an attribute before the common rules can take it for a field. */
-export function setAside([key, value]: Member): Member {
+export function asAttribute([key, value]: Member): Member {
   return ['attributes', { [key]: value }];
 }
 

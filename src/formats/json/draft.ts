@@ -4,15 +4,21 @@ import { excerpt, unreadable } from '../../entry/status.js';
 import type { ReadContext } from '../context.js';
 import { Attributes, textOf } from './attributes.js';
 import { membersOf, type Member } from './exact.js';
-import { COPIED_READERS, FIELD_READERS, SET_ANEW, type InputField, type ValueReader } from './fields.js';
-import { Gaps, MAIN_FIELDS } from './gaps.js';
+import {
+  COPIED_READERS,
+  FIELD_READERS,
+  ASSIGNED_AGAIN,
+  type InputField,
+  type ValueReader,
+} from './fields.js';
+import { EmptyFields, MAIN_FIELDS } from './gaps.js';
 import {
   isCustomLevel,
   LOGGER_MARKS,
   NEVER_FROM_LOGGERS,
   readLevel,
   readLoggedError,
-  STAND_INS,
+  ALIASES,
 } from './loggers.js';
 
 /** Our own names in another case, such as PowerShell's `Severity`. */
@@ -36,7 +42,7 @@ function isEmpty(value: unknown): boolean {
 export type Author = 'person' | 'logger' | 'schema' | 'errlogd';
 
 /** A dialect's part: to fill the fields that the common rules left empty. */
-export type Filler = (gaps: Gaps) => void;
+export type Filler = (empty: EmptyFields) => void;
 
 const SET_BY_SCHEMA = new Set(['description', 'timestamp', 'severity']);
 
@@ -65,7 +71,7 @@ class DraftBuilder {
     const others: Member[] = [];
     for (const member of this.members) if (!this.#takeOwn(member[0], member[1])) others.push(member);
     const left = others.length > 0 ? this.#placeOthers(others) : others;
-    if (fill) this.#fillGaps(fill, left);
+    if (fill) this.#fillEmpty(fill, left);
     if (this.author !== 'schema') for (const [key, value] of left) this.#refuseIfPlainlyWrong(key, value);
     if (draft.description === undefined && draft.label === undefined && !this.#fromLogger && !this.#isCopy) {
       throw unreadable(
@@ -81,22 +87,22 @@ class DraftBuilder {
     return draft;
   }
 
-  #fillGaps(fill: Filler, left: Member[]): void {
-    const gaps = new Gaps(this.#draft, this.#attributes, this.context);
+  #fillEmpty(fill: Filler, left: Member[]): void {
+    const empty = new EmptyFields(this.#draft, this.#attributes, this.context);
     const isMarked = LOGGER_MARKS.some(
       (mark) => this.#attributes.get(mark) !== undefined || this.members.some(([key]) => key === mark),
     );
-    fill(gaps);
+    fill(empty);
     // A script that borrows a logger's key still means what it says by `Timestamp` or `host`.
     if (this.author === 'logger' && !isMarked) {
       for (const [key] of left) {
         const name = key.toLowerCase();
         const field = name === 'host' ? 'node' : BY_LOWER_CASE.get(name);
-        if (field && MAIN_FIELDS.has(field)) gaps.fill(field, [key]);
+        if (field && MAIN_FIELDS.has(field)) empty.fill(field, [key]);
       }
     }
-    if (gaps.unreadTime !== undefined && gaps.isOpen('timestamp'))
-      this.#warnOfKept(gaps.unreadTime, 'timestamp');
+    if (empty.unreadTime !== undefined && empty.isOpen('timestamp'))
+      this.#warnOfKept(empty.unreadTime, 'timestamp');
   }
 
   #warnOfKept(key: string, field: string): void {
@@ -129,7 +135,7 @@ class DraftBuilder {
   }
 
   #takeReserved(key: string, value: unknown): boolean {
-    if (this.#isCopy && SET_ANEW.has(key)) return true;
+    if (this.#isCopy && ASSIGNED_AGAIN.has(key)) return true;
     if (key === '$identity') {
       const fits = typeof value === 'string' && value !== '' && value.length <= LIMITS.keyLength;
       if (!fits || this.#draft.identity !== undefined) {
@@ -152,17 +158,17 @@ class DraftBuilder {
     const left: Member[] = [];
     for (const member of others) {
       const isEarlierMessage = member[0] === 'msg' && member !== message;
-      if (isEarlierMessage || !this.#takeStandIn(member[0], member[1])) left.push(member);
+      if (isEarlierMessage || !this.#takeAlias(member[0], member[1])) left.push(member);
     }
     for (const [key, value] of left) if (!this.#takeError(key, value)) this.#attributes.addNested(key, value);
     return left;
   }
 
-  #takeStandIn(key: string, value: unknown): boolean {
+  #takeAlias(key: string, value: unknown): boolean {
     if (this.author === 'schema') return false;
-    const exact = STAND_INS.get(key);
+    const exact = ALIASES.get(key);
     const name = exact ? key : key.toLowerCase();
-    const field = exact ?? STAND_INS.get(name) ?? (this.#fromLogger ? undefined : BY_LOWER_CASE.get(name));
+    const field = exact ?? ALIASES.get(name) ?? (this.#fromLogger ? undefined : BY_LOWER_CASE.get(name));
     if (field === undefined || this.#fields[field] !== undefined) return false;
     if (isEmpty(value)) return field === 'description';
     // In a logger's line `host` is as often the far end of a request, and `time: 0` a duration.
@@ -191,7 +197,7 @@ class DraftBuilder {
 
   /** Falling back to the default severity or the time of receipt would misread the entry. */
   #refuseIfPlainlyWrong(key: string, value: unknown): void {
-    const field = STAND_INS.get(key) ?? key;
+    const field = ALIASES.get(key) ?? key;
     if ((field !== 'severity' && field !== 'timestamp') || this.#fields[field] !== undefined) return;
     const reader = FIELD_READERS.get(field);
     if (!reader || isEmpty(value)) return;
@@ -205,8 +211,8 @@ class DraftBuilder {
   }
 
   #wrongValue(key: string, value: unknown, { wanted }: ValueReader): Error {
-    const cure = 'Correct it, or move it into "attributes" if it means something else.';
-    return unreadable(`"${key}" takes ${wanted}, not ${excerpt(textOf(value))}. ${cure}`, this.line);
+    const advice = 'Correct it, or move it into "attributes" if it means something else.';
+    return unreadable(`"${key}" takes ${wanted}, not ${excerpt(textOf(value))}. ${advice}`, this.line);
   }
 }
 

@@ -25,7 +25,7 @@ function keysInValue(value: unknown, depth: number): number {
   return count;
 }
 
-function printsAsWritten(number: string): boolean {
+function roundTrips(number: string): boolean {
   return String(Number(number)) === number;
 }
 
@@ -40,7 +40,7 @@ function keysInText(text: string): number {
     const start = skipBlanks(text, colon + 1);
     const first = text.charAt(start);
     const isNumber = first === '-' || (first >= '0' && first <= '9');
-    if (isNumber && !printsAsWritten(text.slice(start, skip(NUMBER, text, start)))) return NaN;
+    if (isNumber && !roundTrips(text.slice(start, skip(NUMBER, text, start)))) return NaN;
   }
   return count;
 }
@@ -86,7 +86,7 @@ function checkedInLayers(text: string): boolean {
 export function parseExact(text: string): unknown {
   if (text.length > LAYERED_LENGTH && checkedInLayers(text)) return new JsonSource(text);
   const value: unknown = JSON.parse(text);
-  if (typeof value === 'number') return printsAsWritten(text) ? value : new JsonSource(text);
+  if (typeof value === 'number') return roundTrips(text) ? value : new JsonSource(text);
   if (typeof value !== 'object' || value === null) return value;
   return keysInValue(value, 0) === keysInText(text) ? value : new JsonSource(text);
 }

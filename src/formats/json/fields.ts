@@ -163,7 +163,7 @@ export const COPIED_READERS = new Map<string, ValueReader>([
   ['acknowledgedAt', { wanted: 'a time such as 2026-03-01T14:30:00Z', read: readTimeAsText }],
 ]);
 
-export const SET_ANEW = new Set<string>([
+export const ASSIGNED_AGAIN = new Set<string>([
   'sequence',
   'receivedAt',
   ...ENTRY_FIELDS.filter((field) => specOf(field).assigned && !COPIED_READERS.has(field)),

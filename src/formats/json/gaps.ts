@@ -13,7 +13,7 @@ export const MAIN_FIELDS: ReadonlySet<InputField> = new Set(['node', 'timestamp'
  * The fields of a draft that are still empty, and the attributes to fill them from. Nested keys have dotted
  * names by now, so `host.name` is found however it was written.
  */
-export class Gaps {
+export class EmptyFields {
   /**
    * Whether a host, time, severity or message was filled in. If none was, a dialect adds no `resource` or `pid`:
    * `errlogd import` knows a line by its draft, and would store again what it had already read right.

@@ -3,7 +3,7 @@ import { JsonSource, membersOf, type Member } from './exact.js';
 import { FIELD_READERS, type InputField } from './fields.js';
 
 /** What logging libraries call our fields, in lower case. Each is used only if the field is still empty. */
-export const STAND_INS = new Map<string, InputField>([
+export const ALIASES = new Map<string, InputField>([
   ['message', 'description'],
   ['msg', 'description'],
   ['time', 'timestamp'],
@@ -36,7 +36,7 @@ function isSyslogLevel(key: string, level: number, members: Member[]): boolean {
   if (members.some(([name]) => SYSLOG_SIGNS.test(name))) return true;
   if (key === 'Level') return false;
   if (level > 2) return true;
-  return members.every(([name]) => name !== 'msg' && (STAND_INS.has(name) || FIELD_READERS.has(name)));
+  return members.every(([name]) => name !== 'msg' && (ALIASES.has(name) || FIELD_READERS.has(name)));
 }
 
 /** Reads the level under `key`, one of the object's `members`. */

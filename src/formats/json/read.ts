@@ -3,12 +3,12 @@ import { LIMITS } from '../../entry/limits.js';
 import { excerpt, messageOf, tooLarge, unreadable } from '../../entry/status.js';
 import { holdsEntry } from '../errpt/marks.js';
 import { amongOtherText } from '../errpt/refusals.js';
-import type { Format, FormatReader, Reading } from '../format.js';
+import type { Format, FormatReader, ReadSettings } from '../format.js';
 import { refuseIfEndless } from '../text/pieces.js';
 import { readObject } from './dialects.js';
 import { parseExact } from './exact.js';
 import { endOfValue, skip, skipBlanks } from './scan.js';
-import { HEAD_LENGTH, isFurniture, isPrompt, isTitle, MarkupRemover, mended } from './surroundings.js';
+import { HEAD_LENGTH, isSkippable, isPrompt, isTitle, MarkupRemover, repaired } from './surroundings.js';
 
 /** An export adds `sequence` and the times to what the limit counts, and it must read back. */
 const LONGEST_SOURCE = LIMITS.entryBytes + 256;
@@ -23,7 +23,7 @@ const PAGE_KEY = String.raw`"(?:next|hasMore)"\s*:\s*(?:"[^"\\]*"|true|false|nul
 const PAGE_HEAD = new RegExp(String.raw`\{\s*(?:${PAGE_KEY},\s*){0,2}"entries"\s*:\s*(?=\[)`, 'y');
 const PAGE_TAIL = new RegExp(String.raw`\s*(?:,\s*${PAGE_KEY}){0,2}\}`, 'y');
 
-const NOT_JSON_CURE = 'Remove it, or make it an object such as {"description": "..."}.';
+const NOT_JSON_ADVICE = 'Remove it, or make it an object such as {"description": "..."}.';
 
 function opensJson(text: string, offset: number): boolean {
   return skip(OPENS_JSON, text, offset) > offset;
@@ -43,7 +43,7 @@ function looksLikeJson(text: string): boolean {
     if (opensJson(head, offset)) return !isErrptAfterBrackets(head.slice(offset));
     const end = head.indexOf('\n', offset);
     const line = head.slice(offset, end).trimEnd();
-    if (end < 0 || !(isFurniture(line) || isTitle(line))) break;
+    if (end < 0 || !(isSkippable(line) || isTitle(line))) break;
     offset = skipBlanks(head, end);
   }
   return false;
@@ -51,8 +51,8 @@ function looksLikeJson(text: string): boolean {
 
 function refuseUnlessBatch(source: string, line: number): void {
   if (skip(BATCH_HEAD, source, 0) === 0) {
-    const cure = 'Shorten it; to send many entries, put them in an array or one on each line.';
-    throw tooLarge(`The entry is over ${LIMITS.entryBytes} bytes. ${cure}`, line);
+    const advice = 'Shorten it; to send many entries, put them in an array or one on each line.';
+    throw tooLarge(`The entry is over ${LIMITS.entryBytes} bytes. ${advice}`, line);
   }
   if (source.length > LONGEST_BATCH)
     throw tooLarge(`The batch is over ${LONGEST_BATCH} bytes. Export fewer records at a time.`, line);
@@ -94,7 +94,7 @@ class JsonReader implements FormatReader {
 
   constructor(
     head: string,
-    private readonly reading: Reading,
+    private readonly settings: ReadSettings,
   ) {
     this.#markup = new MarkupRemover(head);
   }
@@ -106,7 +106,7 @@ class JsonReader implements FormatReader {
     this.#isLast = isLast;
     // Scanning an unfinished entry again for every piece would take the square of its length.
     const hasDoubled = this.#text.length >= 2 * this.#unfinished;
-    const isUrgent = this.reading.isLive && (endsLongLine || this.#unfinished <= SHORT_ENTRY);
+    const isUrgent = this.settings.isLive && (endsLongLine || this.#unfinished <= SHORT_ENTRY);
     return isLast || hasDoubled || isUrgent ? this.#walk() : [];
   }
 
@@ -125,7 +125,7 @@ class JsonReader implements FormatReader {
         if (isSingle(step)) yield step[0];
         else yield* step;
       } catch (error) {
-        this.reading.refuse(error);
+        this.settings.refuse(error);
       }
     }
     this.#text = this.#text.slice(this.#offset);
@@ -136,8 +136,8 @@ class JsonReader implements FormatReader {
     refuseIfEndless(this.#unfinished, this.#line);
     if (this.#isLast && !this.#hasEntries && this.#passedOver) {
       const { text, line } = this.#passedOver;
-      this.reading.refuse(
-        unreadable(`${text} is not a JSON entry, and none follows it. ${NOT_JSON_CURE}`, line),
+      this.settings.refuse(
+        unreadable(`${text} is not a JSON entry, and none follows it. ${NOT_JSON_ADVICE}`, line),
       );
     }
   }
@@ -178,16 +178,16 @@ class JsonReader implements FormatReader {
   #passOverLine(): Step {
     if (!this.#isLast && this.#lineEnd === this.#text.length) return WAIT;
     const line = this.#restOfLine();
-    let mayPass = isFurniture(line);
+    let mayPass = isSkippable(line);
     if (!mayPass && !this.#hasBegun && this.#before + this.#offset < HEAD_LENGTH && isTitle(line)) {
       mayPass = (this.#lastBrace ??= this.#text.lastIndexOf('{')) >= this.#lineEnd;
       if (!mayPass && !this.#isLast) return WAIT;
     }
     this.#offset = this.#lineEnd;
     if (holdsEntry(line)) throw amongOtherText(line, 'JSON', this.#line);
-    if (!mayPass) throw unreadable(`${excerpt(line)} is not a JSON entry. ${NOT_JSON_CURE}`, this.#line);
+    if (!mayPass) throw unreadable(`${excerpt(line)} is not a JSON entry. ${NOT_JSON_ADVICE}`, this.#line);
     if (!isPrompt(line)) this.#passedOver ??= { text: excerpt(line), line: this.#line };
-    this.reading.context.warn(`Line ${this.#line}: passed over ${excerpt(line)}.`);
+    this.settings.context.warn(`Line ${this.#line}: passed over ${excerpt(line)}.`);
     return [];
   }
 
@@ -201,8 +201,8 @@ class JsonReader implements FormatReader {
     if (next === undefined) {
       if (!this.#isLast) return WAIT;
       this.#array = this.#pageLine = undefined;
-      const cure = 'Was the file cut short? Send all of it.';
-      throw unreadable(`The array that opens here has no "]". ${cure}`, array.line);
+      const advice = 'Was the file cut short? Send all of it.';
+      throw unreadable(`The array that opens here has no "]". ${advice}`, array.line);
     }
     if (next === ']') {
       this.#array = undefined;
@@ -243,7 +243,7 @@ class JsonReader implements FormatReader {
     this.#pageLine = undefined;
     if (tail === '') throw unreadable('The page that opens here has no "}". Send all of it.', opened);
     if (/"hasMore"\s*:\s*true/.test(tail))
-      this.reading.context.warn('This page is not the last. Export with limit=all to copy every entry.');
+      this.settings.context.warn('This page is not the last. Export with limit=all to copy every entry.');
     return this.#advance(tail.length);
   }
 
@@ -251,7 +251,7 @@ class JsonReader implements FormatReader {
     const value = this.#wholeLine() ?? this.#scanned();
     if (value === WAIT) return WAIT;
     this.#hasEntries = true;
-    return readObject(value, this.reading.context, this.#line);
+    return readObject(value, this.settings.context, this.#line);
   }
 
   /** The common case, an entry a line, needs no scan for the entry's end. */
@@ -284,13 +284,13 @@ class JsonReader implements FormatReader {
     try {
       return parseExact(source);
     } catch (error) {
-      return this.#mendedOrRefused(source, error);
+      return this.#repairedOrRefused(source, error);
     }
   }
 
-  #mendedOrRefused(source: string, error: unknown): unknown {
+  #repairedOrRefused(source: string, error: unknown): unknown {
     try {
-      return parseExact(mended(source));
+      return parseExact(repaired(source));
     } catch {
       const message = messageOf(error);
       const position = Number(/ at position (\d+)/.exec(message)?.[1] ?? 0);
@@ -299,8 +299,8 @@ class JsonReader implements FormatReader {
         .replace(/(?: in JSON)? at position .*|, (?:\.\.\.)?".*/s, '')
         .replace(/\p{Cc}/gu, '?');
       const near = excerpt(source.slice(Math.max(0, position - 40)));
-      const cure = 'Correct it: keys and text take straight double quotes, and every bracket must close.';
-      throw unreadable(`This is not valid JSON (${reason}) near ${near}. ${cure}`, line);
+      const advice = 'Correct it: keys and text take straight double quotes, and every bracket must close.';
+      throw unreadable(`This is not valid JSON (${reason}) near ${near}. ${advice}`, line);
     }
   }
 }
@@ -309,5 +309,5 @@ class JsonReader implements FormatReader {
 export const json: Format = {
   name: 'json',
   recognises: looksLikeJson,
-  open: (head, reading) => new JsonReader(head, reading),
+  open: (head, settings) => new JsonReader(head, settings),
 };

@@ -1,6 +1,6 @@
 /** Finds where JSON values begin and end without building them, and without recursion. */
 
-const PLAIN_RUN = /[^"\\\n]*/y;
+const PLAIN_TEXT = /[^"\\\n]*/y;
 const SCALAR = /[^\s,\]}]*/y;
 
 /** The offset after whatever a sticky pattern matches at `start`. */
@@ -22,8 +22,8 @@ export function skipBlanks(text: string, start: number): number {
 
 /** The offset of the quote that closes a string, or of the line end that breaks it. */
 export function closingQuote(text: string, opening: number): number {
-  let offset = skip(PLAIN_RUN, text, opening + 1);
-  while (text[offset] === '\\') offset = skip(PLAIN_RUN, text, Math.min(offset + 2, text.length));
+  let offset = skip(PLAIN_TEXT, text, opening + 1);
+  while (text[offset] === '\\') offset = skip(PLAIN_TEXT, text, Math.min(offset + 2, text.length));
   return offset;
 }
 

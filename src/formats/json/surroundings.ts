@@ -68,7 +68,7 @@ export class MarkupRemover {
 }
 
 /** A line that may be passed over wherever it stands. One with an entry in it may not. */
-export function isFurniture(line: string): boolean {
+export function isSkippable(line: string): boolean {
   return FURNITURE.test(line) && !/^[^']*\{\s*"/.test(line.slice(0, HEAD_LENGTH));
 }
 
@@ -82,11 +82,11 @@ export function isTitle(line: string): boolean {
 }
 
 /** A string, which is left alone, or a slip that can only mean one thing. */
-const STRING_OR_SLIP = /"(?:[^"\\]+|\\[^])*"?|\u00a0|,(?=\s*[}\]])|NaN|-?Infinity/g;
+const STRING_OR_MISTAKE = /"(?:[^"\\]+|\\[^])*"?|\u00a0|,(?=\s*[}\]])|NaN|-?Infinity/g;
 
 /** One entry without a web page's no-break spaces or a last comma, and with Python's NaN and Infinity as text. */
-export function mended(source: string): string {
-  return source.replace(STRING_OR_SLIP, (found) => {
+export function repaired(source: string): string {
+  return source.replace(STRING_OR_MISTAKE, (found) => {
     if (found.startsWith('"')) return found;
     return found.length === 1 ? ' ' : `"${found}"`;
   });

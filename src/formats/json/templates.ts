@@ -1,5 +1,5 @@
 import { LIMITS } from '../../entry/limits.js';
-import type { Gaps } from './gaps.js';
+import type { EmptyFields } from './gaps.js';
 
 /** A doubled brace, or a hole such as `{Id}`, `{@Order}` or `{Took,8:0.00}`. */
 const TOKEN = /\{\{|\}\}|\{[@$]?([\w.]{1,128})(?:,-?\d{1,4})?(:[^{}]{1,64})?\}/g;
@@ -10,19 +10,24 @@ const MOST_GROWTH = 64;
  * Makes the description from one of Serilog's message templates, which stays an attribute if it has holes.
  * `renderings` are the values of the holes that name a format, in order.
  */
-export function fillFromTemplate(gaps: Gaps, name: string, prefix: string, renderings: unknown[] = []): void {
-  const template = gaps.attributes.get(name);
-  if (template === undefined || !gaps.isOpen('description')) return;
+export function fillFromTemplate(
+  empty: EmptyFields,
+  name: string,
+  prefix: string,
+  renderings: unknown[] = [],
+): void {
+  const template = empty.attributes.get(name);
+  if (template === undefined || !empty.isOpen('description')) return;
   let room = Math.min(MOST_GROWTH * template.length, LIMITS.entryBytes / 16);
   let formatted = 0;
   const text = template.replace(TOKEN, (token, property?: string, format?: string) => {
     if (property === undefined) return token.charAt(0);
     const rendering = format === undefined ? undefined : renderings[formatted++];
-    const value = typeof rendering === 'string' ? rendering : gaps.attributes.get(prefix + property);
+    const value = typeof rendering === 'string' ? rendering : empty.attributes.get(prefix + property);
     if (value === undefined || value.length > room) return token;
     room -= value.length;
     return value;
   });
-  gaps.set('description', text);
-  if (text === template) gaps.attributes.remove(name);
+  empty.set('description', text);
+  if (text === template) empty.attributes.remove(name);
 }

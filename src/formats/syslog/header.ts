@@ -5,7 +5,7 @@ import type { ReadContext } from '../context.js';
 import { Attributes } from '../json/attributes.js';
 import { DAY_MS } from '../time/offsets.js';
 import { readStamp, type Stamp } from './stamp.js';
-import { placeStamp } from './time.js';
+import { resolveStamp } from './time.js';
 
 /** One sender's way of writing what comes between the priority and the text. */
 export interface Header {
@@ -78,7 +78,7 @@ export class Message {
   }
 
   #setTime(stamp: Stamp): void {
-    const { ms, offset } = placeStamp(stamp, this.context);
+    const { ms, offset } = resolveStamp(stamp, this.context);
     this.offset = offset;
     if (ms !== undefined) this.draft.timestamp = ms;
     else if (offset !== undefined || !/^[A-Za-z]+$/.test(stamp.zoneName ?? ''))
@@ -114,7 +114,7 @@ export class Message {
     const { timestamp } = this.draft;
     if (stamp && timestamp === undefined) return this.#setTime(stamp);
     const isUsable = stamp && this.offset === undefined && !/^[*.]/.test(text);
-    const { ms, offset } = isUsable ? placeStamp(stamp, this.context) : {};
+    const { ms, offset } = isUsable ? resolveStamp(stamp, this.context) : {};
     const yearsApart = Math.abs((ms ?? NaN) - (timestamp ?? NaN)) / (365.25 * DAY_MS);
     const knowsYear = yearsApart > 0.5 && Math.abs(yearsApart - Math.round(yearsApart)) < 0.005;
     if (ms !== undefined && (offset !== undefined || knowsYear)) {

@@ -2,7 +2,7 @@ import type { Draft } from '../../entry/entry.js';
 import { LIMITS } from '../../entry/limits.js';
 import { excerpt, tooLarge, unreadable } from '../../entry/status.js';
 import { holdsErrpt } from '../errpt/marks.js';
-import type { Format, FormatReader, Reading } from '../format.js';
+import type { Format, FormatReader, ReadSettings } from '../format.js';
 import { withoutStyling } from '../text/lines.js';
 import { WholeLines } from '../text/pieces.js';
 import { isBanner } from './banners.js';
@@ -65,19 +65,19 @@ class SyslogReader implements FormatReader {
 
   constructor(
     head: string,
-    private readonly reading: Reading,
+    private readonly settings: ReadSettings,
   ) {
     // A character takes up to three bytes, so a frame that is cut is sure to be refused.
     this.#cutter = COUNTED.test(head) ? new Framer(3 * LIMITS.entryBytes + 3) : new WholeLines(head);
-    if (this.#cutter instanceof WholeLines) this.#continuation = new Continuation(reading.context);
+    if (this.#cutter instanceof WholeLines) this.#continuation = new Continuation(settings.context);
   }
 
   *push(text: string, isLast: boolean): Generator<Draft> {
     for (const message of this.#messages(text, isLast)) {
       const line = ++this.#line;
       if (message.length > LIMITS.entryBytes) {
-        const cure = 'Shorten it, or split it.';
-        this.reading.refuse(tooLarge(`The line is over ${LIMITS.entryBytes} bytes. ${cure}`, line));
+        const advice = 'Shorten it, or split it.';
+        this.settings.refuse(tooLarge(`The line is over ${LIMITS.entryBytes} bytes. ${advice}`, line));
       } else if (message.trim() !== '') {
         for (const draft of this.#read(message)) {
           draft.line = line;
@@ -88,8 +88,8 @@ class SyslogReader implements FormatReader {
     }
     if (isLast) yield* this.pause();
     if (isLast && !this.#hasEntries && this.#firstBanner !== undefined) {
-      const cure = 'Check what journalctl was asked for, and that its user may read the journal.';
-      this.reading.refuse(unreadable(`There is no message, only ${excerpt(this.#firstBanner)}. ${cure}`));
+      const advice = 'Check what journalctl was asked for, and that its user may read the journal.';
+      this.settings.refuse(unreadable(`There is no message, only ${excerpt(this.#firstBanner)}. ${advice}`));
     }
   }
 
@@ -98,7 +98,7 @@ class SyslogReader implements FormatReader {
   }
 
   #read(line: string): Draft[] {
-    const { context } = this.reading;
+    const { context } = this.settings;
     const plain = withoutMarkup(line);
     if (isBanner(plain)) {
       this.#firstBanner ??= plain.trim();
@@ -129,5 +129,5 @@ class SyslogReader implements FormatReader {
 export const syslog: Format = {
   name: 'syslog',
   recognises: looksLikeSyslog,
-  open: (head, reading) => new SyslogReader(head, reading),
+  open: (head, settings) => new SyslogReader(head, settings),
 };

@@ -6,9 +6,9 @@ export type HeaderTable = (message: Message) => boolean;
 /** Most messages have no vendor's header, and find that out with one pattern for the whole table. */
 export function headerTable(headers: readonly Header[]): HeaderTable {
   const always = headers.filter(({ opens }) => !opens);
-  const gate = new RegExp(headers.flatMap(({ opens }) => (opens ? [opens.source] : [])).join('|'));
+  const anyOpening = new RegExp(headers.flatMap(({ opens }) => (opens ? [opens.source] : [])).join('|'));
   return (message) => {
-    for (const header of gate.test(message.rest) ? headers : always) {
+    for (const header of anyOpening.test(message.rest) ? headers : always) {
       if (header.opens?.test(message.rest) === false || !header.recognises(message)) continue;
       header.read(message);
       return true;

@@ -1,6 +1,6 @@
 import { FixedOffsetZone } from 'luxon';
 import { warnIfZoneIsGuessed, type ReadContext } from '../context.js';
-import { isAbbreviation, regionalOffset, settledOffset } from '../time/abbreviations.js';
+import { isAbbreviation, regionalOffset, unambiguousOffset } from '../time/abbreviations.js';
 import { representable } from '../time/instant.js';
 import { DAY_MS, offsetAt } from '../time/offsets.js';
 import { parseOffset, wallAsUtc, wallToInstant, type WallTime, type Zone } from '../time/zone.js';
@@ -40,14 +40,14 @@ function offsetOf(
   if (/\d/.test(name)) return parseOffset(name.replace(/^(?:UTC|GMT)/, ''));
   const around = (Number.isNaN(wall.year) ? withGuessedYear(wall, zone, now) : wallAsUtc(wall)) ?? now;
   const known = isAbbreviation(name)
-    ? (regionalOffset(name, zone, around) ?? settledOffset(name))
+    ? (regionalOffset(name, zone, around) ?? unambiguousOffset(name))
     : undefined;
   if (known !== undefined || !zoneIsExplicit || zone.name === 'UTC') return known;
   return offsetAt(zone, around - offsetAt(zone, around) * 60_000);
 }
 
 /** The instant that a stamp means to this reader. */
-export function placeStamp(stamp: Stamp, context: ReadContext): HeaderTime {
+export function resolveStamp(stamp: Stamp, context: ReadContext): HeaderTime {
   const { wall, zoneName } = stamp;
   const offset = zoneName === undefined ? undefined : offsetOf(zoneName, wall, context);
   if (zoneName === undefined) warnIfZoneIsGuessed(context);

@@ -58,7 +58,8 @@ function requireCharset(charset: string): string {
   throw invalid(`charset ${excerpt(charset)} is not known. Use a name such as utf-8, iso-8859-2 or gb18030.`);
 }
 
-const UTF8_RUN = /(?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}){1,1000}/g;
+const UTF8_SEQUENCES =
+  /(?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}){1,1000}/g;
 const NOT_ASCII = /[^\0-\x7f]/;
 
 /** Keeps whatever is UTF-8, since hosts in one file may differ, and reads each other byte as Windows-1252. */
@@ -72,12 +73,12 @@ function decodeMixed(bytes: Buffer, onGuess?: (before: string) => void): string 
     if (firstGuess === -1 && NOT_ASCII.test(text)) firstGuess = copied + text.search(NOT_ASCII);
     used += output.write(text, used, 'utf16le');
   };
-  for (const { index, 0: run } of bytes.toString('latin1').matchAll(UTF8_RUN)) {
-    const encoded = bytes.subarray(index, index + run.length);
+  for (const { index, 0: sequences } of bytes.toString('latin1').matchAll(UTF8_SEQUENCES)) {
+    const encoded = bytes.subarray(index, index + sequences.length);
     if (!isUtf8(encoded)) continue;
     copyUpTo(index);
     used += output.write(encoded.toString(), used, 'utf16le');
-    copied = index + run.length;
+    copied = index + sequences.length;
   }
   copyUpTo(bytes.length);
   onGuess?.(legacy.slice(0, firstGuess));
@@ -162,8 +163,8 @@ export class Decoder {
   #decode(bytes: Buffer, isLast: boolean): string {
     if (!this.#named) {
       const guess = 'the text is not UTF-8, so it was read as Windows-1252 (Latin-1).';
-      const cure = 'For any other encoding add charset=, such as charset=gb18030.';
-      return decodeMixed(bytes, (before) => this.#warnOnce(before, `${guess} ${cure}`));
+      const advice = 'For any other encoding add charset=, such as charset=gb18030.';
+      return decodeMixed(bytes, (before) => this.#warnOnce(before, `${guess} ${advice}`));
     }
     const { encoding, decoder } = this.#named;
     const text = this.#halfPair + decoder.write(bytes) + (isLast ? (decoder.end() ?? '') : '');

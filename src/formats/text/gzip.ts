@@ -14,8 +14,8 @@ export function isGzip(body: Uint8Array): boolean {
 function explained(error: unknown): unknown {
   const { code } = error as NodeJS.ErrnoException;
   if (code === 'ERR_BUFFER_TOO_LARGE') {
-    const cure = 'Split it, or use "errlogd import".';
-    return tooLarge(`The body unzips to more than ${LIMITS.bodyBytes} bytes. ${cure}`);
+    const advice = 'Split it, or use "errlogd import".';
+    return tooLarge(`The body unzips to more than ${LIMITS.bodyBytes} bytes. ${advice}`);
   }
   if (!code?.startsWith('Z_')) return error;
   return unreadable(

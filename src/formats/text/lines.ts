@@ -1,5 +1,5 @@
 /** What terminals, editors and web pages leave in text: controls, odd spaces and invisible marks. */
-const DEBRIS = /[^\P{Cc}\t\n]|[\u00a0\u2000-\u200b\u202f\u2060\ufeff]/u;
+const STRAY_CHARACTERS = /[^\P{Cc}\t\n]|[\u00a0\u2000-\u200b\u202f\u2060\ufeff]/u;
 const ODD_SPACE = /[\u00a0\u2000-\u200a\u202f]/g;
 const INVISIBLE = /[^\P{Cc}\t\n\r]|[\u200b\u2060\ufeff]/gu;
 
@@ -26,7 +26,9 @@ export interface LineSink {
 
 /** Whether cleaning would change or drop this line. */
 export function needsCleaning(line: string): boolean {
-  return DEBRIS.test(line) || line !== line.trimEnd() || PAGER_LINE.test(line) || PAGER_PREFIX.test(line);
+  return (
+    STRAY_CHARACTERS.test(line) || line !== line.trimEnd() || PAGER_LINE.test(line) || PAGER_PREFIX.test(line)
+  );
 }
 
 /** Lets each backspace rub out the character before it, which undoes overstrike and a pager's erasing. */
@@ -56,7 +58,7 @@ function replaceAll(text: string, pattern: RegExp, replacement: string): string 
 
 /** Undoes what a terminal or a web page adds, and keeps any other control character. */
 export function withoutStyling(line: string): string {
-  return DEBRIS.test(line) ? replaceAll(replaceAll(line, TERMINAL_CODE, ''), ODD_SPACE, ' ') : line;
+  return STRAY_CHARACTERS.test(line) ? replaceAll(replaceAll(line, TERMINAL_CODE, ''), ODD_SPACE, ' ') : line;
 }
 
 function removeDebris(line: string): string {
@@ -97,7 +99,7 @@ export function cleanLines(text: string, sink: LineSink, first = 1): number {
     while (end > start && text[end - 1] === '\r') end--;
     const line = text.slice(start, end);
     if (isClean || line === '') sink.line(line.trimEnd(), number);
-    else if (DEBRIS.test(line)) sendOverwritten(removeDebris(line), number, sink);
+    else if (STRAY_CHARACTERS.test(line)) sendOverwritten(removeDebris(line), number, sink);
     else sendWithoutPager(line.trimEnd(), number, sink);
     start = next;
     if (found !== -1) number++;

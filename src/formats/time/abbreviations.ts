@@ -4,7 +4,7 @@ import { parseOffset, type Zone } from './zone.js';
 
 /** Hours east of UTC, and the abbreviations that mean it on any host. AIX 5L cuts its own to four letters. */
 // prettier-ignore
-const SETTLED: [number, string][] = [
+const UNAMBIGUOUS: [number, string][] = [
   [-10, 'HST'], [-9, 'AKST'], [-8, 'PST AKDT'], [-7, 'MST PDT'], [-6, 'MDT'], [-5, 'EST CDT'], [-4, 'EDT'],
   [-3.5, 'NST'], [-3, 'ADT BRT'], [-2.5, 'NDT'], [-2, 'BRST'], [0, 'UTC GMT UT CUT WET Z'],
   [1, 'CET MET MEZ NFT WEST WAT'], [2, 'CEST MEST MESZ DFT EET SAST CAT'], [3, 'EEST MSK EAT'], [5, 'PKT'],
@@ -14,7 +14,9 @@ const SETTLED: [number, string][] = [
 ];
 
 const SETTLED_OFFSETS = new Map(
-  SETTLED.flatMap(([hours, names]) => names.split(' ').map((name): [string, number] => [name, hours * 60])),
+  UNAMBIGUOUS.flatMap(([hours, names]) =>
+    names.split(' ').map((name): [string, number] => [name, hours * 60]),
+  ),
 );
 
 interface Meaning {
@@ -68,7 +70,7 @@ export function isAbbreviation(word: string): boolean {
 }
 
 /** The offset in minutes of `EST`, `+03` or `GMT+08:00`, which need no help to be read. */
-export function settledOffset(name: string): number | undefined {
+export function unambiguousOffset(name: string): number | undefined {
   return SETTLED_OFFSETS.get(name) ?? parseOffset(name.replace(/^(?:GMT|UTC)(?=[+-])/, ''));
 }
 

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { identifier } from '../../../src/formats/file-identity.js';
+import { identityAssigner } from '../../../src/formats/file-identity.js';
 import { inMemory, readText } from '../../../src/formats/format.js';
 import { detectFormat } from '../../../src/formats/formats.js';
 import { syslog } from '../../../src/formats/syslog/read.js';
@@ -10,7 +10,7 @@ import { contextWith } from '../../formats/json/context.js';
 const RELEASED = JSON.parse(
   readFileSync(new URL('../../fixtures/format-1/import-identities.json', import.meta.url), 'utf8'),
 );
-const identitiesOf = (drafts) => Array.from(drafts, identifier(0)).map(({ identity }) => identity);
+const identitiesOf = (drafts) => Array.from(drafts, identityAssigner(0)).map(({ identity }) => identity);
 
 it.each(Object.keys(RELEASED))('gives %s lines the identities that were released', (kind) => {
   const text = RELEASED[kind].map(([, line]) => line).join('\n');

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, it } from 'vitest';
 import { follow } from '../../../src/cli/import/follow.js';
-import { ScratchSpool } from '../../../src/cli/import/scratch.js';
+import { FileSpool } from '../../../src/cli/import/scratch.js';
 import { Sender } from '../../../src/cli/import/sender.js';
 import { stage } from '../../../src/cli/import/stage.js';
 import { createClient } from '../../../src/client/index.js';
@@ -125,7 +125,7 @@ async function importing(body, sizes, { isLive = false, format, warn, head = 400
   async function* bytes() {
     yield* cut(body, [sizes].flat());
   }
-  const spool = new ScratchSpool(64);
+  const spool = new FileSpool(64);
   const reader = new Reader({ format }, { context: contextOf(warn), spool, isLive, refuse: rethrow }, head);
   try {
     return await use({ bytes: bytes(), modified: now }, reader);

@@ -210,12 +210,12 @@ it("leaves errpt's header to errpt, even with tabs", () => {
 
 it('goes on after a bad row of a live input', () => {
   const refused = [];
-  const reading = {
+  const settings = {
     ...inMemory(contextFor(ORIGIN, () => undefined)),
     isLive: true,
     refuse: (error) => refused.push(error.line),
   };
-  const reader = csv.open('timestamp,label\n', reading);
+  const reader = csv.open('timestamp,label\n', settings);
   expect([...reader.push(`timestamp,label\n3/4/2026,A\n,B,C\n${TIME},D\r`, false)]).toMatchObject([
     { label: 'D' },
   ]);

@@ -22,7 +22,8 @@ export class Captions extends Layer {
     const lines = [...this.#held, { text, number }];
     this.#held = [];
     for (const style of HOST_STYLES) {
-      if (((isInEntry && !style.mayFollow) || style.isSequel) && !this.#tools.has(style.tool)) continue;
+      if (((isInEntry && !style.mayFollow) || style.needsEarlierCaption) && !this.#tools.has(style.tool))
+        continue;
       if (!lines.every((line, index) => style.lines[index]?.test(line.text))) continue;
       if (lines.length < style.lines.length) this.#held = lines;
       else if (this.#accept(style, lines, number)) return;
@@ -33,7 +34,7 @@ export class Captions extends Layer {
     for (const line of others) this.line(line.text, line.number);
   }
 
-  protected override release(): void {
+  protected override flush(): void {
     for (const { text, number } of this.#held.splice(0)) this.next.line(text, number);
   }
 

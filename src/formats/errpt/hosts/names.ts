@@ -2,7 +2,7 @@ import type { Draft } from '../../../entry/entry.js';
 import type { ReadContext } from '../../context.js';
 
 /** How a detail entry fails to name its host. */
-export type Nameless = 'blank' | 'localhost';
+export type MissingHost = 'blank' | 'localhost';
 
 /** The hosts that a line above a listing names. A tool's caption is sure, a title likely, and a prompt may be a jump host's. */
 export interface Caption {
@@ -78,11 +78,11 @@ export class HostNames {
 
   /** A detail entry belongs to one host, so it takes none from a caption that names several. */
   nameDetail(
-    { draft, nameless }: { draft: Draft; nameless: Nameless | undefined },
+    { draft, missingHost }: { draft: Draft; missingHost: MissingHost | undefined },
     caption: Caption | undefined,
   ): void {
-    if (!nameless || !caption) return;
-    const [host, other] = this.hostsOf(caption, nameless === 'localhost');
+    if (!missingHost || !caption) return;
+    const [host, other] = this.hostsOf(caption, missingHost === 'localhost');
     if (other !== undefined)
       this.context.warn(
         `Line ${draft.line ?? 1}: this entry is headed by several hosts, so it was given none of them.`,

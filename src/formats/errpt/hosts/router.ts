@@ -9,7 +9,7 @@ export interface HostLines extends Lines {
   /** Takes a row that needs no tidying. */
   plainRow(text: string, number: number): void;
   /** Another host's line came, so no more of this one's last line will. */
-  settle(): void;
+  flushRow(): void;
 }
 
 const NARROWEST_TERMINAL = 40;
@@ -61,9 +61,9 @@ export class HostRouter implements Lines {
     this.#send(host, rest, number);
   }
 
-  cut(): void {
+  endListing(): void {
     this.#busy.add(this.unnamed);
-    for (const host of this.#busy) host.cut();
+    for (const host of this.#busy) host.endListing();
     this.#busy.clear();
     this.#last = this.unnamed;
     this.#above = undefined;
@@ -73,7 +73,7 @@ export class HostRouter implements Lines {
   caption(caption: Caption): void {
     // Under `pssh -P` a caption follows its host's output, while other hosts are in mid-entry.
     if (this.#isSticky) this.#turnTo(this.unnamed);
-    else this.cut();
+    else this.endListing();
     this.unnamed.caption(caption);
   }
 
@@ -104,7 +104,7 @@ export class HostRouter implements Lines {
   }
 
   #turnTo(host: HostLines): void {
-    if (host !== this.#last) this.#last.settle();
+    if (host !== this.#last) this.#last.flushRow();
     this.#last = host;
   }
 

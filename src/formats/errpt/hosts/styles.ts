@@ -13,7 +13,7 @@ export interface HostStyle {
   /** Whether a report could head a section so, in which case the name must resemble a host's. */
   isAmbiguous?: boolean;
   /** Whether it counts only once another caption of its tool has been seen. */
-  isSequel?: boolean;
+  needsEarlierCaption?: boolean;
   /** Whether it may come after its host's output, and so first appear under an entry. */
   mayFollow?: boolean;
 }
@@ -49,7 +49,7 @@ export const HOST_STYLES: readonly HostStyle[] = [
   {
     tool: 'ansible',
     lines: [line(String.raw`(?<rest>\[(?:DEPRECATION )?WARNING\]: .*|Shared connection to \S+ closed\.)`)],
-    isSequel: true,
+    needsEarlierCaption: true,
   },
   {
     tool: 'pssh',
@@ -58,7 +58,7 @@ export const HOST_STYLES: readonly HostStyle[] = [
       line(String.raw`\[\d{1,6}\] \d\d:\d\d:\d\d \[(?:SUCCESS|FAILURE)\] (?:${NAMED}|\S+)(?: (?<rest>.*))?`),
     ],
   },
-  { tool: 'pssh', lines: [line('(?<rest>Stderr: .*)')], isSequel: true },
+  { tool: 'pssh', lines: [line('(?<rest>Stderr: .*)')], needsEarlierCaption: true },
   // AIX's dshbak, and with -c.
   { tool: 'dshbak', lines: [line(`HOST: (?<hosts>${HOST})`), UNDERLINE] },
   {
@@ -73,19 +73,19 @@ export const HOST_STYLES: readonly HostStyle[] = [
     lines: [SHORT_RULE, line(String.raw`(?<hosts>${NODE_SET})(?: \(\d{1,6}\))?`), SHORT_RULE],
     isAmbiguous: true,
   },
-  { tool: 'clush', lines: [line('(?<rest>clush: .*)')], isSequel: true },
+  { tool: 'clush', lines: [line('(?<rest>clush: .*)')], needsEarlierCaption: true },
   {
     tool: 'salt',
     lines: [line(`(?!VPD|WPAR|[A-Z][a-z]+:)(?<hosts>${HOST}):`)],
     isAmbiguous: true,
-    isSequel: true,
+    needsEarlierCaption: true,
   },
   {
     tool: 'salt',
     lines: [line(`(?<hosts>${HOST}):`), line(String.raw`(?<rest> {4}\S.*)`)],
     isAmbiguous: true,
   },
-  { tool: 'salt', lines: [line('(?<rest>ERROR: Minions returned .*)')], isSequel: true },
+  { tool: 'salt', lines: [line('(?<rest>ERROR: Minions returned .*)')], needsEarlierCaption: true },
   {
     tool: 'salt --out=yaml',
     lines: [
@@ -131,5 +131,5 @@ export function opensPrefixedEntries(text: string): boolean {
 
 /** Whether the line could be the first of a caption. */
 export function opensHostOutput(text: string): boolean {
-  return HOST_STYLES.some(({ lines, isSequel }) => !isSequel && lines[0]?.test(text));
+  return HOST_STYLES.some(({ lines, needsEarlierCaption }) => !needsEarlierCaption && lines[0]?.test(text));
 }

@@ -66,7 +66,7 @@ export class Titles {
   #ofTool: Caption | undefined;
   #pending: Caption | undefined;
   /** Whether the next line that is no entry cancels the pending caption. */
-  #isFragile = false;
+  #isPendingWeak = false;
   #shape: string | undefined;
   #lastText = '';
   /** The words that a `for` at a prompt runs over. */
@@ -98,8 +98,8 @@ export class Titles {
     if (text === this.#lastText && text.endsWith(':')) return false;
     if (isBesideTitle(text)) return false;
     this.#lastText = text;
-    if (this.#isFragile) this.#pending = undefined;
-    this.#isFragile = false;
+    if (this.#isPendingWeak) this.#pending = undefined;
+    this.#isPendingWeak = false;
     const loop = /\bssh\b|\brsh\b|; ?do\b/.test(text) ? LOOP.exec(text)?.[1] : undefined;
     if (loop) this.#looped = loop.split(' ').filter((word) => IS_HOST.test(word) && mayBeHost(word));
     const isCommand = COMMAND_LINE.test(text);
@@ -111,7 +111,7 @@ export class Titles {
     if (title && this.#isHost(title.name)) {
       this.#shape = title.shape;
       // A lone word may be any command's output, so it counts only directly above a listing.
-      this.#isFragile = title.shape.length <= 1;
+      this.#isPendingWeak = title.shape.length <= 1;
       this.#name(title.name, 'title');
       if (this.#pending) this.#pending.shape = title.shape;
       return true;
@@ -122,7 +122,7 @@ export class Titles {
         source: 'word',
         shape: title.shape,
       };
-      return (this.#isFragile = true);
+      return (this.#isPendingWeak = true);
     }
     if (title === undefined || title.shape !== this.#shape) return false;
     // Another turn of the loop, for a name that cannot be trusted.
@@ -135,7 +135,7 @@ export class Titles {
     const caption = this.ofPrefix ?? this.#pending ?? this.#ofTool;
     if (caption) this.names.countListing(caption);
     if (this.#pending?.source === 'prompt') this.#pending = undefined;
-    this.#isFragile = true;
+    this.#isPendingWeak = true;
     return caption;
   }
 
@@ -147,7 +147,7 @@ export class Titles {
     const isSameHost = (host: string): boolean => host.split('.')[0] === name.split('.')[0];
     if (this.#ofTool?.hosts.some(isSameHost)) this.#pending = undefined;
     else this.#pending = { hosts: isLocalhost(name) ? [] : [name], source };
-    if (this.#pending && source === 'title' && !this.#isFragile) {
+    if (this.#pending && source === 'title' && !this.#isPendingWeak) {
       this.names.count(this.#pending);
       // The tool ran a loop of its own, so its host is only where the loop ran.
       this.#ofTool = undefined;

@@ -37,7 +37,7 @@ export class Enclosures extends Layer {
     this.#closer = undefined;
     this.next.line(rest.slice(0, at).trimEnd(), number);
     // Bold type marks a row, not the end of its listing.
-    if (closer !== '**') this.next.cut();
+    if (closer !== '**') this.next.endListing();
     const after = rest.slice(at + closer.length).trim();
     if (after !== '') this.next.line(after, number);
   }

@@ -27,7 +27,7 @@ export class Fences extends Layer {
     };
     for (const { 0: fence, index } of text.matchAll(EACH_FENCE)) {
       sendUpTo(index);
-      this.cut();
+      this.endListing();
       this.next.line(fence, number);
       this.#isOpen = !this.#isOpen;
       start = index + fence.length;

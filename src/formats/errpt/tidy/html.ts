@@ -38,7 +38,7 @@ export class Html extends Layer {
       else if (ENDS_LINE.test(name)) send(closes !== '' && name === 'p' && index > 0 && line === '');
       else if (ENDS_LISTING.test(name)) {
         send(false);
-        if (closes) this.cut();
+        if (closes) this.endListing();
       } else if (closes && (name === 'td' || name === 'th')) line += ' ';
     }
     line += text.slice(end);

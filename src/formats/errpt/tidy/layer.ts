@@ -7,7 +7,7 @@ export interface Lines {
   readonly isInEntry: boolean;
   line(text: string, number: number): void;
   /** The listing ends here, whatever follows. */
-  cut(): void;
+  endListing(): void;
   /** The listing ends here, and what follows is another host's. */
   caption(caption: Caption): void;
   refuse(error: Error): void;
@@ -26,13 +26,13 @@ export abstract class Layer<Next extends Lines = Lines> implements Lines {
     return this.next.isInEntry;
   }
 
-  cut(): void {
-    this.release();
-    this.next.cut();
+  endListing(): void {
+    this.flush();
+    this.next.endListing();
   }
 
   caption(caption: Caption): void {
-    this.release();
+    this.flush();
     this.next.caption(caption);
   }
 
@@ -41,7 +41,7 @@ export abstract class Layer<Next extends Lines = Lines> implements Lines {
   }
 
   /** Hands on the lines that wait for the next one. */
-  protected release(): void {
+  protected flush(): void {
     // Most layers hold none.
   }
 

@@ -31,7 +31,7 @@ export class Mail extends Layer {
     if (!this.isInEntry) this.#readHeader(text);
     if (this.#isMail && text.startsWith('--')) {
       const endsPart = this.#boundaries.has(text.slice(2)) || this.#boundaries.has(text.slice(2, -2));
-      if (endsPart || SIGNATURE.test(text)) this.cut();
+      if (endsPart || SIGNATURE.test(text)) this.endListing();
       if (endsPart) {
         // It is not handed on, since `--part1` would pass for a host's title.
         this.#isQuoted = false;
@@ -43,10 +43,10 @@ export class Mail extends Layer {
     this.#started ??= { text: '', number };
     this.#started.text += goesOn ? text.slice(0, -1) : text;
     refuseIfEndless(this.#started.text.length, this.#started.number);
-    if (!goesOn) this.release();
+    if (!goesOn) this.flush();
   }
 
-  protected override release(): void {
+  protected override flush(): void {
     const started = this.#started;
     this.#started = undefined;
     if (started) this.sendDecoded(decodeQuotedPrintable(started.text), started.number);

@@ -93,7 +93,7 @@ function joinedWithOtherText(text: string, line: number): Error {
 }
 
 /** Parts what shares a line: rows, a header, a prompt, a rule, and the start of an entry. */
-export class RunTogether extends Layer<EntryLines> {
+export class JoinedLines extends Layer<EntryLines> {
   /** From a `LABEL:` that ends its line, until it is clear whether an entry starts there. */
   #held: Numbered[] = [];
 
@@ -117,18 +117,18 @@ export class RunTogether extends Layer<EntryLines> {
       const opensMore =
         (hasLabel && OPENS_WITH_LABEL.test(text)) ||
         (text.length > SHORTEST_HEADER && marks.BOUNDARY_LINE.test(text));
-      if (!opensMore || this.isOperatorText) return this.#partFiles(text, number);
+      if (!opensMore || this.isOperatorText) return this.#splitJoinedFiles(text, number);
     }
     if (text.endsWith('LABEL:')) this.#held.push({ text, number });
-    else if (text.startsWith('LABEL:') && !marks.ENTRY_START.test(text)) this.#partFiles(text, number);
-    else this.#part(text, number);
+    else if (text.startsWith('LABEL:') && !marks.ENTRY_START.test(text)) this.#splitJoinedFiles(text, number);
+    else this.#split(text, number);
   }
 
-  protected override release(): void {
+  protected override flush(): void {
     const [first, ...others] = this.#held.splice(0);
-    if (first) this.#part(first.text, first.number);
+    if (first) this.#split(first.text, first.number);
     for (const { text, number } of others) this.line(text, number);
-    if (this.#held.length > 0) this.release();
+    if (this.#held.length > 0) this.flush();
   }
 
   #awaitLabel(text: string, number: number): void {
@@ -140,15 +140,15 @@ export class RunTogether extends Layer<EntryLines> {
     const end = ['LABEL:', ...parts.slice(1)].join(' ');
     if (end.search(LABEL_AND_MORE) === 0) {
       this.#held = [];
-      this.#part(parts.join(' '), held[0]?.number ?? number);
+      this.#split(parts.join(' '), held[0]?.number ?? number);
     } else if (held.length >= MOST_HELD || !/^LABEL:(?: \w+)?$/.test(end)) {
       held.pop();
-      this.release();
+      this.flush();
       this.line(text, number);
     }
   }
 
-  #part(line: string, number: number): void {
+  #split(line: string, number: number): void {
     const margin = marks.marginOf(line).slice(0, 80);
     const pieces = line.search(MARK) === -1 ? [] : piecesOf(line.slice(margin.length));
     // One piece waits, since a line that has only one is handed on as it is.
@@ -161,7 +161,7 @@ export class RunTogether extends Layer<EntryLines> {
         last?.kind === 'text' && !marks.COMMAND_LINE.test(last.text) && !/^[>|]+$/.test(last.text);
       if (isProse && count === 1) {
         if (piece.kind === 'row' || (piece.kind === 'rule' && !line.includes('LABEL:')))
-          return this.#partFiles(line, number);
+          return this.#splitJoinedFiles(line, number);
         hasTitle = true;
       }
       if (piece.kind === 'header') headers++;
@@ -174,14 +174,14 @@ export class RunTogether extends Layer<EntryLines> {
       last = piece;
       count++;
     }
-    if (!last || count === 1) return this.#partFiles(line, number);
+    if (!last || count === 1) return this.#splitJoinedFiles(line, number);
     if (last.kind === 'row' && hasForeignText(last, true))
       this.refuse(joinedWithOtherText(last.text, number));
     else this.next.line(margin + last.text, number);
   }
 
   /** Where `cat` joined a file that lacked its final newline to the next. */
-  #partFiles(text: string, number: number): void {
+  #splitJoinedFiles(text: string, number: number): void {
     if (!mayHoldJoin(text) || !marks.JOIN.test(text)) return this.next.line(text, number);
     let start = 0;
     for (const { index } of text.matchAll(EACH_JOIN)) {

@@ -41,11 +41,11 @@ export class Strings extends Layer {
       this.#scan(text, number);
     } else if (isEscaped) {
       this.sendDecoded(unescapeString(text), number);
-      this.cut();
+      this.endListing();
     } else this.next.line(text, number);
   }
 
-  protected override release(): void {
+  protected override flush(): void {
     this.#list = undefined;
     this.#hasReadOutput = false;
   }
@@ -88,13 +88,13 @@ export class Strings extends Layer {
     if (!this.#list && this.#key === '' && !value.includes('\n')) this.#list = 'output';
     if (this.#list) return;
     this.#hasReadOutput = this.#key.endsWith('stdout');
-    this.next.cut();
+    this.next.endListing();
   }
 
   #closeList(): void {
     this.#list = undefined;
     this.#key = '';
     this.#hasReadOutput = false;
-    this.next.cut();
+    this.next.endListing();
   }
 }

@@ -1,14 +1,14 @@
 import { marginOf, RULE } from '../marks.js';
 import { wrapped } from '../wrapping.js';
 import { Layer, type Numbered } from './layer.js';
-import type { RunTogether } from './run-together.js';
+import type { JoinedLines } from './run-together.js';
 
 const HYPHENS = /^[\s>|]{0,80}(-{1,74})$/;
 /** Narrower than a `Date/Time:` line, so the head is in pieces too. */
 const NARROWEST = 47;
 
 /** A rule in pieces shows that the entry under it was wrapped, and at what width. */
-export class WrappedRules extends Layer<RunTogether> {
+export class WrappedRules extends Layer<JoinedLines> {
   #held: Numbered[] = [];
   #hyphens = 0;
 
@@ -18,19 +18,19 @@ export class WrappedRules extends Layer<RunTogether> {
 
   line(text: string, number: number): void {
     const hyphens = text.endsWith('-') ? (HYPHENS.exec(text)?.[1]?.length ?? 0) : 0;
-    if (this.#hyphens === RULE.length && /^[\s>|]*L(?:ABEL|[ABE]*$)/.test(text)) this.#mend();
-    else if (this.#hyphens > 0 && (hyphens === 0 || this.#hyphens + hyphens > RULE.length)) this.release();
+    if (this.#hyphens === RULE.length && /^[\s>|]*L(?:ABEL|[ABE]*$)/.test(text)) this.#rejoin();
+    else if (this.#hyphens > 0 && (hyphens === 0 || this.#hyphens + hyphens > RULE.length)) this.flush();
     if (hyphens === 0) return this.next.line(text, number);
     this.#held.push({ text, number });
     this.#hyphens += hyphens;
   }
 
-  protected override release(): void {
+  protected override flush(): void {
     this.#hyphens = 0;
     for (const { text, number } of this.#held.splice(0)) this.next.line(text, number);
   }
 
-  #mend(): void {
+  #rejoin(): void {
     const [{ text, number } = { text: '', number: 0 }] = this.#held.splice(0);
     const margin = marginOf(text);
     const width = text.length - margin.length;

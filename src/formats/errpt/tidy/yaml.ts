@@ -22,7 +22,7 @@ function indentOf(text: string): number {
 }
 
 /** A line break in a scalar stands for a space, and an empty line for a line break. */
-function fold(lines: string[]): string {
+function joinScalar(lines: string[]): string {
   const quote = /^["']/.exec(lines[0] ?? '')?.[0];
   const text = lines
     .map((line, index) => {
@@ -62,7 +62,7 @@ export class Yaml extends Layer {
     if (this.isInEntry || !this.#readKey(text, number)) this.next.line(text, number);
   }
 
-  protected override release(): void {
+  protected override flush(): void {
     this.#endValue();
     this.#list = this.#key = undefined;
     this.#hasReadOutput = false;
@@ -72,7 +72,7 @@ export class Yaml extends Layer {
     const [item, margin = '', content = ''] = ITEM.exec(text) ?? [];
     if (this.#list && (item === undefined || margin.length !== this.#list.indent)) {
       this.#list = undefined;
-      this.next.cut();
+      this.next.endListing();
     }
     if (item === undefined) return false;
     if (!this.#list) {
@@ -118,7 +118,8 @@ export class Yaml extends Layer {
     const value = this.#value;
     if (!value) return;
     this.#value = undefined;
-    if (!value.block && this.#list?.isOutput !== false) this.sendDecoded(fold(value.lines), value.number);
-    if (!this.#list) this.next.cut();
+    if (!value.block && this.#list?.isOutput !== false)
+      this.sendDecoded(joinScalar(value.lines), value.number);
+    if (!this.#list) this.next.endListing();
   }
 }

@@ -10,16 +10,16 @@ export const clef: Dialect = {
     object.hasAny(['@m', '@mt', '@l', '@x', '@i']) ||
     !object.hasAny(['description', 'label', 'message', 'msg']),
   read: (object, context) => [
-    buildDraft(object.members, 'schema', context, object.line, (gaps) => {
-      gaps.fill('timestamp', ['@t']);
-      gaps.fill('severity', ['@l']);
-      if (object.get('@l') === undefined) gaps.set('severity', 'info');
-      gaps.fill('description', ['@m']);
-      fillFromTemplate(gaps, '@mt', '', itemsOf(object.get('@r')));
-      gaps.fill('detail', ['@x']);
-      gaps.fill('node', ['MachineName']);
-      gaps.fill('resource', ['SourceContext']);
-      gaps.fill('pid', ['ProcessId']);
+    buildDraft(object.members, 'schema', context, object.line, (empty) => {
+      empty.fill('timestamp', ['@t']);
+      empty.fill('severity', ['@l']);
+      if (object.get('@l') === undefined) empty.set('severity', 'info');
+      empty.fill('description', ['@m']);
+      fillFromTemplate(empty, '@mt', '', itemsOf(object.get('@r')));
+      empty.fill('detail', ['@x']);
+      empty.fill('node', ['MachineName']);
+      empty.fill('resource', ['SourceContext']);
+      empty.fill('pid', ['ProcessId']);
     }),
   ],
 };

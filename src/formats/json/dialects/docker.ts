@@ -7,12 +7,12 @@ export const docker: Dialect = {
   recognises: (object) =>
     typeof object.get('log') === 'string' &&
     object.hasAny(['stream', 'container_id']) &&
-    !object.isWrittenForUs &&
+    !object.usesOwnFields &&
     !object.hasAny(['message', 'msg']),
   read: ({ members, line }, context) => [
-    buildDraft(members, 'logger', context, line, (gaps) => {
-      gaps.fill('description', ['log'], (text) => text.replace(/\r?\n$/, ''));
-      gaps.fill('resource', ['attrs.tag', 'container_name']);
+    buildDraft(members, 'logger', context, line, (empty) => {
+      empty.fill('description', ['log'], (text) => text.replace(/\r?\n$/, ''));
+      empty.fill('resource', ['attrs.tag', 'container_name']);
     }),
   ],
 };

@@ -30,18 +30,18 @@ export const ecs: Dialect = {
   ],
   recognises: (object) => object.hasAny(['log.level', '@timestamp']) && typeof object.get('log') !== 'string',
   read: ({ members, line }, context) => [
-    buildDraft(members, 'logger', context, line, (gaps) => {
-      gaps.fill('severity', ['log.level', 'log.syslog.severity.name']);
-      gaps.fill('severity', ['log.level'], (text) => INITIALS.get(text.toLowerCase()));
-      gaps.fill('severity', ['log.syslog.severity.code'], parseSeverity);
+    buildDraft(members, 'logger', context, line, (empty) => {
+      empty.fill('severity', ['log.level', 'log.syslog.severity.name']);
+      empty.fill('severity', ['log.level'], (text) => INITIALS.get(text.toLowerCase()));
+      empty.fill('severity', ['log.syslog.severity.code'], parseSeverity);
       // Where a Beat took in syslog or forwarded events, `host` may be the Beat's own.
-      gaps.fill('node', ['log.syslog.hostname', 'winlog.computer_name', 'host.name', 'host.hostname']);
-      gaps.fill('description', ['error.message', 'event.original']);
-      gaps.fill('detail', ['error.stack_trace'], joinedLines);
-      if (!gaps.wereFound) return;
-      gaps.fill('facility', ['log.syslog.facility.code']);
-      gaps.fill('resource', ['service.name', 'log.syslog.appname', 'event.provider', 'process.name']);
-      gaps.fill('pid', ['process.pid']);
+      empty.fill('node', ['log.syslog.hostname', 'winlog.computer_name', 'host.name', 'host.hostname']);
+      empty.fill('description', ['error.message', 'event.original']);
+      empty.fill('detail', ['error.stack_trace'], joinedLines);
+      if (!empty.wereFound) return;
+      empty.fill('facility', ['log.syslog.facility.code']);
+      empty.fill('resource', ['service.name', 'log.syslog.appname', 'event.provider', 'process.name']);
+      empty.fill('pid', ['process.pid']);
     }),
   ],
 };

@@ -5,13 +5,13 @@ import { buildDraft } from '../draft.js';
 /** Graylog's format. Its levels are syslog's; its default of `alert` is not applied, since no sender means it. */
 export const gelf: Dialect = {
   marks: ['short_message'],
-  recognises: (object) => object.hasAny(['version', 'host']) || !object.isWrittenForUs,
+  recognises: (object) => object.hasAny(['version', 'host']) || !object.usesOwnFields,
   read: ({ members, line }, context) => [
-    buildDraft(members, 'logger', context, line, (gaps) => {
-      gaps.fill('description', ['short_message', 'full_message']);
-      gaps.fill('detail', ['full_message']);
-      gaps.fill('severity', ['level'], parseSeverity);
-      gaps.fill('node', ['host']);
+    buildDraft(members, 'logger', context, line, (empty) => {
+      empty.fill('description', ['short_message', 'full_message']);
+      empty.fill('detail', ['full_message']);
+      empty.fill('severity', ['level'], parseSeverity);
+      empty.fill('node', ['host']);
     }),
   ],
 };

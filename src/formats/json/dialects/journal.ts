@@ -31,7 +31,7 @@ function fromMicroseconds(text: string): number | undefined {
 export const journal: Dialect = {
   marks: ['__CURSOR', '__REALTIME_TIMESTAMP', '_BOOT_ID', '_HOSTNAME', 'SYSLOG_IDENTIFIER', 'PRIORITY'],
   recognises: (object) =>
-    object.hasAny(['MESSAGE', '__CURSOR', '__REALTIME_TIMESTAMP']) && !object.isWrittenForUs,
+    object.hasAny(['MESSAGE', '__CURSOR', '__REALTIME_TIMESTAMP']) && !object.usesOwnFields,
   read(object, context) {
     const members = object.members.flatMap((member) => [...spelledOut(member)]);
     const isLeftOut = object.get('MESSAGE') === null;
@@ -39,18 +39,18 @@ export const journal: Dialect = {
     // syslog-ng and scripts write MESSAGE and PRIORITY too, but no field that only journald sets.
     const isJournald = object.hasAny(['__CURSOR', '__REALTIME_TIMESTAMP', '_BOOT_ID', '_HOSTNAME']);
     return [
-      buildDraft(members, isJournald ? 'schema' : 'logger', context, object.line, (gaps) => {
-        if (!isLeftOut) gaps.fill('description', ['MESSAGE']);
+      buildDraft(members, isJournald ? 'schema' : 'logger', context, object.line, (empty) => {
+        if (!isLeftOut) empty.fill('description', ['MESSAGE']);
         // journalctl's own listings show the first of these too.
-        gaps.fill('timestamp', ['_SOURCE_REALTIME_TIMESTAMP', '__REALTIME_TIMESTAMP'], fromMicroseconds);
-        gaps.fill('timestamp', ['__REALTIME_TIMESTAMP', 'ISODATE']);
-        gaps.fill('severity', ['PRIORITY'], parseSeverity);
-        gaps.fill('facility', ['SYSLOG_FACILITY']);
-        gaps.fill('node', ['_HOSTNAME']);
-        gaps.fill('resource', ['SYSLOG_IDENTIFIER', '_COMM']);
-        gaps.fill('pid', ['_PID', 'SYSLOG_PID']);
-        gaps.fill('uid', ['_UID']);
-        gaps.fill('gid', ['_GID']);
+        empty.fill('timestamp', ['_SOURCE_REALTIME_TIMESTAMP', '__REALTIME_TIMESTAMP'], fromMicroseconds);
+        empty.fill('timestamp', ['__REALTIME_TIMESTAMP', 'ISODATE']);
+        empty.fill('severity', ['PRIORITY'], parseSeverity);
+        empty.fill('facility', ['SYSLOG_FACILITY']);
+        empty.fill('node', ['_HOSTNAME']);
+        empty.fill('resource', ['SYSLOG_IDENTIFIER', '_COMM']);
+        empty.fill('pid', ['_PID', 'SYSLOG_PID']);
+        empty.fill('uid', ['_UID']);
+        empty.fill('gid', ['_GID']);
       }),
     ];
   },

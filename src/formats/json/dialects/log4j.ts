@@ -3,7 +3,7 @@ import { textOf } from '../attributes.js';
 import type { Dialect } from '../dialect.js';
 import { buildDraft } from '../draft.js';
 import { itemsOf, membersOf } from '../exact.js';
-import type { Gaps } from '../gaps.js';
+import type { EmptyFields } from '../gaps.js';
 
 const MOST_CAUSES = 8;
 
@@ -27,9 +27,9 @@ function stackOf(thrown: unknown, depth = 0): string | undefined {
   );
 }
 
-function fillFromInstant(gaps: Gaps): void {
-  const nanoseconds = Number(gaps.attributes.get('instant.nanoOfSecond') ?? 0);
-  gaps.fill('timestamp', ['instant.epochSecond'], (seconds) =>
+function fillFromInstant(empty: EmptyFields): void {
+  const nanoseconds = Number(empty.attributes.get('instant.nanoOfSecond') ?? 0);
+  empty.fill('timestamp', ['instant.epochSecond'], (seconds) =>
     representable(Math.floor(Number(seconds) * 1000 + Math.floor(nanoseconds / 1e6))),
   );
 }
@@ -37,21 +37,21 @@ function fillFromInstant(gaps: Gaps): void {
 /** Log4j 2's JsonLayout, and its Logstash template. Its other templates write ECS and GELF. */
 export const log4j: Dialect = {
   marks: ['timeMillis', 'instant', 'loggerFqcn', 'source_host'],
-  recognises: (object) => object.hasAny(['level', 'loggerName']) && !object.isWrittenForUs,
+  recognises: (object) => object.hasAny(['level', 'loggerName']) && !object.usesOwnFields,
   read: (object, context) => [
-    buildDraft(object.members, 'logger', context, object.line, (gaps) => {
-      gaps.fill('timestamp', ['timeMillis']);
-      fillFromInstant(gaps);
-      gaps.fill('node', ['source_host']);
+    buildDraft(object.members, 'logger', context, object.line, (empty) => {
+      empty.fill('timestamp', ['timeMillis']);
+      fillFromInstant(empty);
+      empty.fill('node', ['source_host']);
       // An ObjectMessage's members are attributes too.
-      if (membersOf(object.get('message'))) gaps.set('description', textOf(object.get('message')));
-      gaps.fill('description', ['thrown.message']);
-      if (!gaps.wereFound) return;
-      gaps.fill('detail', ['thrown.extendedStackTrace', 'exception.stacktrace'], (text) =>
+      if (membersOf(object.get('message'))) empty.set('description', textOf(object.get('message')));
+      empty.fill('description', ['thrown.message']);
+      if (!empty.wereFound) return;
+      empty.fill('detail', ['thrown.extendedStackTrace', 'exception.stacktrace'], (text) =>
         text.startsWith('[') ? undefined : text,
       );
-      gaps.set('detail', stackOf(object.get('thrown')));
-      gaps.fill('resource', ['loggerName', 'logger_name']);
+      empty.set('detail', stackOf(object.get('thrown')));
+      empty.fill('resource', ['loggerName', 'logger_name']);
     }),
   ],
 };

@@ -8,16 +8,16 @@ export const loguru: Dialect = {
   recognises: (object) =>
     typeof object.get('text') === 'string' &&
     membersOf(object.get('record'))?.some(([key]) => key === 'level') === true &&
-    !object.isWrittenForUs,
+    !object.usesOwnFields,
   read: ({ members, line }, context) => [
-    buildDraft(members, 'logger', context, line, (gaps) => {
-      gaps.fill('description', ['record.message', 'text']);
-      gaps.fill('severity', ['record.level.name']);
-      gaps.fill('timestamp', ['record.time.timestamp', 'record.time.repr']);
+    buildDraft(members, 'logger', context, line, (empty) => {
+      empty.fill('description', ['record.message', 'text']);
+      empty.fill('severity', ['record.level.name']);
+      empty.fill('timestamp', ['record.time.timestamp', 'record.time.repr']);
       // Only the formatted line has the traceback.
-      if (gaps.attributes.get('record.exception.type')) gaps.fill('detail', ['text']);
-      gaps.fill('resource', ['record.name']);
-      gaps.fill('pid', ['record.process.id']);
+      if (empty.attributes.get('record.exception.type')) empty.fill('detail', ['text']);
+      empty.fill('resource', ['record.name']);
+      empty.fill('pid', ['record.process.id']);
     }),
   ],
 };

@@ -4,7 +4,7 @@ import { zoneNamed } from '../../time/named.js';
 import { textOf } from '../attributes.js';
 import type { Dialect } from '../dialect.js';
 import { buildDraft } from '../draft.js';
-import type { Gaps } from '../gaps.js';
+import type { EmptyFields } from '../gaps.js';
 
 // prettier-ignore
 const LEVELS = new Map<string, Severity>([
@@ -13,10 +13,10 @@ const LEVELS = new Map<string, Severity>([
 ]);
 
 /** Monolog 1 writes PHP's DateTime as an object, with the zone apart. */
-function fillFromDateTime(gaps: Gaps): void {
-  const name = gaps.attributes.get('datetime.timezone');
+function fillFromDateTime(empty: EmptyFields): void {
+  const name = empty.attributes.get('datetime.timezone');
   const zone = name === undefined ? undefined : zoneNamed(name);
-  if (zone) gaps.fill('timestamp', ['datetime.date'], (text) => parseRfc3339(text, zone));
+  if (zone) empty.fill('timestamp', ['datetime.date'], (text) => parseRfc3339(text, zone));
 }
 
 /** PHP's Monolog, through its JsonFormatter or its LogstashFormatter. */
@@ -24,18 +24,18 @@ export const monolog: Dialect = {
   marks: ['level_name', 'monolog_level', 'channel'],
   recognises: (object) =>
     object.hasAny(['level_name', 'monolog_level'])
-      ? !object.isWrittenForUs
+      ? !object.usesOwnFields
       : LEVELS.has(textOf(object.get('level'))),
   read: (object, context) => [
-    buildDraft(object.members, 'logger', context, object.line, (gaps) => {
-      gaps.fill('severity', ['level_name']);
-      gaps.fill('severity', ['level', 'monolog_level'], (text) => LEVELS.get(text));
-      gaps.fill('timestamp', ['datetime']);
-      fillFromDateTime(gaps);
-      gaps.fill('node', object.hasAny(['monolog_level']) ? ['host'] : ['extra.hostname']);
-      if (!gaps.wereFound) return;
-      gaps.fill('resource', ['channel']);
-      gaps.fill('pid', ['extra.process_id']);
+    buildDraft(object.members, 'logger', context, object.line, (empty) => {
+      empty.fill('severity', ['level_name']);
+      empty.fill('severity', ['level', 'monolog_level'], (text) => LEVELS.get(text));
+      empty.fill('timestamp', ['datetime']);
+      fillFromDateTime(empty);
+      empty.fill('node', object.hasAny(['monolog_level']) ? ['host'] : ['extra.hostname']);
+      if (!empty.wereFound) return;
+      empty.fill('resource', ['channel']);
+      empty.fill('pid', ['extra.process_id']);
     }),
   ],
 };

@@ -7,7 +7,7 @@ const MARKS = ['resourceLogs', 'resource_logs'];
 /** A batch of OTLP/JSON, as the OpenTelemetry Collector's file exporter writes one on each line. */
 export const otel: Dialect = {
   marks: MARKS,
-  recognises: (object) => !object.isWrittenForUs && !object.hasAny(['message', 'msg']),
+  recognises: (object) => !object.usesOwnFields && !object.hasAny(['message', 'msg']),
   read({ members, line }, context) {
     const [stray] = members.find(([key], index) => index > 0 || !MARKS.includes(key)) ?? [];
     if (stray !== undefined)

@@ -1,5 +1,5 @@
 import type { Severity } from '../../../entry/severity.js';
-import { setAside, type Dialect, type JsonObject } from '../dialect.js';
+import { asAttribute, type Dialect, type JsonObject } from '../dialect.js';
 import { buildDraft } from '../draft.js';
 import type { Member } from '../exact.js';
 
@@ -17,7 +17,7 @@ function membersFor(object: JsonObject): Member[] {
   const hasMessage = Boolean(object.get('message'));
   return object.members.map(([key, value]) =>
     (key === 'level' && typeof value === 'number') || (key === 'msg' && hasMessage)
-      ? setAside([key, value])
+      ? asAttribute([key, value])
       : [key, value],
   );
 }
@@ -25,18 +25,18 @@ function membersFor(object: JsonObject): Member[] {
 /** Python's logging, through python-json-logger or any formatter that keeps a LogRecord's names. */
 export const python: Dialect = {
   marks: [...OWN_NAMES, 'funcName'],
-  recognises: (object) => (object.hasAny(OWN_NAMES) || object.hasAny(['lineno'])) && !object.isWrittenForUs,
+  recognises: (object) => (object.hasAny(OWN_NAMES) || object.hasAny(['lineno'])) && !object.usesOwnFields,
   read: (object, context) => [
-    buildDraft(membersFor(object), 'logger', context, object.line, (gaps) => {
-      gaps.fill('severity', ['levelname']);
-      gaps.fill('severity', ['levelno', 'level'], readLevelNumber);
+    buildDraft(membersFor(object), 'logger', context, object.line, (empty) => {
+      empty.fill('severity', ['levelname']);
+      empty.fill('severity', ['levelno', 'level'], readLevelNumber);
       // `created` needs no zone.
-      gaps.fill('timestamp', ['created', 'asctime']);
-      gaps.fill('description', ['event']);
-      if (!gaps.wereFound) return;
-      gaps.fill('detail', ['exc_info', 'exc_text', 'stack_info']);
-      gaps.fill('resource', ['name']);
-      gaps.fill('pid', ['process']);
+      empty.fill('timestamp', ['created', 'asctime']);
+      empty.fill('description', ['event']);
+      if (!empty.wereFound) return;
+      empty.fill('detail', ['exc_info', 'exc_text', 'stack_info']);
+      empty.fill('resource', ['name']);
+      empty.fill('pid', ['process']);
     }),
   ],
 };

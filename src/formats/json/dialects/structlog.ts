@@ -8,12 +8,12 @@ export const structlog: Dialect = {
     typeof object.get('event') === 'string' &&
     typeof object.get('level') === 'string' &&
     !object.hasAny(['message', 'msg']) &&
-    !object.isWrittenForUs,
+    !object.usesOwnFields,
   read: ({ members, line }, context) => [
-    buildDraft(members, 'logger', context, line, (gaps) => {
-      gaps.fill('description', ['event']);
-      gaps.fill('detail', ['exception']);
-      gaps.fill('resource', ['logger']);
+    buildDraft(members, 'logger', context, line, (empty) => {
+      empty.fill('description', ['event']);
+      empty.fill('detail', ['exception']);
+      empty.fill('resource', ['logger']);
     }),
   ],
 };

@@ -1,5 +1,5 @@
 import type { Severity } from '../../../entry/severity.js';
-import { setAside, type Dialect } from '../dialect.js';
+import { asAttribute, type Dialect } from '../dialect.js';
 import { buildDraft } from '../draft.js';
 import type { TextReader } from '../gaps.js';
 
@@ -20,24 +20,24 @@ const COMPANIONS = ['Level', 'Id', 'Message', 'MachineName', 'LogName', 'EventTi
 /** Events from Get-WinEvent or Get-EventLog through ConvertTo-Json, whole or with some properties; and NXLog's. */
 export const windows: Dialect = {
   marks: MARKS,
-  recognises: (object) => object.hasAny(COMPANIONS) && !object.isWrittenForUs,
+  recognises: (object) => object.hasAny(COMPANIONS) && !object.usesOwnFields,
   read({ members, line }, context) {
     // A provider's own levels start at 16, where the common rules would take them for pino's.
     const given = members.flatMap(([key, value]): typeof members => {
       if (value === null) return [];
-      return [key === 'Level' ? setAside([key, value]) : [key, value]];
+      return [key === 'Level' ? asAttribute([key, value]) : [key, value]];
     });
     return [
-      buildDraft(given, 'logger', context, line, (gaps) => {
-        gaps.fill('timestamp', TIMES);
+      buildDraft(given, 'logger', context, line, (empty) => {
+        empty.fill('timestamp', TIMES);
         // The number comes first, since the names are in the host's language.
-        gaps.fill('severity', ['Level'], LEVELS);
-        gaps.fill('severity', ['EntryType'], ENTRY_TYPES);
-        gaps.fill('severity', ['Level', 'LevelDisplayName', 'EntryType', 'Severity']);
-        gaps.fill('node', ['MachineName', 'ComputerName', 'Computer', 'PSComputerName']);
-        gaps.fill('resource', ['ProviderName', 'Source', 'SourceName']);
-        gaps.fill('eventId', ['Id', 'EventID']);
-        gaps.fill('pid', ['ProcessId', 'ProcessID']);
+        empty.fill('severity', ['Level'], LEVELS);
+        empty.fill('severity', ['EntryType'], ENTRY_TYPES);
+        empty.fill('severity', ['Level', 'LevelDisplayName', 'EntryType', 'Severity']);
+        empty.fill('node', ['MachineName', 'ComputerName', 'Computer', 'PSComputerName']);
+        empty.fill('resource', ['ProviderName', 'Source', 'SourceName']);
+        empty.fill('eventId', ['Id', 'EventID']);
+        empty.fill('pid', ['ProcessId', 'ProcessID']);
       }),
     ];
   },

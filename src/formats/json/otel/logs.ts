@@ -5,7 +5,7 @@ import type { ReadContext } from '../../context.js';
 import { representable } from '../../time/instant.js';
 import { Attributes, textOf } from '../attributes.js';
 import { itemsOf, membersOf } from '../exact.js';
-import { Gaps } from '../gaps.js';
+import { EmptyFields } from '../gaps.js';
 import { addPairs, fieldsOf, plainValue, scalarText } from './values.js';
 
 /** The severity numbers come in fours, from 1. */
@@ -54,30 +54,30 @@ function readRecord(record: unknown, shared: Shared, context: ReadContext, line:
     throw unreadable(`A log record is an object, not ${excerpt(textOf(record))}.`, line);
   const draft: Draft = {};
   const attributes = new Attributes();
-  const gaps = new Gaps(draft, attributes, context);
+  const empty = new EmptyFields(draft, attributes, context);
   const fields = fieldsOf(record);
   const body = plainValue(fields.get('body'));
   fields.delete('body');
   addScalars(attributes, fields, '');
-  gaps.fill('timestamp', ['timeUnixNano', 'observedTimeUnixNano'], fromNanoseconds);
-  gaps.set(
+  empty.fill('timestamp', ['timeUnixNano', 'observedTimeUnixNano'], fromNanoseconds);
+  empty.set(
     'severity',
     readSeverity(attributes.get('severityNumber') ?? '', attributes.get('severityText') ?? ''),
   );
   if (body instanceof Map && typeof (body.get('message') ?? body.get('msg')) === 'string') {
     attributes.addNested('body', body);
-    gaps.fill('description', ['body.message', 'body.msg']);
+    empty.fill('description', ['body.message', 'body.msg']);
   } else {
-    gaps.set('description', textOf(body));
+    empty.set('description', textOf(body));
   }
   for (const [name, value] of shared) attributes.add(name, value);
   addPairs(attributes, fields.get('attributes'));
-  gaps.fill('description', ['exception.message', 'eventName']);
-  gaps.fill('detail', ['exception.stacktrace']);
-  gaps.fill('node', ['host.name']);
-  gaps.fill('resource', ['service.name']);
-  gaps.fill('pid', ['process.pid']);
-  gaps.set('node', context.node);
+  empty.fill('description', ['exception.message', 'eventName']);
+  empty.fill('detail', ['exception.stacktrace']);
+  empty.fill('node', ['host.name']);
+  empty.fill('resource', ['service.name']);
+  empty.fill('pid', ['process.pid']);
+  empty.set('node', context.node);
   if (attributes.values) draft.attributes = attributes.values;
   if (line !== undefined) draft.line = line;
   return draft;
@@ -119,9 +119,9 @@ export function* readLogsData(data: unknown, context: ReadContext, line?: number
         const size = sizeOf(Object.entries(draft.attributes ?? {})) + (draft.description?.length ?? 0);
         allowance += MOST_GROWTH * (Math.max(0, size - sharedSize) + RECORD_OVERHEAD) - sharedSize;
         if (allowance < 0) {
-          const cure = 'Give the resource fewer attributes, or send fewer records at a time.';
+          const advice = 'Give the resource fewer attributes, or send fewer records at a time.';
           throw tooLarge(
-            `Repeated in each entry, the resource makes the batch over ${MOST_GROWTH} times its size. ${cure}`,
+            `Repeated in each entry, the resource makes the batch over ${MOST_GROWTH} times its size. ${advice}`,
             line,
           );
         }
