@@ -13,7 +13,7 @@ import {
 import { formatTime } from '../entry/rfc3339.js';
 import { excerpt, LogError } from '../entry/status.js';
 import { decode } from '../explain/explain.js';
-import { contentKey } from '../formats/errpt/identity.js';
+import { contentKey } from '../formats/errpt/listings/identity.js';
 import { evaluate } from '../match/evaluate.js';
 import { leavesOf, type Expression } from '../match/expression.js';
 

@@ -1,6 +1,6 @@
 import { Option } from 'commander';
 import { excerpt, invalid } from '../entry/status.js';
-import { wallClock } from '../formats/errpt/date.js';
+import { wallClock } from '../formats/errpt/parse/date.js';
 import { parseZone } from '../formats/time/zone.js';
 
 const POSIX_ZONE = /^(?:[A-Za-z]{3,}|<[\w+-]+>)([+-]?)(\d\d?)(?::(\d\d))?(.*)$/;

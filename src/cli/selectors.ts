@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { Match, Query } from '../client/index.js';
-import { readStamp } from '../formats/errpt/summary.js';
+import { readStamp } from '../formats/errpt/parse/summary.js';
 import { parseZone, wallAsUtc, wallToInstant, type WallTime } from '../formats/time/zone.js';
 import { withService, type ConnectOptions } from './connect.js';
 import { localZone, zoneOption } from './local-zone.js';

@@ -1,5 +1,5 @@
 import type { Draft } from '../entry/entry.js';
-import { compose, digest } from './errpt/identity.js';
+import { compose, digest } from './errpt/listings/identity.js';
 import { linesOf } from './syslog/continuation.js';
 
 /**

@@ -3,7 +3,7 @@ import type { SecureContextOptions } from 'node:tls';
 import { invalid, messageOf } from '../entry/status.js';
 import { allowList } from './allow.js';
 import { Drops, type DropReason } from './drops.js';
-import type { Listener } from './intake.js';
+import type { Listener } from './sink.js';
 import { Queue, type QueueOptions } from './queue.js';
 import { listenTcp } from './tcp.js';
 import { listenTls, type TlsListener } from './tls.js';

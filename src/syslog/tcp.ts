@@ -5,7 +5,7 @@ import { LIMITS } from '../entry/limits.js';
 import { decodeMessage } from '../formats/text/decode.js';
 import { Framer, type Frame } from '../formats/syslog/framer.js';
 import { plainAddress } from './allow.js';
-import { untilQuiet, type MessageSink, type Listener } from './intake.js';
+import { untilQuiet, type MessageSink, type Listener } from './sink.js';
 
 /** TCP senders can wait, so they leave half of the queue to UDP, which cannot. */
 const PAUSE_AT = 0.5;

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import { createServer, type SecureContextOptions, type TLSSocket } from 'node:tls';
 import { plainAddress } from './allow.js';
-import type { MessageSink, Listener } from './intake.js';
+import type { MessageSink, Listener } from './sink.js';
 import { listenTcp } from './tcp.js';
 
 /** A connection that never finishes its handshake holds one of the places that senders need. */

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { isIPv6 } from 'node:net';
 import { decodeMessage } from '../formats/text/decode.js';
 import { plainAddress } from './allow.js';
-import { untilQuiet, type MessageSink, type Listener } from './intake.js';
+import { untilQuiet, type MessageSink, type Listener } from './sink.js';
 import { kernelDropCounter } from './kernel-drops.js';
 
 /** Rides out a burst while a batch is being packed. Linux grants at most net.core.rmem_max. */

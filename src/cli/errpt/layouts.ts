@@ -1,6 +1,6 @@
 import type { Entry } from '../../entry/entry.js';
-import { HEAD_NAMES } from '../../formats/errpt/head-names.js';
-import { EXTRAS_HEADING } from '../../formats/errpt/extras.js';
+import { HEAD_NAMES } from '../../formats/errpt/parse/head-names.js';
+import { EXTRAS_HEADING } from '../../formats/errpt/parse/extras.js';
 import {
   formatDetail,
   formatShortDetail,

@@ -6,7 +6,7 @@ import { connect } from '../connect.js';
 import { printHints } from '../hints.js';
 import { narrowed, selection, type SelectorOptions } from '../selectors.js';
 import { complain } from '../terminal.js';
-import { mergeDuplicates } from './fold.js';
+import { mergeDuplicates } from './merge-duplicates.js';
 import { layoutFor, type LayoutOptions } from './layouts.js';
 import { resolveNumbers } from './numbers.js';
 import { Printer } from './printer.js';

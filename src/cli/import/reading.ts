@@ -7,7 +7,7 @@ import { localZone } from '../local-zone.js';
 import { complain } from '../terminal.js';
 import { nameOf, openInput, STANDARD_INPUT, type Input } from './input.js';
 import { Progress } from './progress.js';
-import { FileSpool } from './scratch.js';
+import { FileSpool } from './file-spool.js';
 
 export interface ReadingOptions extends Declared {
   node?: string;

@@ -9,7 +9,7 @@ import { describePreview, previewInput } from './dry-run.js';
 import { follow } from './follow.js';
 import { nameOf, openInput } from './input.js';
 import { messageFor, pathsOf, promptIfTyped, readerFor, readWhole, type ReadingOptions } from './reading.js';
-import { FileSpool } from './scratch.js';
+import { FileSpool } from './file-spool.js';
 import { Sender, type Sending } from './sender.js';
 import { stage } from './stage.js';
 

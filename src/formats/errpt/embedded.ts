@@ -3,13 +3,13 @@ import { LIMITS } from '../../entry/limits.js';
 import { LogError } from '../../entry/status.js';
 import type { ReadContext } from '../context.js';
 import { MEMORY_SPOOL } from '../spool.js';
-import { DATE_PATTERN } from './date.js';
-import { readDetail } from './detail.js';
-import { unflatten } from './flattened.js';
-import { numberedRowIdentity, rowKey, sequenceIdentity, withOrdinal } from './identity.js';
+import { DATE_PATTERN } from './parse/date.js';
+import { readDetail } from './parse/detail.js';
+import { unflatten } from './parse/flattened.js';
+import { numberedRowIdentity, rowKey, sequenceIdentity, withOrdinal } from './listings/identity.js';
 import { HEADER_PATTERN, ROW_START } from './marks.js';
-import { OrderDetector } from './order.js';
-import { readRow, type SummaryRow } from './summary.js';
+import { OrderDetector } from './listings/order.js';
+import { readRow, type SummaryRow } from './parse/summary.js';
 
 const ROW = new RegExp(
   String.raw`(?:\bseq(?:uence)?[:=] ?(\d{1,15})[\s,:\u2013\u2014-]{1,8})?(?:\b|(?<=#012))${ROW_START}`,

@@ -1,4 +1,4 @@
-import { JOINED_IN_VALUE } from './head-names.js';
+import { JOINED_IN_VALUE } from './parse/head-names.js';
 
 /* The lines that give a saved listing its shape. Each may follow a margin of indentation or quote marks. */
 

@@ -3,18 +3,18 @@ import { LIMITS } from '../../entry/limits.js';
 import { LogError, tooLarge } from '../../entry/status.js';
 import { isLocalhost } from '../../entry/versions.js';
 import type { Format, FormatReader, ReadSettings } from '../format.js';
-import { InputCounts } from './findings.js';
-import { SpooledListings } from './held.js';
-import { HostReader } from './host-reader.js';
+import { InputCounts } from './listings/counts.js';
+import { SpooledListings } from './listings/spooled.js';
+import { HostReader } from './hosts/reader.js';
 import { HostNames, type Caption } from './hosts/names.js';
 import { expandNodeSet } from './hosts/node-sets.js';
 import { HostRouter } from './hosts/router.js';
 import { Titles } from './hosts/titles.js';
-import { ListingReader, type ListingSink } from './listings.js';
-import { LiveListings } from './live.js';
+import { ListingReader, type ListingSink } from './listings/reader.js';
+import { LiveListings } from './listings/live.js';
 import { looksLikeErrpt } from './recognise.js';
-import { Tidier } from './tidy.js';
-import { hasBrokenMarks, wrapped } from './wrapping.js';
+import { Tidier } from './tidy/tidier.js';
+import { hasBrokenMarks, wrapped } from './parse/wrapping.js';
 
 /** The refusals that wrapping can bring about, and that would then name the wrong cause. */
 const SYMPTOM_OF_WRAPPING =

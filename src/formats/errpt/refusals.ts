@@ -1,6 +1,6 @@
 import { LIMITS } from '../../entry/limits.js';
 import { excerpt, tooLarge, unreadable } from '../../entry/status.js';
-import { RUN_IN_ENGLISH } from './date.js';
+import { RUN_IN_ENGLISH } from './parse/date.js';
 import { COMMAND_LINE, DATE_LINE, ENTRY_START, ROW_START, SHORTEST_ROW } from './marks.js';
 
 const TEMPLATE =

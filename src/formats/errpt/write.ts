@@ -7,12 +7,12 @@ import {
 } from '../../entry/entry.js';
 import { needsCleaning } from '../text/lines.js';
 import type { Zone } from '../time/zone.js';
-import { formatDate, twoDigits, wallClock } from './date.js';
-import { ESCAPE_MARK, escapeLine, EXTRAS_HEADING, formatExtras, type Extras } from './extras.js';
-import { HEAD_NAMES, JOINED_IN_VALUE } from './head-names.js';
+import { formatDate, twoDigits, wallClock } from './parse/date.js';
+import { ESCAPE_MARK, escapeLine, EXTRAS_HEADING, formatExtras, type Extras } from './parse/extras.js';
+import { HEAD_NAMES, JOINED_IN_VALUE } from './parse/head-names.js';
 import { looksStructural, MARKDOWN_UNDERSCORE, RULE } from './marks.js';
-import { DUPLICATE_NAMES, headingOf, HEADINGS, isElision, looksLikeHeading } from './sections.js';
-import { DESCRIPTION_WIDTH, RESOURCE_WIDTH } from './summary.js';
+import { DUPLICATE_NAMES, headingOf, HEADINGS, isElision, looksLikeHeading } from './parse/sections.js';
+import { DESCRIPTION_WIDTH, RESOURCE_WIDTH } from './parse/summary.js';
 
 export const SUMMARY_HEADER = 'IDENTIFIER TIMESTAMP  T C RESOURCE_NAME  DESCRIPTION\n';
 

@@ -11,7 +11,7 @@ import {
   type InputField,
   type ValueReader,
 } from './fields.js';
-import { EmptyFields, MAIN_FIELDS } from './gaps.js';
+import { EmptyFields, MAIN_FIELDS } from './empty-fields.js';
 import {
   isCustomLevel,
   LOGGER_MARKS,

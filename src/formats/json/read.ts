@@ -8,7 +8,7 @@ import { refuseIfEndless } from '../text/pieces.js';
 import { readObject } from './dialects.js';
 import { parseExact } from './exact.js';
 import { endOfValue, skip, skipBlanks } from './scan.js';
-import { HEAD_LENGTH, isSkippable, isPrompt, isTitle, MarkupRemover, repaired } from './surroundings.js';
+import { HEAD_LENGTH, isSkippable, isPrompt, isTitle, MarkupRemover, repaired } from './pasted-text.js';
 
 /** An export adds `sequence` and the times to what the limit counts, and it must read back. */
 const LONGEST_SOURCE = LIMITS.entryBytes + 256;

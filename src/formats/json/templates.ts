@@ -1,5 +1,5 @@
 import { LIMITS } from '../../entry/limits.js';
-import type { EmptyFields } from './gaps.js';
+import type { EmptyFields } from './empty-fields.js';
 
 /** A doubled brace, or a hole such as `{Id}`, `{@Order}` or `{Took,8:0.00}`. */
 const TOKEN = /\{\{|\}\}|\{[@$]?([\w.]{1,128})(?:,-?\d{1,4})?(:[^{}]{1,64})?\}/g;

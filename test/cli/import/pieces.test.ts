@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, it } from 'vitest';
 import { follow } from '../../../src/cli/import/follow.js';
-import { FileSpool } from '../../../src/cli/import/scratch.js';
+import { FileSpool } from '../../../src/cli/import/file-spool.js';
 import { Sender } from '../../../src/cli/import/sender.js';
 import { stage } from '../../../src/cli/import/stage.js';
 import { createClient } from '../../../src/client/index.js';

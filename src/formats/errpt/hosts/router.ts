@@ -1,6 +1,6 @@
 import { BOUNDARY_LINE, COMMAND_LINE, HEADER_LINE, opensEntries, RULE_LINE, SESSION_LINE } from '../marks.js';
 import type { Lines } from '../tidy/layer.js';
-import { couldBeWrapped } from '../wrapping.js';
+import { couldBeWrapped } from '../parse/wrapping.js';
 import { mayBeHost, type Caption } from './names.js';
 import { hostPrefixOf, opensPrefixedEntries, type HostPrefix } from './styles.js';
 

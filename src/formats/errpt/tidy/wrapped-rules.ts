@@ -1,7 +1,7 @@
 import { marginOf, RULE } from '../marks.js';
-import { wrapped } from '../wrapping.js';
+import { wrapped } from '../parse/wrapping.js';
 import { Layer, type Numbered } from './layer.js';
-import type { JoinedLines } from './run-together.js';
+import type { JoinedLines } from './joined-lines.js';
 
 const HYPHENS = /^[\s>|]{0,80}(-{1,74})$/;
 /** Narrower than a `Date/Time:` line, so the head is in pieces too. */

@@ -3,7 +3,7 @@ import { textOf } from '../attributes.js';
 import type { Dialect } from '../dialect.js';
 import { buildDraft } from '../draft.js';
 import { itemsOf, membersOf } from '../exact.js';
-import type { EmptyFields } from '../gaps.js';
+import type { EmptyFields } from '../empty-fields.js';
 
 const MOST_CAUSES = 8;
 

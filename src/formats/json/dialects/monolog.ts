@@ -4,7 +4,7 @@ import { zoneNamed } from '../../time/named.js';
 import { textOf } from '../attributes.js';
 import type { Dialect } from '../dialect.js';
 import { buildDraft } from '../draft.js';
-import type { EmptyFields } from '../gaps.js';
+import type { EmptyFields } from '../empty-fields.js';
 
 // prettier-ignore
 const LEVELS = new Map<string, Severity>([

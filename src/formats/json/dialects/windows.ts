@@ -1,7 +1,7 @@
 import type { Severity } from '../../../entry/severity.js';
 import { asAttribute, type Dialect } from '../dialect.js';
 import { buildDraft } from '../draft.js';
-import type { TextReader } from '../gaps.js';
+import type { TextReader } from '../empty-fields.js';
 
 function numbered(severities: Record<number, Severity>): TextReader<'severity'> {
   return (text) => (/^\d\d?$/.test(text) ? severities[Number(text)] : undefined);

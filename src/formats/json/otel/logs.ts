@@ -5,7 +5,7 @@ import type { ReadContext } from '../../context.js';
 import { representable } from '../../time/instant.js';
 import { Attributes, textOf } from '../attributes.js';
 import { itemsOf, membersOf } from '../exact.js';
-import { EmptyFields } from '../gaps.js';
+import { EmptyFields } from '../empty-fields.js';
 import { addPairs, fieldsOf, plainValue, scalarText } from './values.js';
 
 /** The severity numbers come in fours, from 1. */

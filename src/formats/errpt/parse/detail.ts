@@ -1,16 +1,16 @@
-import { CLASSES, TYPES, type Draft } from '../../entry/entry.js';
-import { LIMITS } from '../../entry/limits.js';
-import { excerpt, unreadable } from '../../entry/status.js';
-import { isLocalhost } from '../../entry/versions.js';
-import type { ReadContext } from '../context.js';
-import { ENTITY, unescapeHtml } from '../text/entities.js';
+import { CLASSES, TYPES, type Draft } from '../../../entry/entry.js';
+import { LIMITS } from '../../../entry/limits.js';
+import { excerpt, unreadable } from '../../../entry/status.js';
+import { isLocalhost } from '../../../entry/versions.js';
+import type { ReadContext } from '../../context.js';
+import { ENTITY, unescapeHtml } from '../../text/entities.js';
 import { readDate, RUN_IN_ENGLISH } from './date.js';
 import { EXTRAS_HEADING, readExtras, unescapeLine, type Extras } from './extras.js';
 import { unflatten } from './flattened.js';
 import { HEAD_NAMES, JOINED_IN_VALUE } from './head-names.js';
-import { type MissingHost } from './hosts/names.js';
-import { DATE_LINE, ENTRY_START, ESCAPED_CAPTION, MARKDOWN_UNDERSCORE, RULE_LINE } from './marks.js';
-import { mayHideEntry, tooLong } from './refusals.js';
+import { type MissingHost } from '../hosts/names.js';
+import { DATE_LINE, ENTRY_START, ESCAPED_CAPTION, MARKDOWN_UNDERSCORE, RULE_LINE } from '../marks.js';
+import { mayHideEntry, tooLong } from '../refusals.js';
 import { asItems, headingOf, isElision, looksLikeHeading, readSections, type Style } from './sections.js';
 import { unwrap, wrapped } from './wrapping.js';
 

@@ -1,11 +1,11 @@
-import type { Draft } from '../../entry/entry.js';
-import type { ReadContext } from '../context.js';
-import type { Counter, Spool } from '../spool.js';
-import { readDetail, type Block, type DetailEntry } from './detail.js';
-import type { Caption, HostNames } from './hosts/names.js';
+import type { Draft } from '../../../entry/entry.js';
+import type { ReadContext } from '../../context.js';
+import type { Counter, Spool } from '../../spool.js';
+import { readDetail, type Block, type DetailEntry } from '../parse/detail.js';
+import type { Caption, HostNames } from '../hosts/names.js';
 import { contentKey, rowKey, sequenceIdentity, withOrdinal } from './identity.js';
-import type { ListingSink } from './listings.js';
-import { forEachHost, type SummaryRow } from './summary.js';
+import type { ListingSink } from './reader.js';
+import { forEachHost, type SummaryRow } from '../parse/summary.js';
 
 /** Hands on one host's entries as they are read, in the order printed. */
 export class LiveListings implements ListingSink {

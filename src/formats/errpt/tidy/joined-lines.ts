@@ -1,6 +1,6 @@
 import { excerpt, unreadable } from '../../../entry/status.js';
 import * as marks from '../marks.js';
-import { DESCRIPTION_WIDTH } from '../summary.js';
+import { DESCRIPTION_WIDTH } from '../parse/summary.js';
 import { Layer, type Lines, type Numbered } from './layer.js';
 
 /** Takes one host's lines. */

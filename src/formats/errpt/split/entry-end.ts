@@ -1,5 +1,5 @@
-import { isBesideTitle, isTitleLike } from './hosts/titles.js';
-import * as marks from './marks.js';
+import { isBesideTitle, isTitleLike } from '../hosts/titles.js';
+import * as marks from '../marks.js';
 
 /*
  * Detail Data has no end mark, so a prompt or a title after it arrives as more of the entry. The rules

@@ -1,21 +1,21 @@
-import { excerpt } from '../../entry/status.js';
-import type { ReadContext } from '../context.js';
-import { cleanLines, type LineSink } from '../text/lines.js';
-import { WholeLines } from '../text/pieces.js';
-import type { InputCounts } from './findings.js';
-import { Captions } from './hosts/captions.js';
-import type { HostRouter } from './hosts/router.js';
-import { RULE } from './marks.js';
-import { Enclosures } from './tidy/enclosures.js';
-import { Fences } from './tidy/fences.js';
-import { Html } from './tidy/html.js';
-import type { Layer, Lines } from './tidy/layer.js';
-import { OtherPrefixes } from './tidy/leads.js';
-import { LineEnds } from './tidy/line-ends.js';
-import { Mail } from './tidy/mail.js';
-import { Prefixes } from './tidy/prefixes.js';
-import { Strings } from './tidy/strings.js';
-import { Yaml } from './tidy/yaml.js';
+import { excerpt } from '../../../entry/status.js';
+import type { ReadContext } from '../../context.js';
+import { cleanLines, type LineSink } from '../../text/lines.js';
+import { WholeLines } from '../../text/pieces.js';
+import type { InputCounts } from '../listings/counts.js';
+import { Captions } from '../hosts/captions.js';
+import type { HostRouter } from '../hosts/router.js';
+import { RULE } from '../marks.js';
+import { Enclosures } from './enclosures.js';
+import { Fences } from './fences.js';
+import { Html } from './html.js';
+import type { Layer, Lines } from './layer.js';
+import { OtherPrefixes } from './other-prefixes.js';
+import { LineEnds } from './line-ends.js';
+import { Mail } from './mail.js';
+import { Prefixes } from './prefixes.js';
+import { Strings } from './strings.js';
+import { Yaml } from './yaml.js';
 
 /** From the outermost wrapping inwards. One tool's output can be a string in another's, so some come twice. */
 const LAYERS: readonly (new (next: Lines) => Layer)[] = [

@@ -1,6 +1,6 @@
-import { excerpt, tooLarge, unreadable } from '../../entry/status.js';
-import { hostPrefixOf } from './hosts/styles.js';
-import { HEADER_LINE, isPrompt } from './marks.js';
+import { excerpt, tooLarge, unreadable } from '../../../entry/status.js';
+import { hostPrefixOf } from '../hosts/styles.js';
+import { HEADER_LINE, isPrompt } from '../marks.js';
 
 const BARE_HEADER = new RegExp(`${HEADER_LINE.source}$`);
 const BASE64 = /^Content-Transfer-Encoding:\s*base64/i;

@@ -1,13 +1,13 @@
-import type { Draft } from '../../entry/entry.js';
-import type { ReadContext } from '../context.js';
-import type { SpooledDrafts } from '../format.js';
-import type { Counter, SpoolList, Spool } from '../spool.js';
-import type { DetailEntry } from './detail.js';
-import type { Caption, HostNames, MissingHost } from './hosts/names.js';
+import type { Draft } from '../../../entry/entry.js';
+import type { ReadContext } from '../../context.js';
+import type { SpooledDrafts } from '../../format.js';
+import type { Counter, SpoolList, Spool } from '../../spool.js';
+import type { DetailEntry } from '../parse/detail.js';
+import type { Caption, HostNames, MissingHost } from '../hosts/names.js';
 import { contentKey, rowKey, sequenceIdentity, withOrdinal } from './identity.js';
-import type { ListingSink } from './listings.js';
+import type { ListingSink } from './reader.js';
 import { OrderDetector } from './order.js';
-import { forEachHost, type SummaryRow } from './summary.js';
+import { forEachHost, type SummaryRow } from '../parse/summary.js';
 
 /** A row, or a detail entry, which has no `wall`. */
 type Item = SummaryRow | { draft: Draft; missingHost: MissingHost | undefined };

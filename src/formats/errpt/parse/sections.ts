@@ -1,7 +1,7 @@
-import type { Cause, Draft, Duplicates } from '../../entry/entry.js';
-import { formatTime } from '../../entry/rfc3339.js';
-import { LogError } from '../../entry/status.js';
-import type { ReadContext } from '../context.js';
+import type { Cause, Draft, Duplicates } from '../../../entry/entry.js';
+import { formatTime } from '../../../entry/rfc3339.js';
+import { LogError } from '../../../entry/status.js';
+import type { ReadContext } from '../../context.js';
 import { readDate } from './date.js';
 
 const CAUSE_HEADINGS = {

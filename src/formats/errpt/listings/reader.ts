@@ -1,15 +1,15 @@
-import { excerpt } from '../../entry/status.js';
-import type { ReadContext } from '../context.js';
-import type { SplitSink } from './boundaries.js';
-import { readDetail, type Block, type DetailEntry } from './detail.js';
-import type { InputCounts } from './findings.js';
-import type { Caption } from './hosts/names.js';
-import type { Titles } from './hosts/titles.js';
-import { BANNER_LINE, COMMAND_LINE, isPrompt, SESSION_LINE } from './marks.js';
-import { refuseBuriedRow, refuseTranslated, refuseUnreadable } from './refusals.js';
-import { isElision } from './sections.js';
-import { DESCRIPTION_WIDTH, readRow, RESOURCE_WIDTH, type SummaryRow } from './summary.js';
-import { mayContinueRow, wrapped } from './wrapping.js';
+import { excerpt } from '../../../entry/status.js';
+import type { ReadContext } from '../../context.js';
+import type { SplitSink } from '../split/splitter.js';
+import { readDetail, type Block, type DetailEntry } from '../parse/detail.js';
+import type { InputCounts } from './counts.js';
+import type { Caption } from '../hosts/names.js';
+import type { Titles } from '../hosts/titles.js';
+import { BANNER_LINE, COMMAND_LINE, isPrompt, SESSION_LINE } from '../marks.js';
+import { refuseBuriedRow, refuseTranslated, refuseUnreadable } from '../refusals.js';
+import { isElision } from '../parse/sections.js';
+import { DESCRIPTION_WIDTH, readRow, RESOURCE_WIDTH, type SummaryRow } from '../parse/summary.js';
+import { mayContinueRow, wrapped } from '../parse/wrapping.js';
 
 /** Takes one host's entries in the order printed. A listing is one run of errpt: rows or details, never both. */
 export interface ListingSink {

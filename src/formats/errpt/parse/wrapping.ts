@@ -1,5 +1,5 @@
-import { unreadable } from '../../entry/status.js';
-import { HEADER_PATTERN, ROW_START } from './marks.js';
+import { unreadable } from '../../../entry/status.js';
+import { HEADER_PATTERN, ROW_START } from '../marks.js';
 
 /*
  * Wrapping drops the space at a break or splits a word, and the result does not show which. So lines are

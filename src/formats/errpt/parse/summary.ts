@@ -1,8 +1,8 @@
-import type { Draft, EntryClass, EntryType } from '../../entry/entry.js';
-import type { ReadContext } from '../context.js';
-import { wallAsUtc, type WallTime } from '../time/zone.js';
+import type { Draft, EntryClass, EntryType } from '../../../entry/entry.js';
+import type { ReadContext } from '../../context.js';
+import { wallAsUtc, type WallTime } from '../../time/zone.js';
 import { impossibleDate, inContextZone } from './date.js';
-import { ROW_START } from './marks.js';
+import { ROW_START } from '../marks.js';
 
 export const RESOURCE_WIDTH = 14;
 export const DESCRIPTION_WIDTH = 40;

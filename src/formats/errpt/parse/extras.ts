@@ -1,6 +1,6 @@
-import type { Draft } from '../../entry/entry.js';
-import { parseFacility } from '../../entry/facility.js';
-import { SEVERITIES } from '../../entry/severity.js';
+import type { Draft } from '../../../entry/entry.js';
+import { parseFacility } from '../../../entry/facility.js';
+import { SEVERITIES } from '../../../entry/severity.js';
 
 /*
  * What errlogd adds to errpt's layout so that any entry reads back whole: a last section for the fields

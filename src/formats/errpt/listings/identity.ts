@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
-import type { Draft } from '../../entry/entry.js';
-import { ENTRY_FIELDS } from '../../entry/fields.js';
-import { LIMITS } from '../../entry/limits.js';
-import { EARLIEST_TIME } from '../../entry/rfc3339.js';
-import { identityTime } from '../../entry/versions.js';
-import type { Counter } from '../spool.js';
-import { tooLong } from './refusals.js';
-import type { SummaryRow } from './summary.js';
+import type { Draft } from '../../../entry/entry.js';
+import { ENTRY_FIELDS } from '../../../entry/fields.js';
+import { LIMITS } from '../../../entry/limits.js';
+import { EARLIEST_TIME } from '../../../entry/rfc3339.js';
+import { identityTime } from '../../../entry/versions.js';
+import type { Counter } from '../../spool.js';
+import { tooLong } from '../refusals.js';
+import type { SummaryRow } from '../parse/summary.js';
 
 /*
  * Identities are stored for ever, so a change here makes every log accept its old entries again.

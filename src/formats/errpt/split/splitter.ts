@@ -1,9 +1,9 @@
-import { LIMITS } from '../../entry/limits.js';
-import type { Block } from './detail.js';
-import { isBesideTitle } from './hosts/titles.js';
-import * as marks from './marks.js';
-import { refuseTranslated, tooLong } from './refusals.js';
-import { isOperatorCaption, ownLength, type Next } from './tail.js';
+import { LIMITS } from '../../../entry/limits.js';
+import type { Block } from '../parse/detail.js';
+import { isBesideTitle } from '../hosts/titles.js';
+import * as marks from '../marks.js';
+import { refuseTranslated, tooLong } from '../refusals.js';
+import { isOperatorCaption, ownLength, type Next } from './entry-end.js';
 
 /** Receives the pieces of a text, in order. */
 export interface SplitSink {

@@ -1,9 +1,9 @@
-import { excerpt, unreadable } from '../../entry/status.js';
-import { warnIfZoneIsGuessed, type ReadContext } from '../context.js';
-import { regionalOffset, unambiguousOffset, zoneLabel } from '../time/abbreviations.js';
-import { representable } from '../time/instant.js';
-import { DAY_MS, offsetAt } from '../time/offsets.js';
-import { UTC, wallAsUtc, wallToInstant, type WallTime, type Zone } from '../time/zone.js';
+import { excerpt, unreadable } from '../../../entry/status.js';
+import { warnIfZoneIsGuessed, type ReadContext } from '../../context.js';
+import { regionalOffset, unambiguousOffset, zoneLabel } from '../../time/abbreviations.js';
+import { representable } from '../../time/instant.js';
+import { DAY_MS, offsetAt } from '../../time/offsets.js';
+import { UTC, wallAsUtc, wallToInstant, type WallTime, type Zone } from '../../time/zone.js';
 
 const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
 const WEEKDAYS = ['Sun', 'Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat'];

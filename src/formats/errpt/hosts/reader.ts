@@ -1,12 +1,12 @@
-import type { ReadSettings } from '../format.js';
-import { EntrySplitter, type SplitSink } from './boundaries.js';
-import type { Caption } from './hosts/names.js';
-import type { HostLines } from './hosts/router.js';
-import type { Titles } from './hosts/titles.js';
-import type { ListingReader } from './listings.js';
-import type { LiveListings } from './live.js';
-import { JoinedLines, type EntryLines } from './tidy/run-together.js';
-import { WrappedRules } from './tidy/wrapped-rules.js';
+import type { ReadSettings } from '../../format.js';
+import { EntrySplitter, type SplitSink } from '../split/splitter.js';
+import type { Caption } from './names.js';
+import type { HostLines } from './router.js';
+import type { Titles } from './titles.js';
+import type { ListingReader } from '../listings/reader.js';
+import type { LiveListings } from '../listings/live.js';
+import { JoinedLines, type EntryLines } from '../tidy/joined-lines.js';
+import { WrappedRules } from '../tidy/wrapped-rules.js';
 
 type Refuse = ReadSettings['refuse'];
 
