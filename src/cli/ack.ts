@@ -18,7 +18,7 @@ async function acknowledge(options: AckOptions): Promise<void> {
   if (!all && Object.keys(query).length === 0)
     throw invalid('This would change every entry. Add a selector such as -n HOST, or --all.');
   const client = connect(options);
-  // Entries that are already dealt with keep their notes.
+  // Only entries whose state changes are selected, so the others keep their notes.
   const { matched } = await client.annotate(
     { ...query, acknowledged: undo, dryRun },
     { acknowledged: !undo, ...(note && { note }) },

@@ -30,7 +30,10 @@ A range is as in any Nagios plugin: -w 0 warns of any entry, and -c 9 is critica
 any entry or incident is a warning, and an incident of severity crit or worse is critical. With --incidents,
 a silent host is always critical. Exit status: 0 OK, 1 WARNING, 2 CRITICAL, 3 UNKNOWN.`;
 
-/** Each group with the sentence of its latest entry. The count stands even if those cannot be had. */
+/**
+ * Each group with the decoded summary of its latest entry. If those cannot be fetched, the counts are still
+ * returned.
+ */
 async function findingsOf(client: Client, groups: Stats['groups'], signal: AbortSignal): Promise<Finding[]> {
   const sequence = groups.map(({ lastSequence }) => lastSequence);
   const page = groups.length > 0 ? await client.page({ sequence, signal }).catch(() => undefined) : undefined;
@@ -59,7 +62,7 @@ async function check(options: CheckOptions): Promise<void> {
     const client = connect(options);
     const verdict = await (options.incidents ? judgeIncidents : judgeEntries)(client, options, signal);
     await report(verdict);
-    // A slip in a selector would be OK for ever.
+    // A mistyped selector would report OK for ever, so print a hint if there is one.
     if (verdict.state === 'OK') await explainNothing(client, options, signal);
   } catch (error) {
     const text = signal.aborted ? `errlogd did not answer within ${timeout} s.` : messageOf(error);

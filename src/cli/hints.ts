@@ -2,7 +2,7 @@ import type { Client } from '../client/index.js';
 import { selection, type SelectorOptions } from './selectors.js';
 import { complain } from './terminal.js';
 
-/** The service advises an HTTP parameter. Only --match can ask for a literal *, so the advice is for that. */
+/** Rewords the service's hint from HTTP parameters to flags. Only --match can ask for a literal *. */
 function forCommands(hint: string): string {
   return hint.replace(
     /(?<=for a glob, use )(\S+)~=(.*)$/s,
@@ -40,7 +40,7 @@ export async function printHints(
   if (text !== undefined) complain(text);
 }
 
-/** If the selectors match no entry at all, says why, where a near miss explains it. */
+/** If the selectors match no entry, prints a hint about the likely mistake, when there is one. */
 export async function explainNothing(
   client: Client,
   options: SelectorOptions,

@@ -5,7 +5,10 @@ import type { ImportOptions } from './import/run.js';
 import { zoneOption } from './local-zone.js';
 import { wholeNumber } from './serve-options.js';
 
-/** The table itself would load every reader for every command. The compiler holds these names to it. */
+/**
+ * The names in FORMATS, repeated because importing it would load every reader for every command. The type keeps
+ * them in step.
+ */
 const FORMAT_NAMES: Record<InputFormat, true> = {
   csv: true,
   errpt: true,

@@ -40,7 +40,7 @@ export function report(verdict: Verdict): Promise<void> {
   return print(`${lineOf(verdict)}\n`);
 }
 
-/** Anything else that answers in JSON would pass for a count of nothing. */
+/** Checks that the reply has a count. Otherwise any other JSON service at that URL would look like zero errors. */
 export function requireCount({ url }: Client, count: number): void {
   if (!Number.isInteger(count)) throw new Error(`What answers at ${url} is not errlogd. Check the URL.`);
 }
@@ -67,7 +67,7 @@ function shortName(word: unknown): string {
     .toWellFormed();
 }
 
-/** Names the findings, and adds their sentences, as far as there is room after the text `before` them. */
+/** Lists the findings and their decoded summaries, as far as they fit after the text `before`. */
 export function describeFindings(findings: Finding[], hasMore: boolean, before = ''): string {
   let room = FINDINGS_BYTES - Buffer.byteLength(before);
   function ifRoom(text: string): string {

@@ -55,7 +55,7 @@ function minute(text: string): WallTime {
   throw new InvalidArgumentError('It must be mmddhhmmyy, such as 0301143026 for 14:30 on 1 March 2026.');
 }
 
-/** The options that mean nothing for each subject. An incident has only a few of its entries' fields. */
+/** The selectors that do not apply to each kind of item. An incident has only a few of its entries' fields. */
 const LEFT_OUT = {
   entries: [],
   incidents: ['sequence', 'hostNumbers', 'machine', 'resourceType', 'resourceClass', 'wpar'],

@@ -31,7 +31,7 @@ function duration(text: string): number {
   throw new InvalidArgumentError('It must be a time with a unit, such as 12h or 90d.');
 }
 
-/** A bare number is refused: a slip that means bytes would erase the log. */
+/** Reads a size with a unit. A bare number is refused, since reading it as bytes by mistake would erase the log. */
 function size(text: string): number {
   const parsed = /^\d+(?:\.\d+)? ?[kmgt]i?b?$/i.test(text) ? bytes.parse(text.replace(/i?b?$/i, 'b')) : null;
   if (parsed && parsed >= 1024 * 1024) return parsed;

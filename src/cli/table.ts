@@ -13,7 +13,7 @@ export function cell(text = '-'): string {
   );
 }
 
-/** Aligned lines under a heading. Only the last column, which pushes no other aside, may be long. */
+/** Formats an aligned table with a heading. Only the last column may be long, since it shifts no other. */
 export function table<Item>(items: Item[], columns: Columns<Item>, lastCell = oneLine): string[] {
   const texts = Object.values(columns);
   const rowOf = (item: Item): string[] =>

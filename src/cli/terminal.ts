@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { escaped, visible } from '../entry/visible.js';
 
-/** Spells out tabs and line ends too, so that the text cannot pass for a second line. */
+/** Like `visible`, but also escapes tabs and line ends, so that the text cannot fake a second line. */
 export function oneLine(text: string): string {
   return visible(text).replace(/[\t\n]/g, escaped);
 }
@@ -11,7 +11,7 @@ export function counted(count: number, one = 'entry', many = 'entries'): string 
 }
 
 function ignore(): void {
-  // With nowhere to complain to, the work goes on.
+  // Standard error is unusable. The command continues without it.
 }
 
 /** A line for whoever runs the command, on standard error. */

@@ -3,8 +3,8 @@ import { executionAsyncResource } from 'node:async_hooks';
 const kept: object[] = [];
 
 /**
- * Each reply takes several calls of process.nextTick. If a full collection finds none of its records alive, V8
- * forgets their shape, and builds every later one the slow way. So one is kept for good.
+ * Each reply calls process.nextTick several times. If a full garbage collection finds no tick object alive, V8
+ * drops their hidden class and creates all later ones on a slow path. Keeping one alive prevents that.
  */
 export function keepTicksQuick(): void {
   process.nextTick(() => kept.push(executionAsyncResource()));

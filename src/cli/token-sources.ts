@@ -48,7 +48,7 @@ function tokensIn({ variable, path, text }: Source, warnings: string[]): string[
     const tokens = items.map(unquoted);
     const warning = shortTokenWarning(place, tokens);
     if (warning) warnings.push(warning);
-    // A client that reads the same file sends the quotes too. Either spelling takes knowing the secret.
+    // Accept each token with and without its quotes, since a client that reads the same file may send either.
     return [...new Set([...tokens, ...items])];
   });
 }

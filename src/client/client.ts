@@ -39,7 +39,7 @@ type Input = NewEntry | readonly NewEntry[] | string | Uint8Array | ArrayBuffer 
 type Reading = Omit<WriteOptions, 'idempotencyKey' | 'retries'>;
 type Abortable = Pick<CallOptions, 'signal'>;
 
-/** Every method works apart from the object, and rejects with a LogError or with its signal's reason. */
+/** Methods need no `this`, so they can be destructured. Each rejects with a LogError or with its signal's reason. */
 export interface Client extends FleetClient, TokenClient, WebhookClient {
   /** The service's address, with no slash at the end. */
   readonly url: string;
@@ -92,7 +92,10 @@ async function* entries(connection: Connection, query: PageQuery): AsyncGenerato
   }
 }
 
-/** A key made for this call can only be known from an attempt whose reply was lost, and that one stored them. */
+/**
+ * With a key generated for this call, "skipped" can only mean that an attempt whose reply was lost stored the
+ * entries.
+ */
 function asFirstGiven(receipt: Receipt): Receipt {
   const { accepted, skipped, firstSequence, lastSequence } = receipt;
   if (accepted > 0 || firstSequence === null || lastSequence === null) return receipt;

@@ -4,7 +4,7 @@ import type { ClientOptions, RequestOptions } from './types.js';
 
 const TAKES_LOG =
   /^\/(?:entries|sequence|events|stats|hosts|heartbeats|incidents|situations|silences|rules|changes|report)\b/;
-/** Statuses that say "not now", from the service or from a proxy in front of it. */
+/** Statuses worth retrying, from the service or from a proxy in front of it. */
 const TRANSIENT = new Set([408, 429, 502, 503, 504]);
 
 const FIRST_WAIT_MS = 250;
@@ -17,7 +17,7 @@ export function isTransient(error: unknown): error is LogError {
   return error instanceof LogError && TRANSIENT.has(error.status);
 }
 
-/** The wait after a number of failures in a row. It varies, so that a fleet does not return in step. */
+/** The delay after consecutive failures, with jitter so that a fleet's clients do not all retry at once. */
 export function backoffMs(failures: number, error: LogError): number {
   const wait = Math.min(FIRST_WAIT_MS * 2 ** (failures - 1), LONGEST_WAIT_MS) * (0.5 + Math.random() / 2);
   return Math.max(wait, retryAfterMs.get(error) ?? 0);
@@ -121,7 +121,7 @@ export class Connection {
     return reply as Reply;
   }
 
-  /** Runs network work, whose failure means that the service is out of reach unless it was aborted. */
+  /** Runs a network operation, and reports any failure but an abort as the service being unreachable. */
   async whileConnected<Result>(
     signal: AbortSignal | undefined,
     work: () => Promise<Result>,

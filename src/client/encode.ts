@@ -2,7 +2,7 @@ import { LIMITS } from '../entry/limits.js';
 import { excerpt, invalid, messageOf, unreadable } from '../entry/status.js';
 import type { CallOptions, RequestOptions } from './types.js';
 
-/** Lists of these are not sets of values to match, so an empty one asks for nothing. */
+/** Parameters for which an empty list means no condition. For the others, it matches no entry. */
 const NOT_SETS = /^(?:match|q|by|fields)$|!~?$/;
 
 function parameterText(name: string, value: unknown): string {
@@ -50,7 +50,7 @@ function base64(bytes: Uint8Array): string {
   return btoa(text);
 }
 
-/** Spells what JSON.stringify would refuse or quietly empty. */
+/** A JSON.stringify replacer for values that it would otherwise reject or turn into `{}`. */
 function replacer(this: Record<string, unknown>, key: string, value: unknown): unknown {
   // A Buffer's toJSON has already run on `value`.
   const original = this[key];
@@ -88,7 +88,7 @@ export function isRawBody(body: unknown): body is string | Uint8Array<ArrayBuffe
   );
 }
 
-/** A key travels in a header. */
+/** An idempotency key must be a valid HTTP header value. */
 export function checkKey(key: string): void {
   if (!/^[ -~]+$/.test(key) || key.length > LIMITS.keyLength)
     throw invalid(`An idempotencyKey takes 1 to ${LIMITS.keyLength} printable ASCII characters.`);

@@ -62,7 +62,7 @@ function mayPass(error: unknown): error is LogError {
 
 const UNIT_SECONDS: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
 
-/** An age such as `5m` is read anew on each connection. Unless it grows, it hides the entries of an outage. */
+/** An age such as `5m` is evaluated on each connection, so it is increased by the elapsed time to cover an outage. */
 function grownBy(since: FollowQuery['since'], elapsedMs: number): FollowQuery['since'] {
   const [, amount, unit = ''] = (typeof since === 'string' && /^(\d+(?:\.\d+)?)([smhdw])$/.exec(since)) || [];
   const seconds = Number(amount) * (UNIT_SECONDS[unit] ?? NaN) + elapsedMs / 1000;

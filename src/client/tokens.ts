@@ -16,7 +16,7 @@ export interface NewToken extends Pick<Grant, 'name' | 'can'> {
 }
 
 export interface TokenClient {
-  /** Who the service takes this client for. */
+  /** The name and rights of this client's token. */
   whoami: (options?: Abortable) => Promise<Grant>;
   tokens: (options?: Abortable) => Promise<TokenInfo[]>;
   /** `token` is the secret, which is never shown again. */

@@ -56,14 +56,14 @@ export interface Page {
   /** The `cursor` of the next page. */
   next: string;
   hasMore: boolean;
-  /** On an empty first page: the near miss in the filter that explains it. */
+  /** On an empty first page: a likely mistake in the filter. */
   hint?: string;
 }
 
 export type FollowState = 'connecting' | 'open' | 'retrying';
 
 export interface FollowOptions {
-  /** Start after the entry, or the change, with this number. 0 replays all that is kept. */
+  /** Start after the entry, or the change, with this number. 0 starts with the oldest that is kept. */
   after?: number | undefined;
   /** `error` comes with `retrying`, and says why. */
   onState?: ((state: FollowState, error?: LogError) => void) | undefined;
@@ -107,7 +107,7 @@ export interface ChangeQuery extends Query {
 }
 
 export interface LookupOptions extends CallOptions {
-  /** Makes the number that host's own Sequence Number. */
+  /** Looks the number up as this host's own Sequence Number, not as the log's. */
   node?: string | undefined;
 }
 
@@ -125,7 +125,7 @@ export type NewEntry = { [Name in Exclude<keyof Entry, Relaxed>]?: Entry[Name] |
   data?: Uint8Array | string | undefined;
   /** Stored as text. An object's members go under dotted names. */
   attributes?: Record<string, unknown> | undefined;
-  /** A log stores each identity once, ever. */
+  /** A deduplication key: a log never stores the same identity twice. */
   $identity?: string | undefined;
 };
 
@@ -150,7 +150,7 @@ export interface Receipt {
   accepted: number;
   /** Entries that the log already had. */
   skipped: number;
-  /** Those of the accepted that took the place of a poorer version. Left out when none did. */
+  /** How many of the accepted entries replaced a less detailed version. Left out when none did. */
   replaced?: number;
   firstSequence: number | null;
   lastSequence: number | null;

@@ -20,7 +20,7 @@ export function entriesOf(batch: Batch): Entry[] {
   return linesOf(batch).map((line) => JSON.parse(line) as Entry);
 }
 
-/** One at a time, so that no large string or list lives long enough to burden the old heap. */
+/** Parses one entry at a time, so that no large string or array reaches V8's old generation. */
 export function* eachEntry({ ndjson }: Batch): Generator<Entry> {
   for (let start = 0; start < ndjson.length;) {
     const end = ndjson.indexOf(NEWLINE, start) + 1 || ndjson.length;

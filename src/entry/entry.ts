@@ -15,7 +15,7 @@ export interface Cause {
   actions: string[];
 }
 
-/** The repeats that the host folded into one entry. */
+/** The repeats that the host merged into one entry. */
 export interface Duplicates {
   count: number;
   first?: string;
@@ -75,9 +75,12 @@ export type AssignedField = 'sequence' | 'receivedAt' | 'replaces' | 'replacedBy
 export interface Draft extends Partial<Omit<Entry, AssignedField | 'timestamp'>> {
   /** Milliseconds since the epoch. Without it the entry is stamped on receipt. */
   timestamp?: number;
-  /** A log stores each identity once, ever. Start it with the entry's time, which keeps the index compact. */
+  /**
+   * A deduplication key: a log never stores the same identity twice. Start it with the time, to keep the index
+   * compact.
+   */
   identity?: string;
-  /** It was exported from a log, where it was an event of its own. */
+  /** Whether it was exported from a log. It is then never merged with another version of the same event. */
   isCopy?: boolean;
   /** Where it began in the input, for refusals. */
   line?: number;

@@ -27,7 +27,7 @@ export interface FieldSpec {
   about: string;
 }
 
-/** Every field, once, in the order in which entries print. */
+/** Every field, in the order in which an entry's JSON has them. */
 // prettier-ignore
 export const FIELDS = {
   sequence:       { kind: 'number',                      alias: 'recid',        about: 'Place in the log: from 1, rising, never reused' },
@@ -55,7 +55,7 @@ export const FIELDS = {
   symptom:        { kind: 'text',     group: 'body',     alias: 'symptom_data', about: 'Symptom Data, lines kept', searched: true },
   diagnosis:      { kind: 'text',     group: 'body',                            about: 'Diagnostic Analysis, lines kept' },
   data:           { kind: 'opaque',   group: 'body',                            about: 'Binary payload, in base64' },
-  duplicates:     { kind: 'boolean',  group: 'body',     alias: 'flag_errdup',  about: 'Repeats that the host folded: count, first, last. Filters as true or false' },
+  duplicates:     { kind: 'boolean',  group: 'body',     alias: 'flag_errdup',  about: 'Repeats that the host merged: count, first, last. Filters as true or false' },
   err64:          { kind: 'boolean',  group: 'body',     alias: 'flag_err64',   about: 'Logged by 64-bit code' },
   errdiag:        { kind: 'boolean',  group: 'body',                            about: 'Has a diagnostic analysis' },
   eventId:        { kind: 'number',   group: 'body',                            about: 'POSIX event id' },
@@ -88,7 +88,7 @@ export type FieldName = PlainField | DecodedField | `attributes.${string}`;
 const ATTRIBUTE_PREFIX = 'attributes.';
 const ATTRIBUTE: FieldSpec = { kind: 'text', group: 'body', about: FIELDS.attributes.about };
 
-/** These differ from entry to entry. The other keys of `decoded` are its finding, which many entries share. */
+/** The keys of `decoded` that differ between entries. The rest form the group `finding`, which many entries share. */
 const OWN_KEYS = ['summary', 'lba'];
 
 const DECODED_SPECS = Object.entries(DECODED_KEYS).map(([key, about]): [string, FieldSpec] => [

@@ -15,7 +15,10 @@ export interface PackedEntries {
   count: number;
   /** The hosts that the entries name, up to the number that /metrics shows. */
   nodes: string[];
-  /** They may replace only entries of their own host, and not those of a machine that had no name yet. */
+  /**
+   * Set for a token with a scope: the entries may replace only those of their own host, not those with no host
+   * name.
+   */
   isConfined?: true;
 }
 
@@ -48,7 +51,7 @@ const GROUPS = (['template', 'host', 'device', 'body'] as const).map((group) =>
   fieldsOf(group).map((name) => ({ name: name as keyof Draft, prefix: `,"${name}":` })),
 );
 
-/** What an annotation makes of an entry's signature, if it acknowledges the entry. */
+/** The `acknowledgedBy` and `acknowledgedAt` members for an annotation that acknowledges an entry. */
 export function signatureOf({ by }: SignedAnnotation): string {
   const json = new JsonBytes(256);
   writeSignature(json, { acknowledgedBy: by, acknowledgedAt: new Date().toISOString() });
@@ -174,14 +177,14 @@ export function rowOf(draft: Draft): PackedRow {
   return unpackRow(json.bytes.toString());
 }
 
-/** The opposite of rowOf, but for the identity. */
+/** The inverse of rowOf, except that the identity is left out. */
 export function draftOf(row: PackedRow): Draft {
   const { timestamp, acknowledged, note, signature = '', template, host, device, body } = row;
   const members = template + host + device + body + signature + (note ? `,"note":${note}` : '');
   return { ...parseMembers(members), timestamp, acknowledged };
 }
 
-/** The fields held in one or more groups of a packed row. */
+/** Parses one or more groups of a packed row into fields. */
 export function parseMembers(members: string): Draft {
   return JSON.parse(`{${members.slice(1)}}`) as Draft;
 }

@@ -1,6 +1,6 @@
 const DAY_MS = 86_400_000;
 
-/** The instants that RFC 3339 can spell: years 0000 to 9999. */
+/** The range of RFC 3339: years 0000 to 9999. */
 export const EARLIEST_TIME = -62_167_219_200_000;
 export const LATEST_TIME = 253_402_300_799_999;
 

@@ -2,14 +2,14 @@ import type { Draft, Entry } from './entry.js';
 import { EARLIEST_TIME } from './rfc3339.js';
 
 /**
- * The forms in which errpt gives one event, the poorest first: a summary row that syslog forwarded, one from
- * a listing, one with its sequence number, `-A`, `-a` without a sequence number, and `-a`.
+ * The forms in which errpt can give one event, least detailed first: a summary row forwarded by syslog, a row of a
+ * listing, a row with its sequence number, `-A`, `-a` without a sequence number, and `-a`.
  */
 export const FORMS = ['forwarded', 'row', 'numbered', 'short', 'unnumbered', 'detail'] as const;
 
 export type Form = (typeof FORMS)[number];
 
-/** A row's identity has its wall time, which is at most this far from the instant. */
+/** A row's identity holds its local time, which differs from UTC by at most this much. */
 const WIDEST_OFFSET_MS = 26 * 3_600_000;
 
 /** The ten characters that an identity starts with, so that those of one time lie together. */
@@ -22,7 +22,7 @@ export function isLocalhost(name: string): boolean {
   return name.length < 22 && /^localhost(?:\.localdomain)?$/i.test(name);
 }
 
-/** Told from the fields alone, so that it holds for entries of every format version. */
+/** Works out the form from the fields alone, so that it also works for entries stored by earlier releases. */
 export function formOf(entry: Omit<Partial<Entry>, 'timestamp'>): Form | undefined {
   const { label, identifier, sourceSequence } = entry;
   if (entry.type === undefined || (label ?? identifier) === undefined) return undefined;
@@ -36,7 +36,10 @@ export function formOf(entry: Omit<Partial<Entry>, 'timestamp'>): Form | undefin
   return sourceSequence === undefined ? 'unnumbered' : 'detail';
 }
 
-/** By its identity, which also survives `errlogd import`, or by the priority of the message that it came in. */
+/**
+ * Whether a draft came from errpt text, judged by its identity or by the syslog priority of the message that
+ * carried it.
+ */
 function cameFromErrpt({ identity, timestamp = NaN, attributes, isCopy }: Draft): boolean {
   if (identity !== undefined && /^[0-9a-z]{10}[dnrcDNRC]/.test(identity)) {
     const time = parseInt(identity.slice(0, 10), 36) + EARLIEST_TIME;
@@ -45,7 +48,7 @@ function cameFromErrpt({ identity, timestamp = NaN, attributes, isCopy }: Draft)
   return !isCopy && !Number.isNaN(timestamp) && /^\w+\.\w+$/.test(attributes?.priority ?? '');
 }
 
-/** The form of a draft that may be another version of a stored event. Other drafts never pair. */
+/** The form of a draft that may be another version of a stored event. Undefined for a draft that is never merged. */
 export function pairingFormOf(draft: Draft): Form | undefined {
   const form = formOf(draft);
   return form && cameFromErrpt(draft) ? form : undefined;

@@ -12,13 +12,16 @@ const SHAPED = letterOf(
 const UNSPACED = letterOf('Thai Lao Khmer Myanmar Tibetan');
 const PICTURE = String.raw`\p{Extended_Pictographic}`;
 
-/** Where such a character is ordinary spelling. Overrides, embeddings and isolates never are. */
+/**
+ * Contexts where an invisible character is part of normal writing. Bidi overrides, embeddings and isolates never
+ * are.
+ */
 const SPELLING = [
   // Emoji: joined, in colour or not, keycaps, and the flags of regions such as Wales.
   String.raw`(?<=${PICTURE}[\ufe0f\p{Emoji_Modifier}]?)\u200d(?=${PICTURE})`,
   String.raw`(?<=${PICTURE})[\ufe0e\ufe0f]|\ufe0f\u20e3`,
   String.raw`\u{1f3f4}[\u{e0030}-\u{e0039}\u{e0061}-\u{e007a}]{3,6}\u{e007f}`,
-  // Joiners choose a letter's shape, and a zero-width space parts words where no blank does.
+  // Joiners select a letter's shape, and a zero-width space separates words in scripts that use no blanks.
   String.raw`(?<=${SHAPED}\p{Mn}{0,3})(?<!${UNSEEN})[\u200c\u200d]|(?<=${UNSPACED})[\u200b-\u200d]`,
   String.raw`(?<=\p{sc=Han}|\p{sc=Mongolian})(?<!${UNSEEN})[\p{Variation_Selector}\u180e]`,
   // A direction mark beside right-to-left text keeps its punctuation on the proper side.
@@ -30,7 +33,7 @@ const NOT_PLAIN = /[^\t\n -~]/;
 const ANY_UNSEEN = new RegExp(UNSEEN, 'u');
 const SPELLING_OR_UNSEEN = new RegExp(`(${SPELLING})|${UNSEEN}`, 'gu');
 
-/** As JSON writes it, so that JSON stays valid and means the same. */
+/** Escapes a character in JSON's notation, so that JSON text stays valid and keeps its meaning. */
 export function escaped(character: string): string {
   return character.replace(/[^]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }

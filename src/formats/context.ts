@@ -1,6 +1,6 @@
 import { parseZone, type Zone } from './time/zone.js';
 
-/** What a reader is handed in place of the clock, the zone and the request. */
+/** What a reader needs from the clock and the request. It is passed in so that readers stay pure. */
 export interface ReadContext {
   /** The host of entries that name none. */
   node: string | undefined;
@@ -10,7 +10,7 @@ export interface ReadContext {
   zoneIsExplicit: boolean;
   /** Milliseconds since the epoch, from which a missing year is guessed. */
   now: number;
-  /** Tells the sender of something guessed or passed over. */
+  /** Warns the sender of something that was guessed or skipped. */
   warn(message: string): void;
 }
 

@@ -3,9 +3,9 @@ import { compose, digest } from './errpt/listings/identity.js';
 import { linesOf } from './syslog/continuation.js';
 
 /**
- * Gives each entry that has no identity one made of it and of all that came before it. So the same input, or
- * one that has grown, repeats nothing, while identical lines stay separate events. An entry with no time may
- * be a new event with the old text, so it is known again only in a file that has not been written since.
+ * Gives each entry without an identity a hash of itself and all earlier entries. Importing the same or a longer
+ * input again then stores no repeats, while identical lines stay separate events. An entry with no time could be a
+ * new event with the same text, so its hash also includes the file's modification time.
  */
 export function identityAssigner(modified: number | undefined): (draft: Draft) => Draft {
   let chain = '';

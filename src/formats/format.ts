@@ -2,26 +2,26 @@ import type { Draft } from '../entry/entry.js';
 import type { ReadContext } from './context.js';
 import { MEMORY_SPOOL, type Spool } from './spool.js';
 
-/** What differs between the ways in. */
+/** The settings that differ between an HTTP write, an import and a followed file. */
 export interface ReadSettings {
   context: ReadContext;
   spool: Spool;
-  /** Whether the input may never end, so that each entry is wanted as it appears and none can be reordered. */
+  /** Whether the input may never end. Entries are then returned as they are read, and cannot be reordered. */
   isLive: boolean;
-  /** Told of an entry that cannot be read. It throws to stop, or returns to go on with the next. */
+  /** Called for an entry that cannot be read. It throws to stop reading, or returns to continue with the next. */
   refuse(error: unknown): void;
 }
 
-/** Entries that had to wait in the spool for the end of the input, in the order to store them. */
+/** Entries that were kept in the spool until the end of the input, in the order to store them. */
 export interface SpooledDrafts extends Iterable<Draft> {
   readonly count: number;
 }
 
-/** Reads one input. Where its text is cut must make no difference to the entries. */
+/** Reads one input. The entries must not depend on how the text is split into pieces. */
 export interface FormatReader {
   /** The entries that this piece completes. Consume them before the next call. */
   push(text: string, isLast: boolean): Iterable<Draft>;
-  /** The entries that a silence in a live input completes. */
+  /** Called when a live input goes quiet. Returns the entries that can now be taken as complete. */
   pause?(): Iterable<Draft>;
   /** Complete after the last piece. */
   readonly spooled?: SpooledDrafts | undefined;

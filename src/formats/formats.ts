@@ -18,10 +18,13 @@ export type InputFormat = keyof typeof FORMATS;
 
 export const INPUT_FORMATS = Object.keys(FORMATS) as InputFormat[];
 
-/** errpt is asked first, since a prompt can open with `[` and a title with a date. */
+/**
+ * errpt is tried first, since its text may start with a prompt that looks like JSON or a title that looks like
+ * syslog.
+ */
 const DETECTION_ORDER = [...new Set([errpt, ...Object.values(FORMATS)])];
 
-/** Text of no known kind goes to the errpt reader, which can best say what is wrong with it. */
+/** Unrecognised text goes to the errpt reader, whose error messages are the most specific. */
 export const FALLBACK_FORMAT = errpt;
 
 export function detectFormat(head: string): Format | undefined {

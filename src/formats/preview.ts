@@ -5,7 +5,7 @@ import { draftOf, packEntries, rowOf } from '../entry/packed.js';
 import { formatTime } from '../entry/rfc3339.js';
 
 export const PREVIEWED_ENTRIES = 10;
-/** A whole fleet, and no more, since the input chooses the names. */
+/** Enough for a whole fleet. It is bounded because the names come from the input. */
 export const PREVIEWED_HOSTS = LIMITS.listLength;
 const HOST_CHARACTERS = 255;
 
@@ -27,7 +27,7 @@ export interface Preview {
   warnings: string[];
 }
 
-/** By way of the packed form, so that it has the defaults and omissions of a stored entry. */
+/** The drafts as they would be stored. Packing and unpacking applies the same defaults as a write. */
 export function asStored(drafts: Draft[], now: number): PreviewedEntry[] {
   return drafts.map(rowOf).map((row) => {
     const fields: Partial<Record<keyof Entry, unknown>> = {
@@ -39,7 +39,7 @@ export function asStored(drafts: Draft[], now: number): PreviewedEntry[] {
   });
 }
 
-/** Sums up any number of drafts in flat memory. */
+/** Summarises any number of drafts in constant memory. */
 export class Previewer {
   readonly #leading: Draft[] = [];
   readonly #hosts = new Map<string, number>();
@@ -51,7 +51,7 @@ export class Previewer {
   /** `now` is the time of the entries that have none. */
   constructor(private readonly now: number) {}
 
-  /** Takes the drafts of one write, and refuses what packing them for a store refuses. */
+  /** Adds the drafts of one write, and enforces the same size limits as a real write. */
   add(drafts: Iterable<Draft>): void {
     packEntries(this.#noting(drafts));
   }

@@ -11,7 +11,7 @@ import { Decoder } from './text/decode.js';
 import { unzipped, unzippedStream } from './text/gzip.js';
 import { refuseIfEndless } from './text/pieces.js';
 
-/** What the sender says of an input. Each overrides what the content suggests. */
+/** The format and charset that the sender declared. Each overrides detection. */
 export interface Declared {
   format?: InputFormat | undefined;
   charset?: string | undefined;
@@ -20,9 +20,8 @@ export interface Declared {
 const NOTHING_SPOOLED: SpooledDrafts = Object.assign([], { count: 0 });
 
 /**
- * The one reader: bytes in, cut anywhere, and drafts out. It unzips, decodes, tells the format from the head
- * of the text, and hands the text to that format. Drafts are read as they are consumed, so a refusal can
- * come from the iteration.
+ * Turns bytes, in arbitrary pieces, into drafts: it unzips, decodes, detects the format from the start of the
+ * text, and passes the text to that format's reader. Drafts are parsed lazily, so iterating them can throw.
  */
 export class Reader {
   /** The format that is being read, once the text has shown it. A blank input has none. */
@@ -45,7 +44,7 @@ export class Reader {
     );
   }
 
-  /** What follows the drafts that `stream` gave, once it has ended. */
+  /** The drafts that were kept in the spool. Read them after `stream` has ended. */
   get spooled(): SpooledDrafts {
     return this.#reader?.spooled ?? NOTHING_SPOOLED;
   }
@@ -62,7 +61,7 @@ export class Reader {
     yield this.#push(new Uint8Array(), true);
   }
 
-  /** The drafts that a silence in a live input completes. */
+  /** Called when a live input goes quiet. Returns the drafts that can now be taken as complete. */
   pause(): Iterable<Draft> {
     return this.#reader?.pause?.() ?? [];
   }
@@ -78,7 +77,7 @@ export class Reader {
     }
     const headEnd = this.#start + this.headCharacters;
     const isFull = isLast || all.length >= headEnd;
-    // A live input may take hours to fill the head, so each line is a chance to tell.
+    // A live input may take hours to fill the head, so detection is tried after every line.
     if (!isFull && !(this.settings.isLive && all.includes('\n', this.#start))) return [];
     const head = all.slice(0, headEnd);
     const named = this.declared.format && FORMATS[this.declared.format];

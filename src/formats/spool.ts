@@ -3,7 +3,7 @@ import { LIMITS } from '../entry/limits.js';
 /** Counts one more of a key, and returns how many there have been. */
 export type Counter = (key: string) => number;
 
-/** Plain values that are put aside, and taken back once. */
+/** A list of plain values, in memory or on disk. Each value can be taken out once. */
 export interface SpoolList<Value> {
   /** Returns its position. `characters` is the size of the text that it was parsed from, if that can be large. */
   add(value: Value, characters?: number): number;
@@ -12,7 +12,7 @@ export interface SpoolList<Value> {
   takeAll(): Iterable<Value>;
 }
 
-/** Where a reader keeps whatever grows with its input. */
+/** Temporary storage for the reader state that grows with the size of the input. */
 export interface Spool {
   /** The most entries that may wait in it. */
   readonly capacity: number;

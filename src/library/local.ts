@@ -11,7 +11,7 @@ export async function localBackend(options: StoreOptions, log: string, create: b
     source: {
       ...source,
       follow(filter, position, signal) {
-        // An idle store holds nothing open, and a script that waits for entries must not end.
+        // An idle store does not keep the event loop alive, so this timer does while a script waits for entries.
         const keepAlive = setInterval(() => undefined, HOUR_MS);
         return source.follow(filter, position, signal).finally(() => clearInterval(keepAlive));
       },

@@ -22,7 +22,7 @@ function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** log_write records who wrote. An entry that names its host is about some other process. */
+/** Adds this process's ids, as log_write does, unless the entry names a host and so is about another process. */
 function withProcessIds(entry: unknown): unknown {
   if (entry instanceof Error) throw unreadable('An Error is not an entry. Store it with report(error).');
   if (!isObject(entry) || entry.node !== undefined) return entry;
@@ -47,7 +47,7 @@ export class Log extends Handle {
 
   /** log_write: stores all the entries or none, and resolves once they are on disk. */
   async write(entries: NewEntry | readonly NewEntry[], options: AppendOptions = {}): Promise<Receipt> {
-    // With a key, a process that tries again after a restart must send the very same thing.
+    // With a key, no process ids are added, since a retry after a restart must send identical entries.
     const list = options.idempotencyKey === undefined ? listOf(entries).map(withProcessIds) : listOf(entries);
     return this.#append(list, options);
   }

@@ -61,7 +61,7 @@ async function backendFor(
   return localBackend({ data, database, builtinRules }, log, create ?? false);
 }
 
-/** A handle that has not yet been in touch with its log, unless through `prepare`. */
+/** Makes a handle without contacting the log. Only `prepare`, if given, does so. */
 export async function attach(
   options: OpenOptions,
   prepare?: (backend: Backend) => Promise<unknown>,
@@ -88,7 +88,7 @@ async function find(backend: Backend, { create, log = SYSTEM_LOG }: OpenOptions)
   try {
     await backend.source.extent();
   } catch (error) {
-    // A token that may only write cannot look, and is refused nothing else for it.
+    // A write-only token cannot check that the log exists. That must not keep it from opening the log.
     const isForbidden = hasStatus(error, 403);
     if (!isForbidden && !(error instanceof LogError && error.code === 'LE_ERR_NOFILE')) throw error;
     if (create) {

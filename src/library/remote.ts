@@ -27,7 +27,7 @@ function beyond({ direction, position }: Search, time: number): Expression {
   return { op: 'and', left: { op: from, field: 'timestamp', value }, right: isPast };
 }
 
-/** Gathers what a stream has ready. The client has already moved past any gap or reset. */
+/** Batches the entries that a stream has ready. The client has already handled any gap or reset. */
 async function* deliveriesOf(
   stream: AsyncGenerator<Entry, void>,
   wanted: (entry: Entry) => boolean,
@@ -41,7 +41,7 @@ async function* deliveriesOf(
       position = ready.value.sequence;
       entries.push(ready.value);
       next = stream.next();
-      // A failure is met at the next `await next`, once these entries have been delivered.
+      // A rejection is thrown by the next `await next`, after these entries have been delivered.
       const outcome = next.catch(() => undefined);
       ready = entries.length < DELIVERY_ENTRIES ? await Promise.race([outcome, lull]) : undefined;
     }
@@ -53,9 +53,9 @@ class RemoteSource implements Source {
   readonly #client: Client;
   readonly #log: string;
   readonly #closed: AbortSignal;
-  /** A page brings the entries with their numbers, which saves the load that follows a search. */
+  /** The entries that came with each page of sequence numbers, so that `load` needs no second request. */
   readonly #pages = new WeakMap<number[], Entry[]>();
-  /** Each follower, known by its signal, keeps one connection between calls. */
+  /** One open event stream for each follower, keyed by its signal and kept between calls. */
   readonly #streams = new WeakMap<AbortSignal, AsyncGenerator<Delivery, void>>();
 
   constructor(client: Client, log: string, closed: AbortSignal) {
@@ -72,7 +72,7 @@ class RemoteSource implements Source {
 
   async search(request: Search, signal: AbortSignal): Promise<Found> {
     const { filter, direction, position, time, limit } = request;
-    // Asked first: only what existed before the page was read is sure to have been examined.
+    // Fetched before the page, since only entries that existed by then are sure to have been searched.
     const extent = await this.extent(signal);
     const forward = direction === 'forward';
     const from = Math.min(Math.max(forward ? position + 1 : position - 1, 0), Number.MAX_SAFE_INTEGER);
@@ -104,7 +104,7 @@ class RemoteSource implements Source {
 
   async follow(filter: Expression | undefined, after: number, signal: AbortSignal): Promise<Delivery> {
     const stream = this.#streams.get(signal) ?? this.#open(filter, after, signal);
-    // Kept only if it delivers, so that a call after a failure starts a new one.
+    // Put back only after it succeeds, so that the call after a failure opens a new stream.
     this.#streams.delete(signal);
     const { value } = await stream.next();
     if (!value) throw signal.reason;

@@ -17,7 +17,7 @@ export interface StoreOptions {
 
 export interface StoreReference {
   logs: Logs;
-  /** The last share to be released closes the store. It may be called twice. */
+  /** Releasing the last reference closes the store. It may be called twice. */
   release: () => Promise<void>;
 }
 

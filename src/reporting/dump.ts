@@ -23,7 +23,7 @@ export interface Dump {
 
 /** Any other variable might hold a secret, whatever its name. */
 const SHOWN_VARIABLES = ['NODE_ENV', 'TZ', 'LANG', 'LC_ALL'];
-/** A handler that tidies up and then exits has not survived the error. */
+/** A process that exits within this long of a handled error is taken to have died of it. */
 const EXIT_WINDOW_MS = 10_000;
 
 let dumpPath: string | undefined;
@@ -66,7 +66,10 @@ function dumpOf(error: unknown, origin: Dump['origin']): Dump {
   };
 }
 
-/** A new file has the right mode from its first byte, and `use` sees it only when it is whole. */
+/**
+ * Writes a temporary file next to `path`, with private permissions from the start, and calls `use` once it is
+ * complete.
+ */
 function withFileBeside(path: string, text: string, use?: (file: string) => void): void {
   const file = join(dirname(path), `.dump-${randomUUID()}`);
   try {

@@ -21,6 +21,6 @@ export function complain(text: string): void {
   try {
     writeSync(2, `errlogd: ${visible(text)}\n`);
   } catch {
-    // There is nowhere left to say it.
+    // Standard error is unusable, so the message is lost.
   }
 }

@@ -7,19 +7,19 @@ import { pause } from '../runtime/pause.js';
 import { complain } from './environment.js';
 
 const BATCH_BYTES = 512 * 1024;
-/** How long a line waits for others to share its write. */
+/** How long a line waits to be batched with others. */
 const BATCH_DELAY_MS = 100;
 const ATTEMPT_MS = 30_000;
 /** pino gives a transport ten seconds to close. A service that is only slow gets nearly all of them. */
 const FLUSH_MS = 9000;
 const FAILING_FLUSH_MS = 3000;
-/** What is kept of a line that is no entry. It fits an entry even if every character needs an escape. */
+/** How much of an invalid line is kept. It fits in an entry even if every character needs an escape. */
 const LONGEST_QUOTE = 100_000;
 
 interface Line {
   text: string;
   bytes: number;
-  /** How many logged lines are lost with it: more than one for a notice of dropped lines. */
+  /** How many logged lines it represents: more than one for a notice of dropped lines. */
   lineCount: number;
 }
 
@@ -48,7 +48,7 @@ export class LineShipper {
   readonly #client: Client;
   readonly #maxBytes: number;
   #waiting: Line[] = [];
-  /** Of the lines that wait or are being sent. */
+  /** The size of the lines that are waiting or being sent. */
   #bytes = 0;
   #dropped = 0;
   /** Logged lines that are neither stored nor counted in a stored notice. */
@@ -70,7 +70,7 @@ export class LineShipper {
   add(line: string): void {
     if (line.trim() === '') return;
     this.#unstored++;
-    // The service passes over some text that is not JSON, such as comments, and that would lose it.
+    // The service skips some text that is not JSON, such as comments, so it is wrapped in an entry.
     const text = line.startsWith('{') ? line : quoted(line, 'It is not a JSON object.');
     const bytes = Buffer.byteLength(text);
     if (this.#bytes + bytes > this.#maxBytes) {
@@ -123,7 +123,7 @@ export class LineShipper {
     return { text, bytes: 0, lineCount: dropped };
   }
 
-  /** A write is all or nothing, so a refused batch is halved until the line at fault stands alone. */
+  /** A write is all or nothing, so a refused batch is bisected to find the bad line. */
   async #deliver(lines: Line[], isQuote = false): Promise<void> {
     const refusal = await this.#send(lines);
     const [first] = lines;
@@ -139,7 +139,10 @@ export class LineShipper {
     }
   }
 
-  /** Tries until the lines are stored or refused for what they hold. A wrong token or log may yet be put right. */
+  /**
+   * Retries until the lines are stored or their content is refused. A wrong token or log is retried, since it can
+   * be fixed.
+   */
   async #send(lines: Line[]): Promise<LogError | undefined> {
     const body = lines.map(({ text }) => text).join('\n');
     const idempotencyKey = randomKey();
@@ -169,7 +172,7 @@ export class LineShipper {
   }
 
   async #recoverFrom(error: LogError, failures: number): Promise<void> {
-    // A restart of the service is not worth a word.
+    // The first few transient failures are not reported, since a restart of the service causes them.
     if ((!isTransient(error) || failures > 3) && this.#lastComplaint !== error.message)
       complain(`log lines are waiting: ${(this.#lastComplaint = messageOf(error))}`);
     await this.#wait(backoffMs(failures, error));

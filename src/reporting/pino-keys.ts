@@ -10,10 +10,13 @@ export interface PinoKeys {
 
 /** A whole string with any colon after it, or a bracket. */
 const PIECE = /("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|[{}[\]]/g;
-/** No entry is this long, and the pattern's stack is finite. */
+/** Longer lines are left unchanged: they are over the entry limit, and could overflow the pattern's stack. */
 const LONGEST_RENAMED = 2 * 1024 * 1024;
 
-/** Renames a top-level key's last use, which is pino's own. Parsing the line would cost its numbers digits. */
+/**
+ * Renames the last top-level use of a key, which is pino's own. It edits the text, since JSON.parse would round
+ * numbers.
+ */
 function renamed(line: string, from: string | undefined, to: string): string {
   if (from === undefined || from === to || line.length > LONGEST_RENAMED) return line;
   const key = JSON.stringify(from);
@@ -27,8 +30,9 @@ function renamed(line: string, from: string | undefined, to: string): string {
 }
 
 /**
- * Returns what gives a line pino's usual keys. Those that are `given` win over those that the logger announces.
- * It does not wait for the announcement as `expectPinoConfig` does, since behind a multistream none comes.
+ * Returns a function that renames a line's message and error keys to pino's defaults. Keys in `given` win over
+ * those in the logger's config message. Unlike `expectPinoConfig`, it does not wait for that message, since none
+ * is sent behind a multistream.
  */
 export function usualKeys(stream: EventEmitter, given: PinoKeys): (line: string) => string {
   const { workerData: fromPino } = Object(workerData) as { workerData?: { pinoWillSendConfig?: boolean } };
@@ -42,7 +46,7 @@ export function usualKeys(stream: EventEmitter, given: PinoKeys): (line: string)
   port?.on('message', hear);
 
   return (line) => {
-    // The announcement is posted before the first line, but lines come through shared memory and overtake it.
+    // The config message is posted before the first line, but lines come through shared memory and can arrive sooner.
     const waiting = port && !announced ? receiveMessageOnPort(port) : undefined;
     if (waiting) port?.emit('message', waiting.message);
     port = null;

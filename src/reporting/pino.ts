@@ -29,9 +29,9 @@ export default function errlogdTransport(options: TransportOptions = {}): Transf
   if (!Number.isSafeInteger(maxBytes) || maxBytes < 1)
     throw invalid('maxBytes takes a whole number above 0.');
   const shipper = new LineShipper(createClient({ ...serviceOf(options), log }), maxBytes);
-  // It never pushes back: pino would then queue in the application's thread, without any bound.
+  // It applies no back-pressure, since pino would then buffer without bound in the application's thread.
   const stream = build((lines) => void lines.on('data', (line: string) => shipper.add(withUsualKeys(line))), {
-    // The service reads each line as it is, so parsing here would only cost time and digits.
+    // Lines are sent as text, since parsing them here would cost time and round large numbers.
     parse: 'lines',
     parseLine: () => ({}),
     metadata: false,

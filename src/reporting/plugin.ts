@@ -52,8 +52,9 @@ function tokensOf({ tokens: given }: PluginOptions, logger: FastifyBaseLogger): 
 }
 
 /**
- * The host's own @fastify/swagger sees these routes too, and fails on a security scheme that it does not
- * know. The mark is not enumerable, so errlogd's document, which is made from copies, still lists them.
+ * A host application's @fastify/swagger also sees these routes, and fails on their unknown security scheme, so
+ * they are marked hidden. The mark is not enumerable, so errlogd's own document, built from copies, still lists
+ * them.
  */
 function hideFromHostDocument(routes: RouteOptions[]): void {
   for (const { schema } of routes) Object.defineProperty(schema, 'hide', { value: true });

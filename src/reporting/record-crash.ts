@@ -33,7 +33,8 @@ export async function recordCrash(path: string, logs: Logs, logger: JobLogger): 
   try {
     const dump = await readDump(path);
     if (!dump) return;
-    // The identity covers a stop between the two writes below. The record outlasts retention, which forgets identities.
+    // The identity prevents a duplicate after a stop between the two writes. The record does so after retention forgets
+    // it.
     const key = `crash/${encodeURIComponent(dump.id)}`;
     if ((await logs.store.records.list(key)).length > 0) return;
     const body = Buffer.from(JSON.stringify(entryOf(dump, path)));

@@ -86,7 +86,7 @@ export async function panic(error: unknown, options: ReportOptions = {}): Promis
   async function allStored(): Promise<void> {
     while (underWay.size > 0) await Promise.all(underWay);
   }
-  // A store that hangs takes no notice of a signal, hence a second, slightly later limit.
+  // A hung store ignores the abort signal, so a slightly later timer ends the wait.
   await Promise.race([allStored(), pause(STORE_TIMEOUT_MS + 500)]);
   // In a worker, process.exit ends only the thread.
   if (!isMainThread) process.kill(process.pid, 'SIGKILL');

@@ -28,7 +28,7 @@ function readPair(
 function readAuthorities(file: string): string {
   try {
     const ca = readFileSync(file, 'utf8');
-    // Node takes any text for a list of authorities, and would then refuse every sender.
+    // Node accepts any text as `ca` and would then reject every client, so check that it parses.
     new X509Certificate(ca);
     return ca;
   } catch (error) {

@@ -18,7 +18,7 @@ import { startSyslog } from '../syslog/listeners.js';
 import { readCertificates, type Certificates } from './certificates.js';
 import type { Settings } from './settings.js';
 
-/** What the program around the service lends it. */
+/** What the embedding program provides to the service. */
 export interface ServiceEnvironment {
   tokens: Tokens;
   logger: Logger;

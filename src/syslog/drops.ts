@@ -1,7 +1,7 @@
 import type { Draft } from '../entry/entry.js';
 import { LIMITS } from '../entry/limits.js';
 
-/** Each way in which something is lost, worded to follow a count. */
+/** The reasons for dropping a message, each worded to follow a count. */
 const REASONS = {
   queue_full: 'UDP syslog message(s) dropped because the store was not keeping up. Send by TCP, which waits.',
   kernel_buffer:
@@ -23,7 +23,7 @@ export interface SyslogLogger {
   error(details: object, message: string): void;
 }
 
-/** Counts what is lost, and sums it up in entries, so that a flood of drops is not a flood of entries. */
+/** Counts dropped messages and reports them in summary entries, so that many drops make few entries. */
 export class Drops {
   readonly #unreported = new Map<DropReason, { count: number; example: string | undefined }>();
 

@@ -7,13 +7,13 @@ import { readMessage } from '../formats/syslog/message.js';
 import type { Zone } from '../formats/time/zone.js';
 import type { Drops, SyslogLogger } from './drops.js';
 
-/** What a queued message takes beyond its text, so that tiny ones are bounded too. */
+/** The memory counted for a queued message apart from its text, so that tiny messages are bounded too. */
 const MESSAGE_OVERHEAD = 128;
 /** A few hundred ordinary messages: some milliseconds of parsing and packing. */
 const BATCH_BYTES = 128 * 1024;
 const FIRST_RETRY_MS = 50;
 const LONGEST_RETRY_MS = 2000;
-/** How long shutdown waits for a store that is taking nothing. */
+/** How long shutdown waits while the store accepts no write. */
 const CLOSE_TIMEOUT_MS = 5000;
 
 export interface Received {
@@ -35,14 +35,14 @@ export interface QueueOptions {
   logger: SyslogLogger;
 }
 
-/** The store has judged the entries themselves, so sending them again cannot help. */
+/** Whether the store rejected the entries themselves, so that a retry cannot succeed. */
 function isRefusal(error: unknown): boolean {
   return error instanceof LogError && error.code === 'LE_ERR_INVARG';
 }
 
 /** Messages on their way to the store: one write at a time, in order of arrival, until each succeeds. */
 export class Queue {
-  /** Called whenever a batch has left. */
+  /** Called whenever a batch has been stored, which frees room. */
   readonly onRoom: (() => void)[] = [];
   readonly #waiting: Batch[] = [];
   readonly #abandoned = new AbortController();
@@ -74,7 +74,7 @@ export class Queue {
     this.#draining ??= this.#drain();
   }
 
-  /** Has the drops so far recorded in the log, as soon as the store takes writes. */
+  /** Records the drops so far in the log, as soon as the store accepts writes. */
   recordDrops(): void {
     this.#isReportDue = true;
     this.#draining ??= this.#drain();
@@ -105,7 +105,7 @@ export class Queue {
 
   async #drain(): Promise<void> {
     do {
-      // Lets messages gather, and sockets be read between batches even if `write` never waits.
+      // Yields to the event loop, so that sockets are read and messages accumulate even if `write` resolves at once.
       await nextTurn();
       if (this.#isReportDue) await this.#storeNotices();
       const batch = this.#waiting.shift();
@@ -139,7 +139,7 @@ export class Queue {
     for (const wake of this.onRoom) wake();
   }
 
-  /** Halves a refused batch until the entries at fault stand alone. */
+  /** Stores a batch. If it is refused, bisects it to find the bad entries and stores the others. */
   async #store(drafts: Draft[]): Promise<void> {
     const refusal = await this.#writeUntilAnswered(drafts);
     if (refusal !== undefined && drafts.length > 1) {

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Drops, SyslogLogger } from './drops.js';
 import type { Queue } from './queue.js';
 
-/** What the listeners feed. */
+/** Where the listeners put the messages that they receive. */
 export interface MessageSink {
   queue: Queue;
   drops: Drops;
@@ -12,17 +12,17 @@ export interface MessageSink {
 
 export interface Listener {
   port: number;
-  /** First takes in what the kernel has already received. */
+  /** Reads what the kernel has already received, and then stops. */
   close(): Promise<void>;
 }
 
 const QUIET_MS = 50;
 const LINGER_MS = 2000;
 
-/** Waits until a counter of arrivals has stood still for a moment, or for a sender that never stops, a while. */
+/** Waits until the count of arrivals stops rising, or until a deadline if a sender never stops. */
 export async function untilQuiet(arrivals: () => number): Promise<void> {
   const deadline = Date.now() + LINGER_MS;
-  // Two quiet spells, since after a stall one timer can fire before any socket is read.
+  // Two quiet intervals are needed, since after a stall a timer can fire before any socket is read.
   for (let quietIntervals = 0; quietIntervals < 2 && Date.now() < deadline;) {
     const before = arrivals();
     await sleep(QUIET_MS);

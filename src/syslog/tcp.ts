@@ -9,7 +9,7 @@ import { untilQuiet, type MessageSink, type Listener } from './sink.js';
 
 /** TCP senders can wait, so they leave half of the queue to UDP, which cannot. */
 const PAUSE_AT = 0.5;
-/** At shutdown nobody can wait any more, and what the kernel holds would be lost. */
+/** At shutdown the queue may overfill, since data left in the kernel's buffers would be lost. */
 const PAUSE_AT_SHUTDOWN = 2;
 /** Frees the connections of hosts that went down without closing them. */
 const KEEP_ALIVE_MS = 60_000;
@@ -17,7 +17,7 @@ const KEEP_ALIVE_MS = 60_000;
 /** The open connections, which are read only while the queue has room. */
 class Connections {
   #chunks = 0;
-  /** In the order of their turns. */
+  /** In round-robin order. */
   readonly #sockets = new Set<Socket>();
   #pauseAt = PAUSE_AT;
   #isPaused = false;
@@ -38,7 +38,7 @@ class Connections {
     socket.on('data', (chunk: Buffer) => {
       this.#chunks++;
       for (const frame of framer.push(chunk)) enqueue(frame);
-      // To the back of the line, or one busy sender would take all the room each time there is some.
+      // Moves it to the end of the round-robin order, so that one busy sender cannot starve the others.
       if (this.#sockets.delete(socket)) this.#sockets.add(socket);
       this.#throttle();
     });
@@ -78,7 +78,7 @@ class Connections {
   }
 }
 
-/** With `tls`, a connection is read once that has secured it. */
+/** Listens on TCP. With `tls`, a connection is read after its handshake. */
 export async function listenTcp(
   address: string,
   port: number,
@@ -86,7 +86,7 @@ export async function listenTcp(
   tls?: TlsServer,
 ): Promise<Listener> {
   const connections = new Connections(sink);
-  /** As the kernel gave them, so those in a handshake too. */
+  /** The raw TCP sockets, including those still in a TLS handshake. */
   const open = new Set<Socket>();
   let arrivals = 0;
   tls?.on('secureConnection', (socket) => {

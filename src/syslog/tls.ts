@@ -4,7 +4,7 @@ import { plainAddress } from './allow.js';
 import type { MessageSink, Listener } from './sink.js';
 import { listenTcp } from './tcp.js';
 
-/** A connection that never finishes its handshake holds one of the places that senders need. */
+/** An unfinished handshake counts against the limit on connections, so it must time out. */
 const HANDSHAKE_MS = 30_000;
 
 export interface TlsListener extends Listener {
@@ -12,7 +12,10 @@ export interface TlsListener extends Listener {
   renew(certificates: SecureContextOptions): void;
 }
 
-/** Node reports a refused certificate once the socket has closed, when only the one beneath knows the address. */
+/**
+ * Node reports a rejected certificate after the TLS socket has closed, when only its TCP socket still has the
+ * address.
+ */
 function senderOf(socket: TLSSocket & { _parent?: Socket }): string {
   return plainAddress(socket.remoteAddress ?? socket._parent?.remoteAddress ?? 'unknown');
 }
@@ -24,7 +27,7 @@ export async function listenTls(
   sink: MessageSink,
   certificates: SecureContextOptions,
 ): Promise<TlsListener> {
-  // It never listens: TCP's listener turns senders away before they cost a handshake, and hands it the rest.
+  // This server never listens. The TCP listener applies the allow list first, and passes it the accepted connections.
   const server = createServer({
     ...certificates,
     requestCert: certificates.ca !== undefined,

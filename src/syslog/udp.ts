@@ -6,7 +6,7 @@ import { plainAddress } from './allow.js';
 import { untilQuiet, type MessageSink, type Listener } from './sink.js';
 import { kernelDropCounter } from './kernel-drops.js';
 
-/** Rides out a burst while a batch is being packed. Linux grants at most net.core.rmem_max. */
+/** Absorbs a burst while a batch is being packed. Linux grants at most net.core.rmem_max. */
 const RECEIVE_BUFFER_BYTES = 4 * 1024 * 1024;
 const KERNEL_POLL_MS = 1000;
 

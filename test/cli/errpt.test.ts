@@ -129,7 +129,7 @@ describe('errlogd errpt', () => {
       expect(JSON.parse((await run([...common, ...flags.split(' ')])).stdout)).toMatchObject({ sequence: 1 });
   });
 
-  it("folds a host's run of duplicates with -D, though another host's entries fall between them", async () => {
+  it("merges a host's consecutive duplicates with -D, though another host's entries fall between them", async () => {
     const { run, write } = await startWithCommands();
     const same = (number, node = 'aixlab01', text = 'same') => detail(number, { node, text });
     for (const body of [

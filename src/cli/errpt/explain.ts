@@ -62,7 +62,7 @@ export async function explainFiles(files: string[], options: ExplainOptions): Pr
         return printer.printAll(entriesOf(input, reader));
       });
     } catch (error) {
-      // The reader's last advice is on how to store such text.
+      // The reader's message ends with advice on storing the text, which does not apply to this command.
       complain(
         messageFor(
           path,

@@ -36,7 +36,10 @@ function hostOf({ node = '-' }: Entry): string {
   return oneLine(node).replace(/\s/g, '_');
 }
 
-/** The writer escapes a line of an entry's text that resembles the heading, so this one is its own. */
+/**
+ * Removes the "errlogd Fields" section. An entry's own text cannot be mistaken for it, since the writer escapes
+ * such lines.
+ */
 function withoutExtras(text: string): string {
   const start = text.lastIndexOf(`\n\n${EXTRAS_HEADING}\n`);
   return start === -1 ? text : text.slice(0, start + 1);
@@ -52,7 +55,10 @@ export function explanationOf({ decoded }: Pick<Entry, 'decoded'>): string | und
 }
 
 interface Additions {
-  /** The log's numbers of the entries that were asked for by their host's, and so are shown under that. */
+  /**
+   * The sequence numbers of the entries that were asked for by their host's number. They are shown with the host's
+   * number.
+   */
   byHostNumber?: ReadonlySet<number>;
   explanation?: (entry: Entry) => string | undefined;
 }

@@ -1,6 +1,9 @@
 import type { Duplicates, Entry } from '../../entry/entry.js';
 
-/** The runs held back in case a duplicate follows. A fleet's entries interleave, but memory must stay flat. */
+/**
+ * How many entries are held back in case a duplicate follows. Hosts' entries interleave, but memory must stay
+ * bounded.
+ */
 const OPEN_GROUPS = 1000;
 
 interface Group {
@@ -24,7 +27,7 @@ function merged(kept: Entry, repeat: Entry): Duplicates {
   return { count, first: times[0] ?? kept.timestamp, last: times.at(-1) ?? kept.timestamp };
 }
 
-/** Folds each run of one host's identical entries into the first of them, whose `duplicates` counts the rest. */
+/** Merges a host's consecutive identical entries into the first of them, whose `duplicates` counts the rest. */
 export async function* mergeDuplicates(entries: AsyncIterable<Entry>): AsyncGenerator<Entry, void> {
   const groups: Group[] = [];
   const latest = new Map<string | undefined, Group>();

@@ -10,8 +10,8 @@ interface Resolved {
 }
 
 /**
- * With -n, a number of -l is the host's own, as in that host's errpt. One that the host never gave is the log's,
- * which -a prints.
+ * With -n, each number of -l is looked up as that host's own Sequence Number, as its errpt would. If the host has
+ * no such entry, it is taken as the log's number, which -a prints.
  */
 export async function resolveNumbers(
   client: Client,

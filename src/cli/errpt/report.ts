@@ -36,7 +36,7 @@ function newEntries(client: Client, query: Query, after: number): AsyncIterable<
       isCutOff = state === 'retrying';
     },
     onGap({ from, to }) {
-      // What was cleared before the command began is not news.
+      // A gap from 1 is entries removed before the command started, which needs no warning.
       if (from > 1) complain(`Entries ${from} to ${to} were removed before they could be read.`);
     },
     onReset: ({ position }) =>
@@ -56,7 +56,10 @@ async function pageOnceItAnswers(client: Client, query: PageQuery): Promise<Page
   }
 }
 
-/** A listing by time cannot be taken over by a stream, so after an outage it goes on from its own cursor. */
+/**
+ * Lists entries, and resumes from the page cursor after an outage. An event stream cannot resume a listing in time
+ * order.
+ */
 async function* resumingAfterOutages(client: Client, query: PageQuery): AsyncGenerator<Entry, void> {
   let page: Page | undefined;
   do {

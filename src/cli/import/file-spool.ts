@@ -56,7 +56,7 @@ class TempFile {
     if (this.#descriptor !== undefined) return this.#descriptor;
     const path = join(tmpdir(), `errlogd-import-${randomUUID()}`);
     this.#descriptor = openSync(path, 'wx+', 0o600);
-    // Without a name it cannot be left behind, however the process ends.
+    // Unlinked at once, so that it is freed however the process ends.
     unlinkSync(path);
     return this.#descriptor;
   }
@@ -106,8 +106,8 @@ const BUCKETS = 2 ** 22;
 const [COUNT_AT, EARLIER_AT, RECORD_BYTES] = [16, 20, 24];
 
 /**
- * An exact count of any number of keys in flat memory, as a chained hash table. Identical rows can be far
- * apart in a listing, since clocks run backwards, so none may be forgotten.
+ * Counts any number of keys exactly in constant memory, with a chained hash table on disk. No key may be evicted,
+ * since identical rows can be far apart in a listing when a clock was set back.
  */
 function counterIn(file: TempFile): Counter {
   const newest = new Uint32Array(BUCKETS);
@@ -146,7 +146,7 @@ export class FileSpool implements Spool {
     return new FileSpoolList(this.#newFile());
   }
 
-  /** There is one for each listing, so they share a table. */
+  /** There can be very many counters, one per listing, so they share one hash table. */
   newCounter(): Counter {
     const scope = this.#counters++;
     return (key) => (this.#count ??= counterIn(this.#newFile()))(`${scope} ${key}`);

@@ -5,7 +5,7 @@ import type { Input } from './input.js';
 
 const PAUSED = Symbol('paused');
 
-/** The pieces of an input, with a mark after each silence. Time that the consumer takes is not silence. */
+/** The pieces of an input, with a marker whenever it goes quiet. Time spent in the consumer does not count as quiet. */
 async function* withPauses<Piece>(
   pieces: AsyncIterator<Piece>,
   ms: number,

@@ -14,7 +14,10 @@ export interface ReadingOptions extends Declared {
   tz?: string;
 }
 
-/** The readers advise HTTP parameters. Text in quotes is the user's, and is left alone. */
+/**
+ * Prefixes a reader's message with the file, and rewords its HTTP parameters as flags. Quoted user text is left
+ * alone.
+ */
 export function messageFor(path: string, message: string): string {
   const advice = message.replace(
     /"(?:[^"\\]|\\.)*"|(?<= )(tz|node|format|charset)=(\w?)/g,

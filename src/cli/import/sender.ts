@@ -12,7 +12,7 @@ export interface Sending {
   /** Ends the retrying. */
   signal?: AbortSignal;
   notify(message: string): void;
-  /** Told of an entry that the service will not take. It throws to stop, or returns to go on without it. */
+  /** Called for an entry that the service refuses. It throws to stop, or returns to continue without it. */
   refuse(error: unknown): void;
   onProgress?(): void;
 }
@@ -39,7 +39,7 @@ function atLine({ code, message, status }: LogError, line: number): LogError {
   return new LogError(code, message.replace(/^Line \d+/, `Line ${line}`), { status, line });
 }
 
-/** A full disk and a failing database pass too, in time. */
+/** Whether a retry may succeed. A full disk or a failing database may also recover. */
 function isRetryable(error: unknown): error is LogError {
   return (
     isTransient(error) ||
@@ -83,7 +83,8 @@ export class Sender {
           batch.map(({ json }) => json).join('\n'),
           how,
         );
-        // The reply to a retry counts as skipped what the first attempt stored, but gives its numbers.
+        // After a retry, entries that the first attempt stored are counted as skipped, but the reply still has their
+        // numbers.
         const stored = firstSequence === null || lastSequence === null ? 0 : lastSequence - firstSequence + 1;
         this.stored += stored;
         this.skipped += batch.length - stored;

@@ -41,7 +41,7 @@ function Cells({ row }: { row: Row }): VNode {
           {row.summary && <span class="muted"> · {row.headline}</span>}
         </span>
         {row.repeats !== undefined && (
-          <span class="tag" title="Duplicates that the host folded">
+          <span class="tag" title="Duplicates that the host merged">
             +{number(row.repeats)}
           </span>
         )}

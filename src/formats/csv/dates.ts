@@ -25,7 +25,7 @@ function twoDigits(number: number): string {
 function isoDate(parts: string[], order: Order): string | undefined {
   const [years = '', months = '', days = ''] = ['y', 'm', 'd'].map((unit) => parts[order.indexOf(unit)]);
   if (!/^(?:\d\d){1,2}$/.test(years) || !/^\d\d?$/.test(days) || /^\d{3}/.test(months)) return undefined;
-  // Two digits turn over where POSIX has them do so.
+  // As in POSIX, 69 to 99 are 19xx and 00 to 68 are 20xx.
   const year = Number(years) + (years.length === 4 ? 0 : Number(years) < 69 ? 2000 : 1900);
   const month = Number(months) || MONTHS.findIndex((name) => name.startsWith(months.toLowerCase())) + 1;
   const day = Number(days);
@@ -42,9 +42,9 @@ function isoClock(text: string): string | undefined {
 }
 
 interface Readings {
-  /** The time in RFC 3339's spelling, for each order in which the date exists. */
+  /** The time as RFC 3339, for each order of day and month that gives a valid date. */
   byOrder: Map<Order, string>;
-  /** Whether its form leaves the order to the country in which it was saved. */
+  /** Whether the order of day and month depends on the locale that saved the file. */
   isRegional: boolean;
 }
 
@@ -65,7 +65,7 @@ function readingsOf(cell: string): Readings | undefined {
   return byOrder.size > 0 ? { byOrder, isRegional: !fixed } : undefined;
 }
 
-/** Respells the dates of one file. Whether 3/12 is in March is taken from its other dates, and never guessed. */
+/** Converts one file's dates to RFC 3339. The order of day and month is inferred from all its dates, never guessed. */
 export class SpreadsheetDates {
   #orders = ORDERS;
 
@@ -88,7 +88,7 @@ export class SpreadsheetDates {
     return this.#meanings(cell).length > 1;
   }
 
-  /** Text that is no spreadsheet's date comes back as it is. */
+  /** Converts a spreadsheet date to RFC 3339, and returns any other text unchanged. */
   toRfc3339(cell: string, line: number): string {
     if (DAY_NUMBER.test(cell))
       throw unreadable(

@@ -1,6 +1,7 @@
 /**
- * A spreadsheet runs a cell that starts with one of these, or with its full-width twin, as a formula. Text that
- * only looks guarded, with apostrophes before that, is guarded too, so that the guard can always be taken off.
+ * Spreadsheets evaluate a cell that starts with one of these characters, or their full-width forms. An apostrophe
+ * in front prevents that. Text that already has apostrophes there gets one more, so that an import can always
+ * remove one.
  */
 const FORMULA = /^'*(?:[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])/;
 

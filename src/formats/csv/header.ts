@@ -4,7 +4,7 @@ import { LogError } from '../../entry/status.js';
 import { cellsOf, NO_SEPARATOR, type Punctuation } from './records.js';
 
 const SEPARATORS = [',', ';', '\t', '|'];
-/** How far down a header is looked for: lines of a title, and empty ones. */
+/** The most title lines, and the most empty lines, that may come before the header. */
 const [OPENING_LINES, EMPTY_LINES] = [10, 20];
 const LONGEST_HEADER = 16 * 1024;
 
@@ -12,13 +12,13 @@ const LONGEST_HEADER = 16 * 1024;
 export const SEPARATOR_LINE = /^"?sep=(.)"?[,;\t ]*$/i;
 
 const BY_SPELLING = new Map(ENTRY_FIELDS.map((field) => [field.toLowerCase(), field]));
-/** Other programs' names that the JSON reader understands. */
+/** Common aliases of our fields, which the JSON reader accepts. */
 const ALIAS = /^(?:message|msg|host|hostname|level|time)$/i;
 const KEYED = /^(attributes|decoded)\.(.+)$/is;
 const NAME = /^(?:[\p{L}_@$#][\p{L}\p{N} _.:/()#?-]{0,63})?$/u;
 
 export interface Column {
-  /** As the header has it. */
+  /** The name as written in the header. */
   name: string;
   field: keyof Entry | 'decoded' | undefined;
   /** The NAME of `attributes.NAME`, or the KEY of `decoded.KEY`. */
@@ -56,9 +56,9 @@ function splitBy(text: string, separator: string): Header[] {
   }
 }
 
-/** Reads a line with the separator that shows the most columns that we know. Undefined if none shows any. */
+/** Splits a line with the separator that yields the most known columns. Undefined if none yields any. */
 export function readHeader(text: string, declared: string | undefined): Header | undefined {
-  // Every write's first line comes here, and most are JSON or syslog.
+  // A quick exit: this is called for every write, and most are JSON or syslog.
   if (text.length > LONGEST_HEADER || /^[{<[]/.test(text)) return undefined;
   const separators = declared === undefined || declared === '"' ? SEPARATORS : [declared, ...SEPARATORS];
   const [best] = separators
@@ -67,11 +67,11 @@ export function readHeader(text: string, declared: string | undefined): Header |
   return best && knownCount(best) > 0 ? best : undefined;
 }
 
-/** Whether no other format's line would read as this header. */
+/** Whether the line can only be a CSV header, and not a line of another format. */
 function isUnmistakable(header: Header, isFirst: boolean): boolean {
   const { columns } = header;
   const names = columns.map(({ name }) => name);
-  // errpt's own header, with tabs for its blanks.
+  // This is errpt's summary header with its blanks turned into tabs.
   if (names.includes('T') && names.includes('C')) return false;
   if (!columns.every((column) => isKnown(column) || NAME.test(column.name))) return false;
   // A lone `Description` is errpt's heading, and `description` is our column.
@@ -79,7 +79,7 @@ function isUnmistakable(header: Header, isFirst: boolean): boolean {
   return knownCount(header) > 1 || (isFirst && isAsExported);
 }
 
-/** What a ticket or a chat puts around a pasted file. */
+/** A Markdown code fence, as around a file pasted into a ticket or a chat. */
 export const FENCE = /^```\w*\s*$/;
 
 /** A spreadsheet saves an empty row as its separators. */

@@ -16,9 +16,9 @@ import {
 import { cellsOf, QUOTING, RecordSplitter, type CsvRecord, type Punctuation } from './records.js';
 import { RowReader } from './row.js';
 
-/** The text that may wait in memory for a row that shows the order of day and month. */
+/** How much text is buffered while waiting for a date that settles the order of day and month. */
 const WAITING_CHARACTERS = 8 * 1024 * 1024;
-/** What a waiting row takes beside its text. */
+/** The approximate memory of a buffered row, apart from its text. */
 const ROW_OVERHEAD = 64;
 
 interface Row {
@@ -53,12 +53,12 @@ function headerAmongRows(cells: string[], { columns }: RowReader): Column[] | un
 class CsvReader implements FormatReader {
   readonly #splitter = new RecordSplitter();
   readonly #dates = new SpreadsheetDates();
-  /** Without one that is unmistakable, the first line has to be the header. */
+  /** The header's line number. It is the first line unless a later one is clearly the header. */
   readonly #headerLine: number;
   #declaredSeparator: string | undefined;
   #reader: RowReader | undefined;
   #hasRows = false;
-  /** From the first row whose date is ambiguous, so that the order is kept. */
+  /** The first row with an ambiguous date and all rows after it, buffered to keep them in order. */
   readonly #waiting: Row[] = [];
   #waitingCharacters = 0;
 
@@ -157,7 +157,7 @@ class CsvReader implements FormatReader {
   }
 }
 
-/** Whether the text opens with a header, which no other format does. The cells below it can hold any format's lines. */
+/** Whether the text starts with a CSV header. Only the header counts, since cells can quote any other format. */
 export function opensAsCsv(head: string): boolean {
   return findHeader(head, 1) !== undefined;
 }

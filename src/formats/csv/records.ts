@@ -2,14 +2,14 @@ import { CsvError, parse } from 'csv-parse/sync';
 import { unreadable } from '../../entry/status.js';
 import { refuseIfEndless } from '../text/pieces.js';
 
-/** How a file sets its cells apart. */
+/** How a file separates its cells. */
 export interface Punctuation {
   separator: string;
-  /** Whether blanks around cells are layout. Otherwise they are text. */
+  /** Whether blanks around cells are padding to trim, and not part of the value. */
   isPadded: boolean;
 }
 
-/** A line end is never inside a row, so as a separator it leaves the row one cell. */
+/** The separator of a one-column file: a newline never splits a row, so each row is one cell. */
 export const NO_SEPARATOR = '\n';
 
 /** The text of one row, which spans lines where a quoted cell does. */
@@ -26,7 +26,7 @@ export const QUOTING =
 export function cellsOf(text: string, { separator, isPadded }: Punctuation, line?: number): string[] {
   if (!text.includes('"')) return text.split(separator).map((cell) => (isPadded ? cell.trim() : cell));
   try {
-    // Across lines, a stray quote may have swallowed other rows, so there it is not forgiven.
+    // Stray quotes are tolerated only within one line. Across lines, one could merge several rows.
     const options = { delimiter: separator, record_delimiter: '\r', relax_quotes: !/[\r\n]/.test(text) };
     return parse(text, { ...options, trim: isPadded })[0] ?? [];
   } catch (error) {
@@ -36,9 +36,9 @@ export function cellsOf(text: string, { separator, isPadded }: Punctuation, line
   }
 }
 
-/** Finds where rows end in text that is cut anywhere. csv-parse does that only as an asynchronous stream. */
+/** Splits text that arrives in arbitrary pieces into rows. csv-parse can do that only asynchronously. */
 export class RecordSplitter {
-  /** Until the header has shown it, each line is a record. It may be set between two records. */
+  /** Set once the header is read, between two records. Until then, each line is a record. */
   punctuation: Punctuation | undefined;
   /** `opening` is where a quote starts quoted text: at a cell's start, and after the first of a doubled quote. */
   #place: 'opening' | 'plain' | 'quoted' = 'opening';

@@ -41,11 +41,11 @@ function json(text: string, { name }: Column, line: number): unknown {
   }
 }
 
-/** Turns the rows under one header into the objects that JSON would have held, and has those read. */
+/** Converts each row under one header to an object, and passes that to the JSON reader. */
 export class RowReader {
-  /** Where the times are that an entry keeps. */
+  /** The indexes of the columns that hold times. */
   readonly #timeColumns: number[];
-  /** An export, whole or in part. Its rows are complete as they are, and what the log assigned is left out. */
+  /** Whether the file is an errlogd export. Its rows get no defaults, and fields that the log assigns are dropped. */
   readonly #isExport: boolean;
   readonly #takesNode: boolean;
 
@@ -98,7 +98,7 @@ export class RowReader {
       }
       object.set('attributes', attributes);
     }
-    // These two are how the JSON reader knows an exported entry.
+    // The JSON reader recognises an exported entry by `sequence` and `receivedAt`.
     if (this.#isExport) object.set('sequence', Number(object.get('sequence') ?? 0)).set('receivedAt', '');
     return object;
   }

@@ -29,7 +29,7 @@ function readFlattened(text: string, context: ReadContext): Draft {
     const identity = sequenceIdentity(draft);
     return identity === undefined ? draft : { ...draft, identity };
   } catch (error) {
-    // A zone such as CST should not cost the other fields: the date is kept as text instead.
+    // An ambiguous zone such as CST must not lose the whole entry, so the date is kept as an attribute instead.
     const dateAt = lines.findIndex((line) => DATE_LINE.test(line));
     if (dateAt === -1) throw error;
     const { draft } = readDetail({ lines: lines.with(dateAt, 'Date/Time:'), numbers: [] }, context);
@@ -38,7 +38,7 @@ function readFlattened(text: string, context: ReadContext): Draft {
   }
 }
 
-/** Rows that came together are a listing, and are known as one. A row alone may be a new event each time. */
+/** Rows sent together get a listing's identities. A single row gets none, since each arrival may be a new event. */
 function readRows(texts: string[], starts: RegExpExecArray[], context: ReadContext): Draft[] {
   const rows = texts.map((text) => readRow(text, context, 1)).filter((row): row is SummaryRow => !!row);
   for (const [index, { draft }] of rows.entries()) {

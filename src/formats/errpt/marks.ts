@@ -1,6 +1,9 @@
 import { JOINED_IN_VALUE } from './parse/head-names.js';
 
-/* The lines that give a saved listing its shape. Each may follow a margin of indentation or quote marks. */
+/*
+ * Patterns for the structural lines of a listing. A rule is the line of 75 hyphens above a detail entry, and the
+ * head is the `Name: value` lines that start it. Each line may follow a margin of indentation or quote marks.
+ */
 
 const MARGIN = String.raw`^[\s>|]{0,80}`;
 
@@ -34,7 +37,7 @@ export const COMMAND_LINE = atLineStart(ERRPT_COMMAND);
 export const RULE_LINE = atLineStart(String.raw`-{70,80}$|[\u2013\u2014][\u2013\u2014-]{19,80}$`);
 export const DASHES_LINE = atLineStart(String.raw`[\u2013\u2014-]{4,200}$`);
 
-/** One test that clears most lines of being any of the above that open or close an entry. */
+/** Any line that starts or ends an entry. One test of this rules out most lines. */
 export const BOUNDARY_LINE = atLineStart([LABEL, IDENTIFIER, ROW_START, HEADER_PATTERN].join('|'));
 
 /** A rule that was joined to the label under it. */
@@ -68,14 +71,14 @@ export function marginOf(line: string): string {
 /** errpt's `USER'S PROCESS ID:`, escaped for HTML. */
 export const ESCAPED_CAPTION = /^USER&(?:#0?39|#x27|apos);S/;
 
-/** No label has a backslash, so one that holds this was escaped for Markdown. */
+/** No label contains a backslash, so this sequence in one means that the text was escaped for Markdown. */
 export const MARKDOWN_UNDERSCORE = '\\_';
 
 /** Lines that surely come from the terminal session or the document around a listing. */
 export const SESSION_LINE = atLineStart(
   String.raw`${NAMED_PROMPT}(?:\s|\w|$)|[#$] ?(?:exit|logout)$|Script (?:done|command is complete)|Connection to \S+ closed|\x60{3}\w{0,20}$|~~~$|\{(?:code|noformat)\}$|</(?:pre|code)>`,
 );
-/** Also a comment or a price, so it counts only in a file that has shown such a prompt. */
+/** This could also be a comment or a price, so it counts only if the file ran errpt at such a prompt. */
 export const BARE_PROMPT_LINE = atLineStart(String.raw`[#$] ?[a-z./]`);
 export const LONE_PROMPT_LINE = atLineStart('[#$]$');
 const PROMPT_LINE = atLineStart(String.raw`${NAMED_PROMPT}|[#$](?: ?[a-z./]|$)`);

@@ -16,7 +16,7 @@ import { looksLikeErrpt } from './recognise.js';
 import { Tidier } from './tidy/tidier.js';
 import { hasBrokenMarks, wrapped } from './parse/wrapping.js';
 
-/** The refusals that wrapping can bring about, and that would then name the wrong cause. */
+/** Error messages that wrapped lines can cause. If the text is wrapped, they are replaced by one that says so. */
 const SYMPTOM_OF_WRAPPING =
   /not errpt output|no errpt entry|is damaged|line under it|is not (?:a date|eight hex)/;
 
@@ -26,13 +26,16 @@ interface Host {
   sink: ListingSink;
 }
 
-/** Text becomes tidy lines, each host's lines become entries, and those are held back or, if live, handed on. */
+/**
+ * The pipeline: tidy/ removes what surrounds errpt's lines, hosts/ routes them by host, split/ finds where entries
+ * start and end, parse/ reads their fields, and listings/ orders them and gives them identities.
+ */
 class ErrptReader implements FormatReader {
   readonly spooled: SpooledListings | undefined;
   readonly #tidier: Tidier;
   readonly #counts: InputCounts;
   readonly #names: HostNames;
-  /** Only output such as dsh's has several. */
+  /** One for each host prefix in the input, as in dsh output, and one for lines with no prefix. */
   readonly #hosts: Host[] = [];
   readonly #ready: Draft[] = [];
 

@@ -7,7 +7,10 @@ import { TIME_PREFIX } from './tidy/prefixes.js';
 /** Enough for a title, a login banner or the head of an email. */
 const OPENING_LINES = 20;
 const OPENING_CHARACTERS = 4096;
-/** Further down, lines that start with a time are a log that quotes errpt, and each is an entry. */
+/**
+ * After this many lines with a leading time, the text is taken for a log that quotes errpt, with one entry per
+ * line.
+ */
 const TIMED_LINES = 3;
 const QUOTED = /^\s*(?:\[\s*)?"/;
 

@@ -55,7 +55,7 @@ function isPlain(line: string): boolean {
   return !needsCleaning(line) && !looksStructural(line) && line.isWellFormed();
 }
 
-/** Prints an entry's parts, escaping the lines that would not read back. */
+/** Formats an entry's parts, escaping the lines that would not read back unchanged. */
 class DetailFormatter {
   hasEscapes = false;
 
@@ -122,7 +122,7 @@ function formatDuplicates({ count, first, last }: Duplicates, zone: Zone): strin
   return `\n${HEADINGS.duplicates}\n${DUPLICATE_NAMES.count}\n${String(count).padStart(12)}\n${times}`;
 }
 
-/** Everything that the printed sections would not give back. */
+/** The fields that errpt's own sections cannot represent. */
 function extrasOf(entry: Entry, ms: number): Extras {
   const extras: Extras = {};
   const { duplicates, errdiag } = entry;

@@ -2,7 +2,7 @@ import { excerpt, messageOf, unreadable } from '../../entry/status.js';
 import { JsonSource, membersOf } from './exact.js';
 import { squeeze } from './scan.js';
 
-/** Every name in an object repeats the path to it, so past these bounds the object is kept as JSON text. */
+/** Flattened names repeat their whole path, so an object past these bounds is stored as JSON text instead. */
 const FLATTENED_DEPTH = 4;
 const FLATTENED_PATH = 64;
 

@@ -12,7 +12,7 @@ export class JsonObject {
 
   /** The last value of a key. */
   get(key: string): unknown {
-    // Several dialects ask this of every object, and findLast is much slower.
+    // A plain loop: this is called several times for every object, and findLast is much slower.
     let value: unknown;
     for (const member of this.members) if (member[0] === key) value = member[1];
     return value;
@@ -22,20 +22,23 @@ export class JsonObject {
     return keys.some((key) => this.get(key) !== undefined);
   }
 
-  /** Whether it says its piece in errlogd's own words, so that a key which it shares with a logger is chance. */
+  /** Whether it uses errlogd's own field names. If so, a key that a logger also uses does not identify that logger. */
   get usesOwnFields(): boolean {
     return this.hasAny(['description', 'label']);
   }
 }
 
-/** Makes a member an attribute before the common rules can take it for a field. */
+/** Forces a member to be stored as an attribute, even if its name is that of a field. */
 export function asAttribute([key, value]: Member): Member {
   return ['attributes', { [key]: value }];
 }
 
 /** One program's way of writing entries as JSON. */
 export interface Dialect {
-  /** It is asked only about objects that have one of these keys. Without marks, it is asked about every one. */
+  /**
+   * Keys typical of the dialect. It is tried only on objects with one of them, or on every object if none are
+   * listed.
+   */
   marks?: readonly string[];
   recognises(object: JsonObject): boolean;
   /** The object's entries, oldest first, each with the object's line. */

@@ -23,7 +23,7 @@ import { structlog } from './dialects/structlog.js';
 import { windows } from './dialects/windows.js';
 import { membersOf } from './exact.js';
 
-/** The first to recognise an object reads it, so the more particular come first. The last takes any. */
+/** Tried in order, so the more specific come first. The last accepts any object. */
 const DIALECTS: readonly Dialect[] = [
   errptInside,
   otel,
@@ -45,7 +45,7 @@ const DIALECTS: readonly Dialect[] = [
   plain,
 ];
 
-/** Sets of dialects, with a bit for each by its place in the table, which therefore holds at most 31. */
+/** For each key, a bit mask of the dialects that list it. The mask limits DIALECTS to 31 items. */
 const BY_MARK = new Map<string, number>();
 let unmarked = 0;
 for (const [place, { marks }] of DIALECTS.entries()) {

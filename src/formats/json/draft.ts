@@ -35,13 +35,14 @@ function isEmpty(value: unknown): boolean {
 }
 
 /**
- * Who wrote an object. A `person` means our names, so a value that does not fit is refused. A `logger` may
- * mean something else by them. A `schema` has names of its own for the message, time and level, so any other
- * key for those is the application's. What `errlogd` exported is complete as it is.
+ * Who wrote an object, which decides how strictly it is read. `person`: our field names are meant, so a bad value
+ * is refused. `logger`: the names may mean something else, so a bad value becomes an attribute. `schema`: the
+ * dialect has its own keys for message, time and level, so ours are treated as application data. `errlogd`: an
+ * export, which gets no defaults.
  */
 export type Author = 'person' | 'logger' | 'schema' | 'errlogd';
 
-/** A dialect's part: to fill the fields that the common rules left empty. */
+/** A dialect's callback, which fills the fields that the common rules left empty. */
 export type Filler = (empty: EmptyFields) => void;
 
 const SET_BY_SCHEMA = new Set(['description', 'timestamp', 'severity']);
@@ -49,7 +50,7 @@ const SET_BY_SCHEMA = new Set(['description', 'timestamp', 'severity']);
 /** Sorts the members of one object into fields and attributes. docs/json-input.md gives the rules. */
 class DraftBuilder {
   readonly #draft: Draft = {};
-  /** The same object. Each reader returns what its field holds. */
+  /** #draft again, typed for writing by field name. Each ValueReader returns its field's type. */
   readonly #fields: Partial<Record<InputField, unknown>> = this.#draft;
   readonly #attributes = new Attributes();
   readonly #fromLogger: boolean;
@@ -82,7 +83,7 @@ class DraftBuilder {
     if (this.#attributes.values) draft.attributes = this.#attributes.values;
     if (this.context.node !== undefined && !this.#isCopy) draft.node ??= this.context.node;
     if (this.line !== undefined) draft.line = this.line;
-    // Not enumerable, since `errlogd import` knows an entry by its draft's JSON.
+    // Not enumerable, so that it stays out of the draft's JSON, which `errlogd import` hashes for an identity.
     if (this.#isCopy) Object.defineProperty(draft, 'isCopy', { value: true });
     return draft;
   }
@@ -93,7 +94,7 @@ class DraftBuilder {
       (mark) => this.#attributes.get(mark) !== undefined || this.members.some(([key]) => key === mark),
     );
     fill(empty);
-    // A script that borrows a logger's key still means what it says by `Timestamp` or `host`.
+    // A script may use one logger-style key by chance. Its `Timestamp` or `host` should still fill our fields.
     if (this.author === 'logger' && !isMarked) {
       for (const [key] of left) {
         const name = key.toLowerCase();
@@ -128,7 +129,7 @@ class DraftBuilder {
     return true;
   }
 
-  /** `type: "INFO"` is ours, but an application's `type: "info"` is its own. */
+  /** Whether a logger's value is meant for our field: `type: "INFO"` is, but `type: "info"` is application data. */
   #isMeantForUs(field: InputField, value: unknown, read: unknown): boolean {
     if (field === 'class' || field === 'type' || field === 'identifier') return read === value;
     return typeof read !== 'string' || !Array.isArray(value);
@@ -171,10 +172,10 @@ class DraftBuilder {
     const field = exact ?? ALIASES.get(name) ?? (this.#fromLogger ? undefined : BY_LOWER_CASE.get(name));
     if (field === undefined || this.#fields[field] !== undefined) return false;
     if (isEmpty(value)) return field === 'description';
-    // In a logger's line `host` is as often the far end of a request, and `time: 0` a duration.
+    // In a logger's line, `host` is often the remote end of a request, and `time: 0` a duration.
     if ((name === 'host' && this.#fromLogger) || (field === 'timestamp' && value === 0)) return false;
     const isLevel = field === 'severity' && name !== 'severity';
-    // Judging a level looks at every member, so an object that repeats the key is not judged each time.
+    // readLevel scans every member, so the number of tries is capped to keep repeated keys from costing quadratic time.
     if (isLevel && ++this.#levelsTried > MOST_LEVELS) return false;
     const read = isLevel
       ? readLevel(key, value, this.members)

@@ -15,8 +15,9 @@ export const MAIN_FIELDS: ReadonlySet<InputField> = new Set(['node', 'timestamp'
  */
 export class EmptyFields {
   /**
-   * Whether a host, time, severity or message was filled in. If none was, a dialect adds no `resource` or `pid`:
-   * `errlogd import` knows a line by its draft, and would store again what it had already read right.
+   * Whether a host, time, severity or message was filled in. If not, a dialect must not add `resource` or `pid`
+   * either: that would change the draft's hash, and `errlogd import` would store again lines that an earlier
+   * release imported.
    */
   wereFound = false;
   /** The first attribute that was meant for the time, and could not be read as one. */
@@ -40,7 +41,10 @@ export class EmptyFields {
     return true;
   }
 
-  /** Moves the first of these attributes that fits into an empty field. A severity fits only by name. */
+  /**
+   * Moves the first of these attributes with a valid value into an empty field. A severity must be a name, not a
+   * number.
+   */
   fill<Field extends InputField>(field: Field, names: readonly string[], read?: TextReader<Field>): void {
     for (const name of names) {
       if (!this.isOpen(field)) return;

@@ -9,10 +9,13 @@ export type Member = [key: string, value: unknown];
 
 const NUMBER = /[-+.\deE]*/y;
 const QUOTE = 0x22;
-/** Deeper values stay text, so that nothing which recurses ever meets them. */
+/** Deeper values are kept as JSON text, so that recursive code cannot overflow the stack. */
 const MAX_DEPTH = 32;
 
-/** The keys in a value, or NaN if it is too deep or has a number in an array, where keysInText cannot see. */
+/**
+ * Counts the keys in a parsed value. NaN if it is too deep, or has a number in an array, which keysInText cannot
+ * check.
+ */
 function keysInValue(value: unknown, depth: number): number {
   if (typeof value !== 'object' || value === null) return 0;
   if (depth > MAX_DEPTH) return NaN;
@@ -29,7 +32,7 @@ function roundTrips(number: string): boolean {
   return String(Number(number)) === number;
 }
 
-/** At least the number of keys in the text, or NaN if a number after one would not print as written. */
+/** An upper bound on the keys in JSON text. NaN if a key's number would change when parsed and written again. */
 function keysInText(text: string): number {
   let count = 0;
   for (let colon = text.indexOf(':'); colon >= 0; colon = text.indexOf(':', colon + 1)) {
@@ -54,7 +57,7 @@ function checkLayer(layer: string): void {
   try {
     JSON.parse(layer);
   } catch {
-    // A position in the layer would mislead.
+    // JSON.parse's position is relative to the extracted layer, so it is left out.
     throw new SyntaxError(`a value nested over ${LAYER_DEPTH} deep is damaged`);
   }
 }

@@ -19,9 +19,9 @@ import { readTime } from './time.js';
 export type InputField = Exclude<keyof Entry, AssignedField | 'attributes'>;
 
 export interface ValueReader {
-  /** The value in its one spelling, or undefined if it does not fit. */
+  /** The value in canonical form, or undefined if it is not valid for the field. */
   read: (value: unknown, context: ReadContext) => unknown;
-  /** What fits, to finish the sentence "FIELD takes ...". */
+  /** A description of the valid values, to finish the sentence "FIELD takes ...". */
   wanted: string;
 }
 
@@ -70,7 +70,7 @@ function readData(value: unknown): string | undefined {
   if (typeof value !== 'string') return undefined;
   const canonical = Buffer.from(value, 'base64').toString('base64');
   if (canonical === value) return value;
-  // Node decodes anything. Allow only line breaks, the URL alphabet and missing padding.
+  // Node's base64 decoder skips invalid characters. Allow only line breaks, the URL alphabet and missing padding.
   const digits = value
     .replace(/[\r\n]/g, '')
     .replaceAll('-', '+')
@@ -157,7 +157,7 @@ for (const field of ENTRY_FIELDS) {
   if (reader) FIELD_READERS.set(field, reader);
 }
 
-/** What the service set in an entry, and a copy of it keeps. The log that takes the copy sets the rest anew. */
+/** Fields that the service assigns but a copied entry keeps. The receiving log assigns the others again. */
 export const COPIED_READERS = new Map<string, ValueReader>([
   ['acknowledgedBy', { wanted: 'text', read: readText }],
   ['acknowledgedAt', { wanted: 'a time such as 2026-03-01T14:30:00Z', read: readTimeAsText }],

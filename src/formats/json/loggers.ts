@@ -15,22 +15,22 @@ export const ALIASES = new Map<string, InputField>([
   ['host', 'node'],
 ]);
 
-/** Keys that only a logging library writes. Beside them, the other keys are the application's. */
+/** Keys that only a logging library writes. If one is present, the object's other keys are application data. */
 export const LOGGER_MARKS = ['level', 'msg', '@timestamp', 'log.level'];
 
-/** Nearly any value fits these, and an application that logs one does not mean ours. */
+/** Never filled from a logger's line: almost any value is valid for them, and applications mean something else. */
 export const NEVER_FROM_LOGGERS = new Set<string>(['data', 'acknowledged', 'note']);
 
 /** pino's and bunyan's 10 to 60. */
 const BY_TENS: Severity[] = ['debug', 'debug', 'info', 'warning', 'err', 'crit'];
-/** From here on Monolog and java.util.logging count up, and log4j counts down. */
+/** Levels from 100 up are ambiguous: higher is more severe in Monolog and java.util.logging, and less in log4j. */
 const FIRST_FOREIGN_LEVEL = 100;
-/** Beside one of these, a level was written for errlogd or for syslog. */
+/** If an object has one of these keys, its numeric level is a syslog severity. */
 const SYSLOG_SIGNS = /^(?:description|label|facility)$/i;
 
 /**
- * Whether a number below 10 is syslog's, when nothing tells the logger. `Level` is .NET's spelling, and many
- * loggers give 0 to 2, syslog's gravest, to their mildest lines.
+ * Whether a level below 10 from an unknown logger is a syslog severity. `Level` is .NET's key, and many loggers
+ * use 0 to 2 for their least severe lines, where syslog uses them for its most severe.
  */
 function isSyslogLevel(key: string, level: number, members: Member[]): boolean {
   if (members.some(([name]) => SYSLOG_SIGNS.test(name))) return true;
@@ -50,7 +50,7 @@ export function readLevel(key: string, value: unknown, members: Member[]): Sever
   return BY_TENS[Math.min(Math.floor(number / 10), BY_TENS.length) - 1];
 }
 
-/** A level between pino's own says more than its severity does. */
+/** Whether a level lies between pino's standard ones. It is then kept as an attribute, since the severity loses it. */
 export function isCustomLevel(value: unknown): boolean {
   const level = Number(value instanceof JsonSource ? value.text : value);
   return level >= 10 && (level % 10 !== 0 || level > 60);

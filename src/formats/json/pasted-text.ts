@@ -8,7 +8,7 @@ const QUOTE_MARKS = /(?<![^\n])[ \t]{0,8}>[> \t]{0,16}/g;
 const SLICE_LENGTH = 65_536;
 const UNFINISHED_CODE = new RegExp(`${ESCAPE}(?:\\[[0-9;?]{0,32})?$`);
 const UNFINISHED_MARKS = /(?<![^\n])[> \t]{0,25}$/;
-/** Stands for the part of a line that has been handed on. */
+/** A placeholder for the start of a line that was already returned, so that `^` does not match in mid-line. */
 const MID_LINE = 'x';
 const PROMPT = /^(?:PS [^>]{1,200}>|(?:\[[^\]{"]{1,100}\]|(?:[A-Za-z~/][\w@.:~/-]{0,100})?) ?[$#%>])(?: |$)/;
 const FURNITURE = new RegExp(
@@ -24,7 +24,7 @@ const FURNITURE = new RegExp(
 /** How far into a body the JSON may start. */
 export const HEAD_LENGTH = 4096;
 
-/** Takes colour codes and the `>` of a quoted paste out of text that is cut anywhere. Lines keep their numbers. */
+/** Removes colour codes and mail's `>` quoting from text that arrives in arbitrary pieces. Line numbers are kept. */
 export class MarkupRemover {
   readonly #isQuoted: boolean;
   #code = '';
@@ -67,7 +67,7 @@ export class MarkupRemover {
   }
 }
 
-/** A line that may be passed over wherever it stands. One with an entry in it may not. */
+/** Whether a line can be skipped anywhere in the input, such as a comment or a prompt. Never if it holds an entry. */
 export function isSkippable(line: string): boolean {
   return FURNITURE.test(line) && !/^[^']*\{\s*"/.test(line.slice(0, HEAD_LENGTH));
 }
@@ -81,10 +81,10 @@ export function isTitle(line: string): boolean {
   return !/^[[\]{}"<]|"\s?:|[}\]],?$|^(?:LABEL:|IDENTIFIER|[0-9A-F]{8} )|^.{0,12}\d\d:\d\d:\d\d/.test(line);
 }
 
-/** A string, which is left alone, or a slip that can only mean one thing. */
+/** Matches a JSON string, which is left unchanged, or a syntax error that has only one possible repair. */
 const STRING_OR_MISTAKE = /"(?:[^"\\]+|\\[^])*"?|\u00a0|,(?=\s*[}\]])|NaN|-?Infinity/g;
 
-/** One entry without a web page's no-break spaces or a last comma, and with Python's NaN and Infinity as text. */
+/** Repairs one entry: replaces no-break spaces, drops trailing commas, and quotes Python's NaN and Infinity. */
 export function repaired(source: string): string {
   return source.replace(STRING_OR_MISTAKE, (found) => {
     if (found.startsWith('"')) return found;

@@ -10,14 +10,14 @@ import { parseExact } from './exact.js';
 import { endOfValue, skip, skipBlanks } from './scan.js';
 import { HEAD_LENGTH, isSkippable, isPrompt, isTitle, MarkupRemover, repaired } from './pasted-text.js';
 
-/** An export adds `sequence` and the times to what the limit counts, and it must read back. */
+/** Slightly over the entry limit, since an export adds `sequence` and two times and must still be importable. */
 const LONGEST_SOURCE = LIMITS.entryBytes + 256;
 /** One line of an OpenTelemetry file is a whole batch of entries. */
 const BATCH_HEAD = /\{\s{0,64}"resource(?:L|_l)ogs"/y;
 const LONGEST_BATCH = 8 * LIMITS.entryBytes;
 /** Not `[`, which also opens lines such as "[Mon Mar 2] started" and prompts such as "[root@host]#". */
 const OPENS_JSON = /\{|\[\s*(?:[[\]{"]|$|(?:-?[\d.]+|null|true|false)\s*(?:,|\]\s*$))/y;
-/** A `[` that OPENS_JSON cannot judge until more has come. */
+/** A `[` with too little text after it for OPENS_JSON to decide. */
 const UNDECIDED = /\[\s*(?:[-\w.]+\s*(?:\]\s*)?)?$/y;
 const PAGE_KEY = String.raw`"(?:next|hasMore)"\s*:\s*(?:"[^"\\]*"|true|false|null)\s*`;
 const PAGE_HEAD = new RegExp(String.raw`\{\s*(?:${PAGE_KEY},\s*){0,2}"entries"\s*:\s*(?=\[)`, 'y');
@@ -29,7 +29,10 @@ function opensJson(text: string, offset: number): boolean {
   return skip(OPENS_JSON, text, offset) > offset;
 }
 
-/** A prompt such as `[]#` opens like an empty array. In JSON, errpt's output would be in quotes. */
+/**
+ * Whether a leading `[` is a shell prompt, such as `[]#`, above errpt output. In real JSON that output would be
+ * quoted.
+ */
 function isErrptAfterBrackets(text: string): boolean {
   return holdsEntry(/^\[[^"{]*$/.exec(text)?.[0] ?? '');
 }
@@ -58,7 +61,7 @@ function refuseUnlessBatch(source: string, line: number): void {
     throw tooLarge(`The batch is over ${LONGEST_BATCH} bytes. Export fewer records at a time.`, line);
 }
 
-/** What a step gives when the text ends too soon to tell. The step is taken again once there is more. */
+/** Returned by a step that needs more text. The step is repeated when more arrives. */
 const WAIT = Symbol('wait');
 type Step = Iterable<Draft> | typeof WAIT;
 
@@ -79,16 +82,16 @@ class JsonReader implements FormatReader {
   #before = 0;
   #line = 1;
   #lineEnd = 0;
-  /** The length of what the last walk left unfinished. */
+  /** The length of the incomplete text that the last #walk left unparsed. */
   #unfinished = 0;
   /** The last line that was tried as one whole entry. */
   #triedLine = 0;
   #lastBrace: number | undefined;
   #hasBegun = false;
   #hasEntries = false;
-  /** The first line passed over that may have been meant for the log. */
+  /** The first skipped line that could have been meant as an entry. It is reported if no entry follows. */
   #passedOver: { text: string; line: number } | undefined;
-  /** The open array, and the line of the reply of GET /entries that it is part of. */
+  /** The open array, and below, the line where the enclosing page of GET /entries starts. */
   #array: { line: number; wantsComma: boolean } | undefined;
   #pageLine: number | undefined;
 
@@ -104,7 +107,7 @@ class JsonReader implements FormatReader {
     const endsLongLine = this.#lineEnd === this.#unfinished && more.includes('\n');
     this.#text += more;
     this.#isLast = isLast;
-    // Scanning an unfinished entry again for every piece would take the square of its length.
+    // Rescanning an incomplete entry for every piece would take quadratic time, so wait until the text has doubled.
     const hasDoubled = this.#text.length >= 2 * this.#unfinished;
     const isUrgent = this.settings.isLive && (endsLongLine || this.#unfinished <= SHORT_ENTRY);
     return isLast || hasDoubled || isUrgent ? this.#walk() : [];
@@ -121,7 +124,7 @@ class JsonReader implements FormatReader {
       try {
         const step = this.#step();
         if (step === WAIT) break;
-        // An iterator that lives across a yield is not optimised away, and nearly every step is one entry.
+        // Nearly every step gives one entry, and yielding it directly avoids allocating an iterator.
         if (isSingle(step)) yield step[0];
         else yield* step;
       } catch (error) {
@@ -142,7 +145,7 @@ class JsonReader implements FormatReader {
     }
   }
 
-  /** A step that refuses has moved past the fault, so that a live input can go on. */
+  /** A step that throws has already moved past the bad text, so that a live input can continue. */
   #step(): Step {
     if (this.#pageLine !== undefined && !this.#array) return this.#endPage(this.#pageLine);
     const next = this.#peek();
@@ -209,7 +212,7 @@ class JsonReader implements FormatReader {
       return this.#advance();
     }
     if (!array.wantsComma) {
-      // Set first, so that it holds after a refusal too.
+      // Set before parsing, so that it is right even if the entry is refused.
       array.wantsComma = next !== ',';
       const entry = this.#entry();
       if (entry === WAIT) array.wantsComma = false;

@@ -28,9 +28,9 @@ export function closingQuote(text: string, opening: number): number {
 }
 
 /**
- * The offset after the value at `start`. A broken value ends where it plainly cannot go on, so that one bad
- * line does not swallow those after it; JSON.parse then says what is wrong. If the text is not `isWhole`, a
- * value that may go on past its end gives Infinity.
+ * The offset after the value at `start`. A malformed value ends at the first character that cannot continue it, so
+ * that one bad line does not take the following ones with it; JSON.parse then reports the error. Unless the text
+ * `isWhole`, a value that may continue past its end gives Infinity.
  */
 export function endOfValue(text: string, start: number, isWhole = true): number {
   const unlessCut = (end: number, reached = end): number =>

@@ -1,14 +1,14 @@
 import { LIMITS } from '../../entry/limits.js';
 import type { EmptyFields } from './empty-fields.js';
 
-/** A doubled brace, or a hole such as `{Id}`, `{@Order}` or `{Took,8:0.00}`. */
+/** A doubled brace, or a placeholder such as `{Id}`, `{@Order}` or `{Took,8:0.00}`. */
 const TOKEN = /\{\{|\}\}|\{[@$]?([\w.]{1,128})(?:,-?\d{1,4})?(:[^{}]{1,64})?\}/g;
-/** A hole can repeat a long value, so what a template may grow by is bounded by its own size. */
+/** Placeholders can repeat a long value, so the result is limited to a multiple of the input's size. */
 const MOST_GROWTH = 64;
 
 /**
- * Makes the description from one of Serilog's message templates, which stays an attribute if it has holes.
- * `renderings` are the values of the holes that name a format, in order.
+ * Renders a Serilog message template as the description. A template with placeholders is also kept as an
+ * attribute. `renderings` are the values of the placeholders that have a format, in order.
  */
 export function fillFromTemplate(
   empty: EmptyFields,

@@ -12,7 +12,7 @@ const HAS_OFFSET = /:\d\d(?:[.,]\d+)?(?:z|[+ -]\d\d(?::?\d\d)?)$/i;
 
 function fromEpoch(number: number): number | undefined {
   const unit = EPOCH_UNITS.find(({ from, to }) => number >= from && number < to);
-  // A double is a little off, so round to the microsecond before cutting to the millisecond.
+  // Floating point is inexact, so round to the microsecond before truncating to the millisecond.
   return unit && Math.floor(Math.round((number / unit.perMs) * 1000) / 1000);
 }
 

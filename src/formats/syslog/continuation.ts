@@ -4,17 +4,20 @@ import { Message } from './header.js';
 import { application } from './headers/application.js';
 import { levelFirst } from './headers/level-first.js';
 
-/** Beyond this an entry takes no more lines, and they go on in another. */
+/** The most text that is joined into one entry. Further lines start another. */
 const LONGEST_JOINED = 64 * 1024;
-/** What Java, Python, .NET, Node and PHP put at the margin of a stack trace. The frames are indented. */
+/** The unindented lines of Java, Python, .NET, Node and PHP stack traces. The frames themselves are indented. */
 const TRACE =
   /^(?:\s|Traceback \(|Caused by: |During handling of |The above exception |Stack trace:|#\d{1,4} |[\w.$]{0,200}(?:Error|Exception)(?::|$))/;
-/** JSON, or a line with a time in a form that is not known. */
+/** A line that is an event of its own: JSON, or one with a time in an unknown format. */
 const OWN_EVENT = /^\{"|^.{0,40}\d\d:\d\d:\d\d/;
 
 const LINES_OF = new WeakMap<Draft, Draft[]>();
 
-/** What each line of an entry reads as alone. Unlike the entry, that does not depend on when the lines came. */
+/**
+ * A joined entry's lines, each parsed alone. Unlike the joined entry, these do not depend on when the lines
+ * arrived.
+ */
 export function linesOf(draft: Draft): Draft[] {
   return LINES_OF.get(draft) ?? [draft];
 }
@@ -29,7 +32,7 @@ export class Continuation {
 
   constructor(private readonly context: ReadContext) {}
 
-  /** Takes a line and what it reads as alone. Returns the entry before it, if that is now complete. */
+  /** Takes a line and the draft parsed from it alone. Returns the previous entry, if that is now complete. */
   add(draft: Draft, text: string): Draft | undefined {
     const isBare = draft.timestamp === undefined && draft.description === text.trimEnd();
     const head = this.#head?.draft;
@@ -53,7 +56,7 @@ export class Continuation {
     return undefined;
   }
 
-  /** Gives up the last entry. Lines that continue it later make another, with its time, host and level. */
+  /** Returns the open entry. Later continuation lines form a new entry with the same time, host and level. */
   end(): Draft[] {
     const open = this.#open;
     this.#open = undefined;

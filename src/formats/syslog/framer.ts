@@ -16,7 +16,7 @@ const NOTHING = Buffer.alloc(0);
  */
 export class Framer {
   #state: 'between' | 'count' | 'afterCount' | 'counted' | 'line' = 'between';
-  /** The count so far, and then the bytes of it that are still to come. */
+  /** The octet count as its digits are read, and afterwards the bytes of the frame that are still to come. */
   #count = 0;
   #hasCounted = false;
   #held = NOTHING;
@@ -68,7 +68,7 @@ export class Framer {
       this.#state = 'afterCount';
       return true;
     }
-    // "3 disks failed" is a line, unless this sender is known to count.
+    // "3 disks failed" is a plain line, unless this sender has used octet counting before.
     if (this.#state === 'afterCount' && (byte === OPENING || this.#hasCounted)) {
       this.#state = 'counted';
       this.#hasCounted = true;

@@ -10,13 +10,13 @@ import { resolveStamp } from './time.js';
 /** One sender's way of writing what comes between the priority and the text. */
 export interface Header {
   /**
-   * It is asked only about text that this matches, and a file of such lines is taken for syslog. Anchor it, and
-   * give it no flags or back-references, since a table joins these into one.
+   * `recognises` is called only for text that matches this, and a file of such lines is detected as syslog. It
+   * must be anchored and have no flags or back-references, since headerTable joins these patterns into one.
    */
   opens?: RegExp;
   /** Looks at `message.rest`, and changes nothing. */
   recognises(message: Message): boolean;
-  /** Takes its parts off `message.rest`. It never refuses. */
+  /** Parses the header and removes it from `message.rest`. It never throws. */
   read(message: Message): void;
 }
 
@@ -107,8 +107,8 @@ export class Message {
   }
 
   /**
-   * A device's own time. Behind a header that has one, it counts only if its clock is set and it knows what the
-   * header had to guess: the zone, or the year.
+   * Sets the time that a device wrote in its text. If the header also has a time, this one wins only if the
+   * device's clock is set and it gives the zone or year that the header lacks.
    */
   setDeviceTime(text: string, stamp = readStamp(text)): void {
     const { timestamp } = this.draft;
@@ -133,7 +133,7 @@ export class Message {
     if (origin !== undefined) this.attributes.add('hostChain', name);
   }
 
-  /** The name that a device gives itself, which says more than an address or a relay in the header. */
+  /** Sets the name that a device gives itself, which is preferred to an address or a relay's name in the header. */
   setOrigin(name: string): void {
     const { node } = this.draft;
     if (node === name || node?.startsWith(`${name}.`)) return;

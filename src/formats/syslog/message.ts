@@ -6,10 +6,16 @@ import { Attributes } from '../json/attributes.js';
 import { Message } from './header.js';
 import { readHeader, readInnerHeader } from './headers.js';
 
-/** Longer than forwarding takes, and shorter than the gap between any two zones. */
+/**
+ * The allowed gap between an error's time and its syslog header's: above any forwarding delay, below any zone
+ * offset.
+ */
 const FORWARDING_MS = 600_000;
 
-/** errpt prints local time. The header's offset is the host's if it makes the two times agree. */
+/**
+ * Finds errpt entries in a message. Their times are local, so the header's UTC offset is used if it makes both
+ * times agree.
+ */
 function findErrpt({ draft, rest, offset, context: outer }: Message): Draft[] {
   const context = { ...outer, node: draft.node };
   if (offset === undefined) return findEmbeddedErrpt(rest, context);

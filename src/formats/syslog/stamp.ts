@@ -50,7 +50,7 @@ function at(pattern: RegExp, text: string, offset: number): RegExpExecArray | nu
   return pattern.exec(text);
 }
 
-/** Spares most lines a pattern that cannot match. */
+/** A cheap test that saves most lines a regular expression. */
 export function startsWithDigit(text: string): boolean {
   const code = text.charCodeAt(0);
   return code >= 0x30 && code <= 0x39;

@@ -3,7 +3,7 @@ import type { Header, Message } from './header.js';
 /** Reads a message with the first header to recognise it, and returns whether one did. */
 export type HeaderTable = (message: Message) => boolean;
 
-/** Most messages have no vendor's header, and find that out with one pattern for the whole table. */
+/** Joins the headers' patterns, so that one test rules them all out for the many messages with no vendor header. */
 export function headerTable(headers: readonly Header[]): HeaderTable {
   const always = headers.filter(({ opens }) => !opens);
   const anyOpening = new RegExp(headers.flatMap(({ opens }) => (opens ? [opens.source] : [])).join('|'));

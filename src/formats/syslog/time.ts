@@ -46,7 +46,7 @@ function offsetOf(
   return offsetAt(zone, around - offsetAt(zone, around) * 60_000);
 }
 
-/** The instant that a stamp means to this reader. */
+/** Converts a stamp to an instant, with the context's zone and year where the stamp has none. */
 export function resolveStamp(stamp: Stamp, context: ReadContext): HeaderTime {
   const { wall, zoneName } = stamp;
   const offset = zoneName === undefined ? undefined : offsetOf(zoneName, wall, context);

@@ -62,7 +62,10 @@ const UTF8_SEQUENCES =
   /(?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}){1,1000}/g;
 const NOT_ASCII = /[^\0-\x7f]/;
 
-/** Keeps whatever is UTF-8, since hosts in one file may differ, and reads each other byte as Windows-1252. */
+/**
+ * Decodes valid UTF-8 as such and any other byte as Windows-1252, since the hosts in one file may use different
+ * encodings.
+ */
 function decodeMixed(bytes: Buffer, onGuess?: (before: string) => void): string {
   if (isUtf8(bytes)) return bytes.toString();
   const legacy = iconv.decode(bytes, 'windows-1252');
@@ -92,7 +95,7 @@ export function decodeMessage(bytes: Buffer): string {
   return decodeMixed(end === bytes.length ? bytes : bytes.subarray(0, end));
 }
 
-/** A mark beats `charset`, which beats a guess. Undefined is UTF-8 mixed with Windows-1252. */
+/** A byte-order mark wins over `charset`, which wins over detection. Undefined means UTF-8 mixed with Windows-1252. */
 function encodingOf(head: Buffer, charset: string | undefined): string | undefined {
   const named = charset === undefined ? undefined : requireCharset(charset);
   const start = head.toString('hex', 0, 4);
@@ -115,7 +118,7 @@ export class Decoder {
   #line = 1;
   #hasWarned = false;
 
-  /** A live input cannot be waited for until its encoding is certain. */
+  /** For a live input, the encoding is chosen from the first bytes, without waiting for more. */
   constructor(
     private readonly charset: string | undefined,
     private readonly warn: (message: string) => void,
@@ -148,7 +151,7 @@ export class Decoder {
     return bytes;
   }
 
-  /** Whether bytes are UTF-8 can be judged only in whole runs, so those after the last ASCII byte wait. */
+  /** UTF-8 can be validated only in whole sequences, so the bytes after the last ASCII byte wait for the next piece. */
   #decodeWholePart(piece: Uint8Array, isLast: boolean): string {
     refuseIfEndless(this.#heldBytes, this.#line);
     const takesAll = isLast || (this.#named && !UTF8.test(this.#named.encoding));

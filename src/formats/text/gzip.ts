@@ -3,7 +3,7 @@ import { createGunzip, gunzipSync } from 'node:zlib';
 import { LIMITS } from '../../entry/limits.js';
 import { messageOf, tooLarge, unreadable } from '../../entry/status.js';
 
-/** A .gz file sent by a client that compresses has two. */
+/** A .gz file sent with Content-Encoding: gzip is compressed twice. */
 const LAYERS = 2;
 const MAGIC_BYTES = 2;
 

@@ -31,7 +31,7 @@ export function needsCleaning(line: string): boolean {
   );
 }
 
-/** Lets each backspace rub out the character before it, which undoes overstrike and a pager's erasing. */
+/** Deletes the character before each backspace, which undoes overstriking and a pager's erasing. */
 function applyBackspaces(line: string): string {
   const kept = Buffer.from(line, 'utf16le');
   let used = 0;
@@ -76,7 +76,7 @@ function sendWithoutPager(line: string, number: number, sink: LineSink): void {
   sink.line(line.slice(isErased ? mark.length * 2 : mark.length), number);
 }
 
-/** A carriage return inside a line starts it afresh, as a pager does to wipe its mark. No text is dropped. */
+/** Splits a line at carriage returns, which a pager uses to overwrite its prompt. No text is dropped. */
 function sendOverwritten(line: string, number: number, sink: LineSink): void {
   for (const [part] of line.matchAll(/[^\r]+/g)) {
     if (part.trim() !== '') sendWithoutPager(part.trimEnd(), number, sink);

@@ -1,7 +1,7 @@
 import { LIMITS } from '../../entry/limits.js';
 import { tooLarge } from '../../entry/status.js';
 
-/** What may wait for the end of its line or its entry. No entry that a log takes is this long. */
+/** The most text that is buffered for one line or entry. It is well over the largest entry that a log accepts. */
 const LONGEST_HELD = 8 * LIMITS.entryBytes;
 
 export function refuseIfEndless(held: number, line?: number): void {
@@ -14,7 +14,7 @@ export function countLines(text: string): number {
   return count;
 }
 
-/** Turns text that is cut anywhere into runs of whole lines that end in newlines, even if they came with CR. */
+/** Turns text that arrives in arbitrary pieces into whole lines. Lines that end in CR alone get a newline instead. */
 export class WholeLines {
   /** The start of a line whose end has not come. */
   held = '';

@@ -1,6 +1,6 @@
 import { LIMITS } from '../../entry/limits.js';
 
-/** The warnings of one write: each said once, and those past the limit only counted. */
+/** The warnings of one write, without duplicates. Those past the limit are only counted. */
 export class Warnings {
   readonly #messages = new Set<string>();
   #unlisted = 0;

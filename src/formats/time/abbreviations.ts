@@ -69,7 +69,7 @@ export function isAbbreviation(word: string): boolean {
   return ABBREVIATIONS.has(word);
 }
 
-/** The offset in minutes of `EST`, `+03` or `GMT+08:00`, which need no help to be read. */
+/** The offset in minutes of a name with only one meaning, such as `EST`, `+03` or `GMT+08:00`. */
 export function unambiguousOffset(name: string): number | undefined {
   return SETTLED_OFFSETS.get(name) ?? parseOffset(name.replace(/^(?:GMT|UTC)(?=[+-])/, ''));
 }

@@ -25,7 +25,7 @@ export function parseRfc3339(text: string, zone: Zone): number | undefined {
   return representable((wallAsUtc(wall) ?? NaN) - (parseOffset(parts[8]) ?? NaN) * 60_000);
 }
 
-/** The instant, if RFC 3339 can spell it. */
+/** The instant, if it is within the years that RFC 3339 allows. */
 export function representable(ms: number | undefined): number | undefined {
   return ms !== undefined && ms >= EARLIEST_TIME && ms <= LATEST_TIME ? ms : undefined;
 }

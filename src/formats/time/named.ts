@@ -3,7 +3,7 @@ import { unambiguousOffset } from './abbreviations.js';
 import type { Zone } from './zone.js';
 
 const AREA_AND_PLACE = /^[A-Z][A-Za-z]{1,12}(?:\/[A-Z][\w+-]{1,30}){1,2}$/;
-/** More than there are zones. Asking Intl is slow, so input that invents names gets no more answers. */
+/** More than there are zones. Intl look-ups are slow, so after this many distinct names no more are made. */
 const MOST_NAMES = 2000;
 const zones = new Map<string, Zone | undefined>();
 

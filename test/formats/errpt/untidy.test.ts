@@ -13,8 +13,8 @@ const quotedPrintable = (text: string) =>
   )(text);
 const MAIL = 'From: root@aixprod01.example.com\nSubject: errors\nDate: Wed, 11 Feb 2026 06:00:00 +0000\n';
 
-/** As fold does, and with `atSpaces` as fold -s does. */
-const fold = (width: number, atSpaces: boolean) =>
+/** Wraps lines as the `fold` command does, and with `atSpaces` as `fold -s` does. */
+const wrap = (width: number, atSpaces: boolean) =>
   eachLine((line) => {
     const parts = [];
     while (line.length > width) {
@@ -100,7 +100,7 @@ describe.each([
       for (const atSpaces of [false, true]) {
         let outcome;
         try {
-          outcome = words(read(fold(width, atSpaces)(text)).drafts);
+          outcome = words(read(wrap(width, atSpaces)(text)).drafts);
         } catch (error) {
           expect([width, error.message]).toEqual([width, expect.stringContaining('The lines were wrapped')]);
           expect(width).toBeLessThan(81);
@@ -172,11 +172,11 @@ it.each([72, 76, 78])('joins sense data again that was wrapped at %i columns', (
   const text = detail({
     rest: `\nDetail Data\nSENSE DATA\n${`${'0A00 '.repeat(16).trim()}\n`.repeat(2)}0001\n`,
   });
-  for (const atSpaces of [false, true]) expect(read(fold(width, atSpaces)(text))).toEqual(read(text));
+  for (const atSpaces of [false, true]) expect(read(wrap(width, atSpaces)(text))).toEqual(read(text));
 });
 
 it('keeps the last character of a row wrapped at 80 columns when following', () => {
-  expect(follow(fold(80, false)(SUMMARY)).map(({ description }) => description)).toContain(
+  expect(follow(wrap(80, false)(SUMMARY)).map(({ description }) => description)).toContain(
     'The operational quorum state of the acti',
   );
 });

@@ -1,15 +1,18 @@
 import type { Draft } from '../../../entry/entry.js';
 import type { ReadContext } from '../../context.js';
 
-/** How a detail entry fails to name its host. */
+/** Why a detail entry has no usable host name. */
 export type MissingHost = 'blank' | 'localhost';
 
-/** The hosts that a line above a listing names. A tool's caption is sure, a title likely, and a prompt may be a jump host's. */
+/**
+ * The hosts named by a line above a listing. A tool's caption is reliable, a title likely, and a prompt may show a
+ * jump host.
+ */
 export interface Caption {
-  /** Several had the same output. None means that the line names no host that can be trusted. */
+  /** Several if they had identical output. Empty if the line has no name that can be trusted. */
   hosts: string[];
   source: 'tool' | 'title' | 'prompt' | 'word';
-  /** A title without its name. A plain word is a host only if a title of its shape heads another's listing. */
+  /** The title with the name removed. A plain word counts as a host only if a title of the same shape names another. */
   shape?: string;
 }
 
@@ -36,7 +39,10 @@ export function looksLikeHost(name: string): boolean {
 
 const MOST_SHAPES = 100;
 
-/** Weighs the captions of one input. One alone proves little, but those that differ are what tells listings apart. */
+/**
+ * Decides which captions of one input name hosts. A single caption is weak evidence, but differing ones mark
+ * different hosts.
+ */
 export class HostNames {
   readonly #names = new Set<string>();
   /** Up to two names for each shape of title. */

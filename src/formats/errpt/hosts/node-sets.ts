@@ -1,11 +1,11 @@
 import { LIMITS } from '../../../entry/limits.js';
 
-/** `db[01-03,07],web1`, as clush and dshbak -c fold names. */
+/** A set of host names, such as `db[01-03,07],web1`, as clush and `dshbak -c` abbreviate them. */
 export const NODE_SET = String.raw`[A-Za-z0-9@][\w.,@:/[\]-]{0,4000}`;
 
 const NAME = /^[A-Za-z0-9][\w.-]{0,254}$/;
 const RANGE = /^(\d{1,9})(?:-(\d{1,9})(?:\/([1-9]\d{0,8}))?)?$/;
-/** How many names a character of a set may stand for, which keeps reading linear. */
+/** The most names that a set may expand to per character, which keeps the cost linear in the input. */
 const NAMES_PER_CHARACTER = 200;
 
 function numbersIn(ranges: string, most: number): string[] | undefined {

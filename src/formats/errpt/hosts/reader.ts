@@ -10,7 +10,7 @@ import { WrappedRules } from '../tidy/wrapped-rules.js';
 
 type Refuse = ReadSettings['refuse'];
 
-/** Lets the reading go on after a piece that cannot be read, if its way in allows that. */
+/** Passes errors to `refuse`, which decides whether reading continues. */
 function reportingErrors(sink: SplitSink, refuse: Refuse): SplitSink {
   const attempt = (work: () => void): void => {
     try {
@@ -27,7 +27,7 @@ function reportingErrors(sink: SplitSink, refuse: Refuse): SplitSink {
   };
 }
 
-/** Where tidy lines leave the layers for the splitter. */
+/** The end of the chain of layers: passes each line to the splitter. */
 class TidyLines implements EntryLines {
   constructor(
     private readonly splitter: EntrySplitter,

@@ -8,7 +8,7 @@ import { hostPrefixOf, opensPrefixedEntries, type HostPrefix } from './styles.js
 export interface HostLines extends Lines {
   /** Takes a row that needs no tidying. */
   plainRow(text: string, number: number): void;
-  /** Another host's line came, so no more of this one's last line will. */
+  /** Called when another host's line arrives, which means that this host's last line is complete. */
   flushRow(): void;
 }
 
@@ -18,7 +18,10 @@ const NARROWEST_TERMINAL = 40;
 export class HostRouter implements Lines {
   readonly unnamed: HostLines;
   readonly #hosts = new Map<string, HostLines>();
-  /** The exact prefix of each host that has a loose one. It shows whether a space after it is the line's own. */
+  /**
+   * The first prefix seen for each host whose prefix is in no known format. It shows whether a following space is
+   * part of it.
+   */
   readonly #loose = new Map<string, string>();
   /** Those that have had lines since the last cut. */
   readonly #busy = new Set<HostLines>();
@@ -87,7 +90,7 @@ export class HostRouter implements Lines {
   }
 
   #add(name: string): HostLines {
-    // Lines that lack the prefix are not the caption's host's either.
+    // Once prefixes appear, the previous caption no longer applies to unprefixed lines.
     this.unnamed.caption({ hosts: [], source: 'tool' });
     return this.open(name);
   }

@@ -6,11 +6,11 @@ import { NODE_SET } from './node-sets.js';
 export interface HostStyle {
   tool: string;
   /**
-   * Its consecutive lines. The group `hosts` names them, and without it the lines only end the output above.
-   * The group `rest` is output already.
+   * A pattern for each line of the caption. The group `hosts` captures the names; without it the caption only ends
+   * the previous output. The group `rest` captures any command output on the same line.
    */
   lines: RegExp[];
-  /** Whether a report could head a section so, in which case the name must resemble a host's. */
+  /** Whether a report's section heading could look the same. If so, the name must look like a host name. */
   isAmbiguous?: boolean;
   /** Whether it counts only once another caption of its tool has been seen. */
   needsEarlierCaption?: boolean;
@@ -110,7 +110,7 @@ const LOOSE_PREFIX = new RegExp(
 export interface HostPrefix {
   name: string;
   rest: string;
-  /** Whether no tool is known to print it, so that the name must resemble a host's. */
+  /** Whether the prefix is in no known tool's format. If so, the name must look like a host name. */
   isLoose: boolean;
 }
 

@@ -60,9 +60,9 @@ export function isTitleLike(text: string, model: string): boolean {
   );
 }
 
-/** Follows the lines between listings, to know whose the next listing is. */
+/** Reads the lines between listings, to find which host the next listing belongs to. */
 export class Titles {
-  /** Holds until the next caption or prompt. */
+  /** The caption from a tool such as Ansible. It applies until the next caption or prompt. */
   #ofTool: Caption | undefined;
   #pending: Caption | undefined;
   /** Whether the next line that is no entry cancels the pending caption. */
@@ -125,7 +125,7 @@ export class Titles {
       return (this.#isPendingWeak = true);
     }
     if (title === undefined || title.shape !== this.#shape) return false;
-    // Another turn of the loop, for a name that cannot be trusted.
+    // The title of the loop's next iteration, but its name does not look like a host name.
     this.#pending = { hosts: [], source: 'title' };
     return true;
   }
@@ -149,7 +149,7 @@ export class Titles {
     else this.#pending = { hosts: isLocalhost(name) ? [] : [name], source };
     if (this.#pending && source === 'title' && !this.#isPendingWeak) {
       this.names.count(this.#pending);
-      // The tool ran a loop of its own, so its host is only where the loop ran.
+      // The tool's host ran a loop over other hosts, so its name does not apply to their listings.
       this.#ofTool = undefined;
     }
     return true;

@@ -5,7 +5,10 @@ import { HEADER_LINE, isPrompt } from '../marks.js';
 const BARE_HEADER = new RegExp(`${HEADER_LINE.source}$`);
 const BASE64 = /^Content-Transfer-Encoding:\s*base64/i;
 
-/** What has been found in one input, by the readers of all its hosts. */
+/**
+ * Counts the entries and skipped lines of one input, across all its hosts, and refuses one with too many or no
+ * entries.
+ */
 export class InputCounts {
   /** Whether an entry, a header or an errpt command shows that it is errpt's output. */
   isErrpt = false;
@@ -32,7 +35,7 @@ export class InputCounts {
     );
   }
 
-  /** Takes a line before it is tidied, so that no way of tidying can hide it. */
+  /** Notes a raw line before any layer can drop it, for the error message if the input has no entries. */
   noteText(text: string, line: number): void {
     if (this.#entries > 0 || text === '') return;
     if (BASE64.test(text)) this.#base64Line ??= line;
@@ -46,7 +49,7 @@ export class InputCounts {
     this.#firstText = { text, line };
   }
 
-  /** Success with no entries is only for what errpt prints when nothing matches. */
+  /** Refuses an input with no entries, unless it is only what errpt prints when nothing matches. */
   refuseIfEmpty(): void {
     if (this.#entries > 0) return;
     if (this.#base64Line !== undefined) {

@@ -9,8 +9,8 @@ import { tooLong } from '../refusals.js';
 import type { SummaryRow } from '../parse/summary.js';
 
 /*
- * Identities are stored for ever, so a change here makes every log accept its old entries again.
- * Each is ten base-36 digits of time, a letter for its kind, and then what tells it from others.
+ * Identities are deduplication keys, and are stored for ever: changing them would make every log accept its old
+ * entries again. Each is ten base-36 digits of time, a letter for its kind, and then its distinguishing fields.
  */
 
 export function digest(text: string): string {
@@ -18,7 +18,7 @@ export function digest(text: string): string {
 }
 
 function singleSpaced(text: string, line: number | undefined): string {
-  // No log would take it, and replacing across megabytes takes more memory than a worker has.
+  // Such an entry would be refused anyway, and the replacement below could exhaust a worker's memory.
   if (text.length > LIMITS.entryBytes) throw tooLong(line);
   return text
     .normalize()
@@ -42,12 +42,15 @@ export function sequenceIdentity(draft: Draft): string | undefined {
   return compose(draft.timestamp, 'd', numbered(draft));
 }
 
-/** A row that came with its sequence number. It never stands in for the detail entry, which says more. */
+/**
+ * The identity of a row with a sequence number. It differs from the detail entry's, so that one can still be
+ * stored later.
+ */
 export function numberedRowIdentity({ draft, wall }: SummaryRow): string {
   return compose(wall, 'n', numbered(draft));
 }
 
-/** What identical summary rows share. The text has no double space, so one can set off the host. */
+/** The key that identical summary rows share. A double space, which the text never has, separates the host. */
 export function rowKey({ draft, wall }: SummaryRow): string {
   const words = singleSpaced(`${draft.resource ?? ''} ${draft.description ?? ''}`, draft.line);
   const text = `${draft.identifier ?? ''}${draft.type?.charAt(0) ?? ''}${draft.class ?? ''}${words}`;
@@ -58,7 +61,7 @@ const CONTENT_FIELDS = ENTRY_FIELDS.filter(
   (name) => !['sequence', 'receivedAt', 'acknowledged', 'note'].includes(name),
 ).sort() as (keyof Draft)[];
 
-/** What identical detail entries with no sequence number or no date share, however a paste spaced them. */
+/** The key that identical detail entries share when they lack a sequence number or a date. Spacing is ignored. */
 export function contentKey(draft: Draft): string {
   const content = CONTENT_FIELDS.filter((name) => draft[name] !== undefined).map((name) => [
     name,

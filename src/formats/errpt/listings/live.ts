@@ -7,13 +7,13 @@ import { contentKey, rowKey, sequenceIdentity, withOrdinal } from './identity.js
 import type { ListingSink } from './reader.js';
 import { forEachHost, type SummaryRow } from '../parse/summary.js';
 
-/** Hands on one host's entries as they are read, in the order printed. */
+/** Passes on one host's entries as they are read, in input order. */
 export class LiveListings implements ListingSink {
   /** Once the input has ended, the line after its last newline. */
   endLine: number | undefined;
   #ordinals: Counter;
   #caption: Caption | undefined;
-  /** What a pause delivered of the entry that is still open. */
+  /** The content that was already delivered for the open entry, when the input paused. */
   #early: { line: number | undefined; content: string } | undefined;
 
   constructor(
@@ -42,14 +42,17 @@ export class LiveListings implements ListingSink {
     this.#early = undefined;
   }
 
-  /** A detail entry has no end mark, so a pause stands for one, unless there is plainly more to come. */
+  /**
+   * Delivers the open detail entry when the input pauses, since it has no end marker. Not if it is clearly
+   * incomplete.
+   */
   deliverEarly(block: Block, beginListing: () => void): void {
     const warnings: string[] = [];
     let entry: DetailEntry;
     try {
       entry = readDetail(block, { ...this.context, warn: (message) => warnings.push(message) });
     } catch {
-      // It is refused when it ends, if its end does not mend it.
+      // It may only be incomplete. If it is still unreadable when it ends, it is refused then.
       return;
     }
     if (entry.draft.description === undefined) return;
@@ -66,7 +69,8 @@ export class LiveListings implements ListingSink {
     if (early?.content === content) return;
     this.#early = { line: draft.line, content };
     const at = `Line ${draft.line ?? 1}`;
-    // A log keeps the first copy of an identity, so neither of these may take the entry's usual one.
+    // A log keeps only the first entry with an identity. So a resent or cut-off entry is identified by its content
+    // instead.
     if (early && !isCutOff)
       this.context.warn(`${at}: more of this entry came after a pause, so it was sent again in full.`);
     if (isCutOff)

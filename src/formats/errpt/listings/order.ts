@@ -1,4 +1,4 @@
-/** What an entry shows of its place in the log that it came from. */
+/** The fields that show an entry's position in the log that it came from. */
 export interface Place {
   timestamp?: number | undefined;
   node?: string | undefined;
@@ -7,7 +7,7 @@ export interface Place {
   exportSequence?: number | undefined;
 }
 
-/** Weighs, entry by entry in the order printed, whether a listing is oldest first. */
+/** Decides whether a listing is oldest first, from its entries in input order. */
 export class OrderDetector {
   #lastByNode: Map<string | undefined, number> | undefined;
   #lastExport: number | undefined;
@@ -26,7 +26,7 @@ export class OrderDetector {
     if (sourceSequence !== undefined) {
       this.#lastByNode ??= new Map();
       const step = sourceSequence - (this.#lastByNode.get(node) ?? sourceSequence);
-      // A long step may be a log that was cleared and started again; a step of one cannot.
+      // A step of one counts double, since a longer one may come from a log that was cleared and restarted.
       this.#sequenceVotes += Math.abs(step) === 1 ? step * 2 : Math.sign(step);
       this.#lastByNode.set(node, sourceSequence);
     }
@@ -37,7 +37,7 @@ export class OrderDetector {
     this.#lastTime = timestamp;
   }
 
-  /** Numbers outrank times, since clocks run backwards. In doubt it is newest first, as errpt prints. */
+  /** Sequence numbers win over times, since clocks can be set back. In doubt it is newest first, as errpt prints. */
   get isOldestFirst(): boolean {
     if (this.#exportVotes !== 0) return this.#exportVotes > 0;
     if (this.#sequenceVotes === 1) return this.#rises >= this.#falls;

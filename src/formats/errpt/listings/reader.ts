@@ -11,7 +11,10 @@ import { isElision } from '../parse/sections.js';
 import { DESCRIPTION_WIDTH, readRow, RESOURCE_WIDTH, type SummaryRow } from '../parse/summary.js';
 import { mayContinueRow, wrapped } from '../parse/wrapping.js';
 
-/** Takes one host's entries in the order printed. A listing is one run of errpt: rows or details, never both. */
+/**
+ * Receives one host's entries in input order. A listing is the output of one errpt command: rows or details, never
+ * both.
+ */
 export interface ListingSink {
   begin(line: number, caption: Caption | undefined, hasRows: boolean): void;
   row(row: SummaryRow): void;
@@ -20,12 +23,12 @@ export interface ListingSink {
 
 const TERMINAL_WIDTH = 80;
 
-/** A row that is stored for several hosts counts once more for each run of this many characters. */
+/** A row that is copied for several hosts counts against the entry limit once per this many characters. */
 const ROW_CHARACTERS = 128;
 
 /** Parses the pieces from one host and groups them into listings. */
 export class ListingReader implements SplitSink {
-  /** What the listing that the next entry may join is made of. */
+  /** The kind of entries in the open listing, if there is one. */
   kind: 'rows' | 'details' | undefined;
   /** The hosts that the listing's caption names. */
   #hosts = 1;
@@ -82,7 +85,7 @@ export class ListingReader implements SplitSink {
     refuseUnreadable(text, this.#passedOver?.latest ?? '', line);
     const isCommand = COMMAND_LINE.test(text);
     this.counts.isErrpt ||= isCommand;
-    // Splitting a summary by mistake would lose its identical rows, so a stray line does not.
+    // A stray line does not end a summary: identical rows on both sides of a false split would be stored only once.
     const endsSummary =
       this.titles.read(text) || isCommand || SESSION_LINE.test(text) || BANNER_LINE.test(text);
     if (endsSummary || (this.kind === 'details' && !isElision(text))) this.endListing();
@@ -98,7 +101,7 @@ export class ListingReader implements SplitSink {
     this.#widest = 0;
   }
 
-  /** Hands on the row that waits for the next line. */
+  /** Passes on the last row, which was held in case the next line continued it. */
   flushRow(): void {
     const row = this.#waiting;
     this.#waiting = undefined;

@@ -15,20 +15,20 @@ type Item = SummaryRow | { draft: Draft; missingHost: MissingHost | undefined };
 interface Listing {
   line: number;
   caption: Caption | undefined;
-  /** The positions of its runs of entries, as printed. */
+  /** The spool positions of its batches of entries, in input order. */
   batches: number[];
   hasRows: boolean;
   /** Undefined until the listing has ended. */
   isOldestFirst?: boolean;
 }
 
-/** The entries in memory, shared out among the hosts, since dsh output has a listing open for each. */
+/** The most entries held in memory, divided among the hosts, since dsh output has one open listing per host. */
 const OPEN_ENTRIES = 512;
-/** Fewer would cost a position for nearly every entry. */
+/** The smallest batch. Smaller ones would need a spool position for nearly every entry. */
 const SMALLEST_BATCH = 8;
 const BATCH_CHARACTERS = 256 * 1024;
 
-/** Puts one host's entries on the shelf, in parts that can be read back from either end. */
+/** Writes one host's entries to the spool in batches, so that they can be read back in either direction. */
 class SpoolSink implements ListingSink {
   #listing: Listing | undefined;
   #order = new OrderDetector();
@@ -78,8 +78,8 @@ class SpoolSink implements ListingSink {
 }
 
 /**
- * Which way a listing runs, and whose it is, are known only at the end, so its entries wait in the spool.
- * They come back listing by listing as printed, and each listing oldest first.
+ * Keeps entries in the spool until the end of the input, since a listing's order and host are not known before
+ * then. It then yields the listings in input order, each oldest first.
  */
 export class SpooledListings implements SpooledDrafts {
   count = 0;
@@ -153,7 +153,7 @@ export class SpooledListings implements SpooledDrafts {
       }
     }
     if (shared === 0) return;
-    // Rows name no host, so those that two listings share may be one event or two. The sender must know.
+    // Rows name no host, so a row found in two listings may be one event or two. Warn the sender.
     context.warn(
       `Line ${line}: this listing repeats ${shared} of the rows above it, which are stored once. If it is another host's, send it alone with node=.`,
     );

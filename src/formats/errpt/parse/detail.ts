@@ -101,8 +101,8 @@ function isRearranged(lines: string[], index: number, field: HeadField, value: s
 }
 
 /**
- * Reads the `Name: value` lines and the VPD, and returns the lines that are left for the sections. If
- * `mayGiveUp`, it returns nothing when the line breaks are not where errpt puts them.
+ * Reads the `Name: value` lines and the VPD, and returns the remaining lines. With `mayGiveUp`, it returns
+ * undefined if the line breaks are not where errpt puts them.
  */
 function readHead(
   { lines, numbers }: Block,
@@ -220,7 +220,7 @@ function checkComplete(draft: Draft, body: string[], context: ReadContext): void
     context.warn(`${at}: this entry has no Description. Was it cut short?`);
 }
 
-/** The block with its line breaks put back. Its lines no longer have places of their own. */
+/** The block with errpt's line breaks restored. All its lines get the number of the first. */
 function rearranged({ lines, numbers }: Block): Block {
   const text = lines.join('\n');
   if (text.length > LIMITS.entryBytes) throw tooLong(numbers[0]);

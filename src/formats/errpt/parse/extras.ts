@@ -3,8 +3,8 @@ import { parseFacility } from '../../../entry/facility.js';
 import { SEVERITIES } from '../../../entry/severity.js';
 
 /*
- * What errlogd adds to errpt's layout so that any entry reads back whole: a last section for the fields
- * that errpt has no place for, and, only in an entry with that section, lines written as \"JSON strings".
+ * errlogd's additions to errpt's layout, so that any entry can be read back without loss: a final section for
+ * fields that errpt lacks, and, only in entries with that section, lines escaped as \"JSON strings".
  */
 
 export const EXTRAS_HEADING = 'errlogd Fields';
@@ -65,7 +65,7 @@ function parseJson(text: string): unknown {
   }
 }
 
-/** JSON with nothing left in it that a terminal would obey or the reader would clean away. */
+/** JSON with control characters, and anything else that the reader would remove, escaped. */
 function safeJson(value: unknown): string {
   return JSON.stringify(value).replace(
     /[\p{Cc}\u00a0\u2000-\u200b\u2028\u2029\u202f\u2060\ufeff]| (?= {2}\d{10} )/gu,

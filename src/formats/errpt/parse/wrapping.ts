@@ -2,8 +2,8 @@ import { unreadable } from '../../../entry/status.js';
 import { HEADER_PATTERN, ROW_START } from '../marks.js';
 
 /*
- * Wrapping drops the space at a break or splits a word, and the result does not show which. So lines are
- * joined again only where errpt's layout settles it, and otherwise refused.
+ * Line wrapping either drops a space or splits a word, and the result does not show which. So lines are rejoined
+ * only where errpt's layout leaves no doubt, and are refused otherwise.
  */
 
 export function wrapped(line: number | undefined, width?: number): Error {

@@ -2,8 +2,8 @@ import { isBesideTitle, isTitleLike } from '../hosts/titles.js';
 import * as marks from '../marks.js';
 
 /*
- * Detail Data has no end mark, so a prompt or a title after it arrives as more of the entry. The rules
- * here cut those off, and ask for more evidence the more a line could be data.
+ * Detail Data has no end marker, so a prompt or title after it looks like more of the entry. These rules find the
+ * entry's real end. The more a line could be data, the more evidence they need to cut it off.
  */
 
 /** What the rest of the text has shown about how it was saved. */
@@ -48,7 +48,7 @@ function repeatsTitle(text: string, title: string, lines: string[]): boolean {
   const before = title.slice(0, title.indexOf(node));
   const after = title.slice(before.length + node.length);
   const name = text.slice(before.length, text.length - after.length);
-  // A title that is only a name needs to resemble this host's, or any one-word value would pass.
+  // A title that is only a name must resemble this host's name, or any one-word value would match.
   const isAlike = before + after !== '' || name.slice(0, 3) === node.slice(0, 3);
   return isAlike && text.startsWith(before) && text.endsWith(after) && /^[\w.-]+$/.test(name);
 }
@@ -61,7 +61,7 @@ function isTitle(lines: string[], index: number, { title }: ListingContext): boo
   const text = lines[index] ?? '';
   if (index < 2 || isOperatorCaption(lines[index - 1])) return false;
   if (marks.SESSION_LINE.test(text)) return true;
-  // A banner in data is common enough, but not after a blank line at the very end.
+  // Data often has banner-like lines, but not as its last line after a blank one.
   if (marks.BANNER_LINE.test(text)) return title !== undefined || lines[index - 1] === '';
   if (title === undefined) return false;
   return areCaptions(text, title) || isTitleLike(text, title) || repeatsTitle(text, title, lines);
@@ -124,7 +124,8 @@ export function ownLength(lines: string[], next: Next, around: ListingContext): 
       : dropLast(Math.min(end, sessionStart(lines, around)), marks.RULE_LINE);
   const title = lastBefore(lines, around.title === undefined ? length : beforeFrame(lines, length));
   const isAfterRule = title > 1 && marks.RULE_LINE.test(lines[lastBefore(lines, title)] ?? '');
-  // A detail's name is in capitals and its value follows it directly, so prose standing alone is neither.
+  // A name in Detail Data is in capitals with its value directly below, so lower-case text after a blank line is a
+  // title.
   const headsSummary = next === 'header' && lines[title - 1] === '' && /[a-z]/.test(lines[title] ?? '');
   const isTitled =
     headsSummary ||

@@ -90,7 +90,7 @@ export class EntrySplitter {
     return this.#block && this.#ownPart(this.#block, 'listing');
   }
 
-  /** Decides whether the held line starts an entry, and returns whether `next` was used up as its second. */
+  /** Decides whether the held line starts an entry. Returns whether `next` was consumed as that entry's second line. */
   #resolveHeld(next: string, nextLine: number): boolean {
     const { text, line } = this.#held ?? { text: '', line: 0 };
     this.#held = undefined;

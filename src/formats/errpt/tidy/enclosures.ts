@@ -21,7 +21,7 @@ function closerAt(text: string, closer: string): number {
   return AFTER_QUOTE.test(text.slice(at + 1)) && text.split(closer, 1000).length % 2 === 0 ? at : -1;
 }
 
-/** Takes off quotes or tags that touch the first and the last line of a listing. */
+/** Removes quotes or tags that open on the first line of a listing and close on its last. */
 export class Enclosures extends Layer {
   #closer: string | undefined;
 

@@ -13,7 +13,7 @@ export function unescapeString(text: string): string {
   return result + text.slice(end);
 }
 
-/** Keys beside a command's output that repeat it, or that hold something else. */
+/** Whether a key of an Ansible result repeats the command's output, or holds something other than output. */
 export function isBesideOutput(key: string, hasReadOutput: boolean): boolean {
   return (
     /(?:^|\.)(?:stderr|stderr_lines|cmd|warnings|invocation)$/.test(key) ||

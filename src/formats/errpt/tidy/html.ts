@@ -46,7 +46,7 @@ export class Html extends Layer {
   }
 }
 
-/** errpt's own wording has no escapes in it. */
+/** Whether the line is errpt output with HTML escapes. errpt's own fixed text never has any. */
 function isEscapedErrpt(text: string): boolean {
   if (!ENTITY.test(text)) return false;
   const plain = unescapeHtml(text);

@@ -34,7 +34,7 @@ const SEPARATOR = /[;,|]/;
 const SHORTEST_JOIN = 16;
 const ROW_GAP = / {3}\d{10} /;
 const SHORTEST_HEADER = 50;
-/** What shows that a joined row swallowed a caption, a prefix, or the start of another row. */
+/** Signs that a joined row's description includes a caption, a prefix or the start of another row. */
 const FOREIGN_TEXT = /[0-9A-F]{8}\s+\d{10}| \| [A-Z]{6}|\[(?:SUCCESS|FAILURE)\]|[=#*-]{3}|\d\d:\d\d:\d\d/;
 
 interface Piece {
@@ -92,7 +92,7 @@ function joinedWithOtherText(text: string, line: number): Error {
   );
 }
 
-/** Parts what shares a line: rows, a header, a prompt, a rule, and the start of an entry. */
+/** Splits lines that were joined: rows, a header, a prompt, a rule, and the start of an entry. */
 export class JoinedLines extends Layer<EntryLines> {
   /** From a `LABEL:` that ends its line, until it is clear whether an entry starts there. */
   #held: Numbered[] = [];

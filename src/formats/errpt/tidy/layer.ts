@@ -1,9 +1,9 @@
 import { cleanLines } from '../../text/lines.js';
 import type { Caption } from '../hosts/names.js';
 
-/** Takes lines, and what the text around them has shown. */
+/** The next stage of the pipeline: it receives lines, and the ends of listings that earlier stages detect. */
 export interface Lines {
-  /** Whether a detail entry is open. Its text may hold anything, so it is no evidence of untidiness. */
+  /** Whether a detail entry is open. Its text may hold anything, so layers must not detect wrappers in it. */
   readonly isInEntry: boolean;
   line(text: string, number: number): void;
   /** The listing ends here, whatever follows. */
@@ -13,11 +13,11 @@ export interface Lines {
   refuse(error: Error): void;
 }
 
-/** Undoes one kind of untidiness, and hands the lines on. */
+/** Removes one kind of wrapper, such as mail quoting or HTML, and passes the lines on. */
 export abstract class Layer<Next extends Lines = Lines> implements Lines {
   constructor(protected readonly next: Next) {}
 
-  /** Whether it has seen nothing of its kind, so that an entry's text and plain rows can go past it. */
+  /** Whether it has detected no wrapper and holds no lines, so that plain lines can skip it. */
   abstract get isIdle(): boolean;
 
   abstract line(text: string, number: number): void;
@@ -45,7 +45,7 @@ export abstract class Layer<Next extends Lines = Lines> implements Lines {
     // Most layers hold none.
   }
 
-  /** Hands on text that was encoded, and so has not been cleaned or cut into lines. */
+  /** Splits decoded text into clean lines, and passes them on. */
   protected sendDecoded(text: string, number: number): void {
     const line = (clean: string): void => this.next.line(clean, number);
     cleanLines(`${text}\n`, { line, pagerMark: line });

@@ -1,7 +1,7 @@
 import { BOUNDARY_LINE, holdsErrpt, RULE, trailingPromptAt } from '../marks.js';
 import { Layer } from './layer.js';
 
-/** A header and a rule end in known text, so even a backslash after that was added. */
+/** A header or a rule followed by a backslash. Their real ends are known, so the backslash was added. */
 const SHOWN_END = /(?:RESOURCE_NAME {1,8}DESCRIPTION|-{70}) {0,200}\\$/;
 
 /** A quote or a tag that closes the whole listing comes after the last line's mark. */

@@ -33,7 +33,7 @@ export class Mail extends Layer {
       const endsPart = this.#boundaries.has(text.slice(2)) || this.#boundaries.has(text.slice(2, -2));
       if (endsPart || SIGNATURE.test(text)) this.endListing();
       if (endsPart) {
-        // It is not handed on, since `--part1` would pass for a host's title.
+        // The boundary is dropped, since `--part1` would be mistaken for a title that names a host.
         this.#isQuoted = false;
         return;
       }

@@ -9,10 +9,10 @@ const MARK = new RegExp(
   String.raw`(?<=\s)(?:${HEADER_PATTERN}|${ROW_START}|LABEL:\s+\w+$)|(?<!-)-{75}(?:$| ?LABEL:)`,
 );
 const ANY_TIME = new RegExp(TIME);
-/** Ant heads a command's output so. Any other lone word may be a host's name. */
+/** Ant's prefix for a command's output. Any other single word could be a host name. */
 const NO_HOST = /^\s*\[(?:ssh)?exec\]\s*$/;
 
-/** Whether taking the text off would lose whose the lines are. */
+/** Whether the prefix may name a host, in which case it must not be removed. */
 function mayNameHost(prefix: string): boolean {
   const words: string[] = prefix.replace(ANY_TIME, ' ').match(/[A-Za-z\d][\w.-]+/g) ?? [];
   if (words.some(looksLikeHost) || HOST_PREFIX.test(prefix)) return true;
@@ -21,7 +21,7 @@ function mayNameHost(prefix: string): boolean {
   return suspects.some(mayBeHost) && !NO_HOST.test(prefix);
 }
 
-/** What stands before one of errpt's marks. */
+/** The text on the line before a header, row, rule or `LABEL:`. */
 function prefixOf(text: string): string | undefined {
   const at = text.slice(0, 4 * LONGEST_PREFIX).search(MARK);
   if (at < 1 || at > LONGEST_PREFIX || opensEntries(text) || COMMAND_LINE.test(text)) return undefined;
@@ -29,14 +29,14 @@ function prefixOf(text: string): string | undefined {
   return mayNameHost(prefix) ? undefined : prefix;
 }
 
-/** Matches the lead, at any time of day, and before an empty line too. */
+/** A pattern for the same prefix with any time in it, or alone on an otherwise empty line. */
 function patternOf(prefix: string): RegExp {
   const parts = prefix.trimEnd().split(ANY_TIME);
   const text = parts.map((part) => part.replace(/[^\w\s]/g, '\\$&')).join(`(?:${TIME})`);
   return new RegExp(`^${text}(?:${prefix.slice(prefix.trimEnd().length)}|$)`);
 }
 
-/** Takes off any other text that stands before every line, such as `[INFO] `. Two lines must show it. */
+/** Removes any other prefix that every line has, such as `[INFO] `. It must appear on two consecutive lines. */
 export class OtherPrefixes extends Layer {
   #pattern: RegExp | undefined;
   #first: (Numbered & { prefix: string }) | undefined;

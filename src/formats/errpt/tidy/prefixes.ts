@@ -40,7 +40,7 @@ function prefixOf(text: string): RegExp | undefined {
     );
   });
   if (found) return /^\d{1,7}:(?! )/.test(text) && found !== TIME_PREFIX ? GREP_NUMBER : found;
-  // An entry sheds its own margin later, but the hosts must be found before that.
+  // The splitter removes an entry's margin later, but host prefixes behind the margin must be found first.
   const margin = QUOTE_MARKS.exec(text)?.[0] ?? /^[ \t]{1,16}/.exec(text)?.[0];
   if (margin === undefined || !namesHost(text.slice(margin.length))) return undefined;
   if (margin.includes('>')) return new RegExp(`^${margin.trimEnd()} ?`);
@@ -48,7 +48,7 @@ function prefixOf(text: string): RegExp | undefined {
   return /^\s*\S+:(?: ['"|].*)?$/.test(text) ? undefined : new RegExp(`^${margin}`);
 }
 
-/** Takes off a time, a number or a mark that stands before every line. The first line of errpt's shows which. */
+/** Removes a time, line number or comment mark from the start of every line. It is detected on the first errpt line. */
 export class Prefixes extends Layer {
   #prefix: RegExp | undefined;
 

@@ -52,7 +52,7 @@ export class Strings extends Layer {
 
   #scan(text: string, number: number): void {
     let end = 0;
-    // What stands outside the strings is refused if it is errpt's too.
+    // errpt text outside the strings is passed on, so that it is refused and not silently lost.
     const skipTo = (index: number): void => {
       const between = text.slice(end, index);
       if (holdsErrpt(between)) this.next.line(between, number);

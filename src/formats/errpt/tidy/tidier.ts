@@ -37,7 +37,7 @@ const LAYERS: readonly (new (next: Lines) => Layer)[] = [
 /** A row as errpt prints it, with nothing in it that any layer would act on. */
 const PLAIN_ROW = /^[0-9A-F]{8} {3}\d{10} [PTIU] [HSOU] (?!.*\d{10})[^&<>`:\\[{#$^]{1,55}$/;
 
-/** Undoes what happened to errpt's lines after they were printed, and hands each to its host. */
+/** Removes what mail, terminals and other tools added to errpt's lines, and passes each line to its host's reader. */
 export class Tidier {
   /** The number of the line after the last newline. */
   nextLine = 1;
@@ -45,7 +45,7 @@ export class Tidier {
   readonly #layers: Layer[] = [];
   readonly #outermost: Lines;
   #isAllIdle = true;
-  /** A label under an untouched rule is untouched too, whatever it holds. */
+  /** The line number of the last unmodified rule. A `LABEL:` line directly under it skips the layers. */
   #ruleLine: number | undefined;
   #pagerMarks = 0;
   #firstMark = '';
@@ -84,7 +84,7 @@ export class Tidier {
     this.#outermost.endListing();
   }
 
-  /** Tells the sender what was taken out. */
+  /** Warns the sender of any pager prompts that were removed. */
   report(context: ReadContext): void {
     const others = this.#pagerMarks - 1;
     if (others >= 0)
@@ -92,7 +92,7 @@ export class Tidier {
   }
 
   #tidy(text: string, line: number): void {
-    // Nearly every line of a tidy text takes one of these short cuts.
+    // While no layer is active, lines that none of them would change skip the chain.
     if (this.#isAllIdle) {
       const host = this.router.unnamed;
       if (host.isInEntry) return host.line(text, line);

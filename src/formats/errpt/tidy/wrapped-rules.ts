@@ -7,7 +7,7 @@ const HYPHENS = /^[\s>|]{0,80}(-{1,74})$/;
 /** Narrower than a `Date/Time:` line, so the head is in pieces too. */
 const NARROWEST = 47;
 
-/** A rule in pieces shows that the entry under it was wrapped, and at what width. */
+/** Rejoins a rule that was wrapped, and reports the width, since the entry under it was wrapped too. */
 export class WrappedRules extends Layer<JoinedLines> {
   #held: Numbered[] = [];
   #hyphens = 0;

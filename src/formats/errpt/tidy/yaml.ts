@@ -11,7 +11,7 @@ const OPENS_BLOCK = /^\|[-+\d]{0,2}$/;
 interface Value {
   indent: number;
   number: number;
-  /** A block's lines are handed on as they come, less this many spaces. Other values wait to be folded. */
+  /** A block scalar's lines are passed on at once, less this indentation. Other values are joined when they end. */
   block?: { margin: number | undefined };
   lines: string[];
   characters: number;
@@ -21,7 +21,7 @@ function indentOf(text: string): number {
   return text.search(/[^ ]|$/);
 }
 
-/** A line break in a scalar stands for a space, and an empty line for a line break. */
+/** Joins the lines of a YAML flow scalar: a line break becomes a space, and an empty line a line break. */
 function joinScalar(lines: string[]): string {
   const quote = /^["']/.exec(lines[0] ?? '')?.[0];
   const text = lines

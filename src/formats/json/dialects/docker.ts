@@ -1,7 +1,7 @@
 import type { Dialect } from '../dialect.js';
 import { buildDraft } from '../draft.js';
 
-/** Docker's json-file driver. It knows no level: many programs write all they say to stderr. */
+/** Docker's json-file driver. It has no level, and stderr is not taken as one: many programs log everything there. */
 export const docker: Dialect = {
   marks: ['log'],
   recognises: (object) =>

@@ -34,7 +34,7 @@ export const ecs: Dialect = {
       empty.fill('severity', ['log.level', 'log.syslog.severity.name']);
       empty.fill('severity', ['log.level'], (text) => INITIALS.get(text.toLowerCase()));
       empty.fill('severity', ['log.syslog.severity.code'], parseSeverity);
-      // Where a Beat took in syslog or forwarded events, `host` may be the Beat's own.
+      // For syslog and forwarded events, `host` may be the collector's name, so the source's own fields come first.
       empty.fill('node', ['log.syslog.hostname', 'winlog.computer_name', 'host.name', 'host.hostname']);
       empty.fill('description', ['error.message', 'event.original']);
       empty.fill('detail', ['error.stack_trace'], joinedLines);

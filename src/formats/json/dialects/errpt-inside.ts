@@ -11,19 +11,19 @@ import type { Dialect, JsonObject } from '../dialect.js';
 import { itemsOf, membersOf, type Member } from '../exact.js';
 
 const HOST_KEYS = ['node', 'hostname', '_HOSTNAME', 'inventory_hostname', 'host', 'host.name', 'minion'];
-/** These may hold something else, so the value must resemble a host's name. */
+/** Keys that name the host only if their value looks like a host name. */
 const LIKELY_HOST_KEYS = ['server', 'lpar', 'target', 'fqdn', 'item', 'Host'];
 /** The keys under these are hosts: Ansible's JSON callback, and Salt's API. */
 const KEYS_ABOVE_HOSTS = new Set(['hosts', 'contacted', 'return']);
 const DEEPEST = 10;
-/** Attributes of more characters than this go on one entry of the listing, not on each. */
+/** Attributes larger than this are stored on only one entry of the listing, not copied to each. */
 const SHARED_CHARACTERS = 2048;
 
-/** Much quicker to rule out than what follows, and every JSON message is asked. */
+/** A cheap test that rules out most messages before the slower patterns below are tried. */
 const HINT = /LABEL:|\s[PTIU]\s+[HSOU]/;
 const ROW = new RegExp(ROW_START);
 const HEADER = new RegExp(HEADER_PATTERN);
-/** Unlike a row in mid-sentence, this shows that the text is errpt's output and not about it. */
+/** Matches text that is errpt output, as opposed to a sentence that quotes a row. */
 const LISTING = new RegExp(
   String.raw`(?:^|\n)[ \t>]{0,80}(?:[\w.-]{1,255}: )?${ROW_START}|${HEADER_PATTERN}(?:\s{1,80}|\\n)[0-9A-F]{8}\s`,
 );
@@ -38,7 +38,10 @@ function joinedLines(value: unknown): string | undefined {
   return lines?.every((line) => typeof line === 'string') ? lines.join('\n') : undefined;
 }
 
-/** The text of a string or a list of lines, if it holds entries. Of a command's output less proof is needed. */
+/**
+ * The text of a string or list of lines, if it holds errpt entries. `isOutput` (a command's output) relaxes the
+ * test.
+ */
 function listingIn(value: unknown, isOutput = false): string | undefined {
   const text = typeof value === 'string' ? value : joinedLines(value);
   if (text === undefined || text.length < SHORTEST_ROW || !HINT.test(text)) return undefined;
@@ -57,7 +60,7 @@ function hostIn(members: Member[]): string | undefined {
   return undefined;
 }
 
-/** Salt's keys are its minions, but a lone key may as well be a variable's name. */
+/** Whether a key is a Salt minion's name. An object's only key could also be the name of a variable. */
 function isMinion(key: string, members: Member[]): boolean {
   if (looksLikeHost(key)) return true;
   const isOutput = ([name, value]: Member): boolean =>
@@ -75,7 +78,7 @@ function* listingsUnder(
   let previous: string | undefined;
   for (const [key, value] of members) {
     const text = listingIn(value, key.startsWith('stdout'));
-    // `stdout_lines` says again what `stdout` said.
+    // Ansible's `stdout_lines` repeats `stdout`.
     if (text !== undefined && key.endsWith('_lines') && text.trim() === previous?.trim()) continue;
     if (text === undefined && (typeof value !== 'object' || depth === DEEPEST)) continue;
     const isHost = KEYS_ABOVE_HOSTS.has(above) ? mayBeHost(key) : depth === 0 && isMinion(key, members);
@@ -87,7 +90,7 @@ function* listingsUnder(
   }
 }
 
-/** A listing's own line numbers mean nothing in the input, so what is said of it has the object's. */
+/** Reads a listing held in a JSON string. Warnings and errors get the object's line number, not the string's. */
 function* read({ text, host }: Found, context: ReadContext, line: number | undefined): Generator<Draft> {
   const placed = (message: string): string =>
     message.replace(/^Line(s?) (?=\d)/, 'In the errpt text, line$1 ');
@@ -117,7 +120,7 @@ function* readMessage(
   const isSmall = JSON.stringify(beside.values ?? '').length <= SHARED_CHARACTERS;
   const drafts = [...read({ text, host: hostIn(members) }, context, line)];
   for (const [index, draft] of drafts.entries()) {
-    // An agent sends each line apart, so a row that is like the last one is another event.
+    // A log agent sends one line per message, so a row identical to an earlier one is a new event, not a repeat.
     if (drafts.length === 1 && !text.includes('LABEL:') && !HEADER.test(text)) delete draft.identity;
     if (beside.values && (isSmall || index === 0))
       draft.attributes = { ...beside.values, ...draft.attributes };
@@ -125,14 +128,17 @@ function* readMessage(
   }
 }
 
-/** The members that may hold a listing: an agent's message, or else anything. None if it is an entry itself. */
+/**
+ * The member that holds a log agent's message; 'entry' if the object is an entry itself, and 'none' if it has no
+ * message.
+ */
 function messageOf({ members }: JsonObject): Member | 'none' | 'entry' {
   let message: Member | undefined;
   let hasOutput = false;
   for (const member of members) {
-    // Every key of every object comes here, and a switch is quicker than a set.
+    // A switch, since this runs for every key of every object and a Set is slower.
     switch (member[0]) {
-      // An entry in its own right, whatever its text quotes.
+      // With these keys the object is an entry itself, even if its text quotes errpt.
       case 'description':
       case 'label':
       case 'sequence':
@@ -155,7 +161,7 @@ function messageOf({ members }: JsonObject): Member | 'none' | 'entry' {
   return message && !hasOutput ? message : 'none';
 }
 
-/** Salt prints an object for each minion, even for one that had nothing to say. */
+/** The minion's name, if this is the object that Salt prints for a minion with empty output. */
 function silentMinion({ members }: JsonObject): string | undefined {
   const [[key, value] = ['', undefined]] = members;
   return members.length === 1 && value === '' && looksLikeHost(key) ? key : undefined;

@@ -2,7 +2,7 @@ import { parseSeverity } from '../../../entry/severity.js';
 import type { Dialect } from '../dialect.js';
 import { buildDraft } from '../draft.js';
 
-/** Graylog's format. Its levels are syslog's; its default of `alert` is not applied, since no sender means it. */
+/** Graylog's format, with syslog's levels. The spec's default level, `alert`, is not applied: no sender intends it. */
 export const gelf: Dialect = {
   marks: ['short_message'],
   recognises: (object) => object.hasAny(['version', 'host']) || !object.usesOwnFields,

@@ -41,7 +41,7 @@ export const journal: Dialect = {
     return [
       buildDraft(members, isJournald ? 'schema' : 'logger', context, object.line, (empty) => {
         if (!isLeftOut) empty.fill('description', ['MESSAGE']);
-        // journalctl's own listings show the first of these too.
+        // journalctl also prefers the source's timestamp.
         empty.fill('timestamp', ['_SOURCE_REALTIME_TIMESTAMP', '__REALTIME_TIMESTAMP'], fromMicroseconds);
         empty.fill('timestamp', ['__REALTIME_TIMESTAMP', 'ISODATE']);
         empty.fill('severity', ['PRIORITY'], parseSeverity);

@@ -15,7 +15,10 @@ function frameLine(frame: unknown): string {
   return `\tat ${type}.${method}(${file}:${line})`;
 }
 
-/** A throwable and its causes as Java prints them. The frames say more than this, so they stay attributes too. */
+/**
+ * A throwable and its causes as a Java stack trace. The frames have more fields, so they are kept as attributes
+ * too.
+ */
 function stackOf(thrown: unknown, depth = 0): string | undefined {
   const parts = new Map(membersOf(thrown));
   if (!parts.has('name') || depth > MOST_CAUSES) return undefined;

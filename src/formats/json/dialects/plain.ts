@@ -1,7 +1,7 @@
 import type { Dialect } from '../dialect.js';
 import { buildDraft } from '../draft.js';
 
-/** An entry written for errlogd, which is what any object is taken for in the end. */
+/** An object with errlogd's own field names. It is the fallback for any object. */
 export const plain: Dialect = {
   recognises: () => true,
   read: ({ members, line }, context) => [buildDraft(members, 'person', context, line)],

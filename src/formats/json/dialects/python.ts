@@ -3,7 +3,7 @@ import { asAttribute, type Dialect, type JsonObject } from '../dialect.js';
 import { buildDraft } from '../draft.js';
 import type { Member } from '../exact.js';
 
-/** From 0 by tens: one step graver than pino's of the same number. */
+/** Python's levels 0, 10, … 50. Each is one step more severe than pino's level of the same number. */
 const BY_TENS: Severity[] = ['debug', 'debug', 'info', 'warning', 'err', 'crit'];
 
 function readLevelNumber(text: string): Severity | undefined {
@@ -12,7 +12,7 @@ function readLevelNumber(text: string): Severity | undefined {
 
 const OWN_NAMES = ['levelname', 'levelno', 'asctime'];
 
-/** Sets aside a numeric `level`, which would be taken for pino's, and a `msg` that is the message's template. */
+/** Keeps as attributes a numeric `level`, which would be read as pino's, and a `msg` that is only a template. */
 function membersFor(object: JsonObject): Member[] {
   const hasMessage = Boolean(object.get('message'));
   return object.members.map(([key, value]) =>

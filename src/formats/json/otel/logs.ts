@@ -11,14 +11,14 @@ import { addPairs, fieldsOf, plainValue, scalarText } from './values.js';
 /** The severity numbers come in fours, from 1. */
 const RANGES = ['TRACE', 'DEBUG', 'INFO', 'WARN', 'ERROR', 'FATAL'];
 const NUMBER_NAME = /^SEVERITY_NUMBER_([A-Z]{4,5})[234]?$/;
-/** Every entry repeats its resource and scope, which may make a batch this many times its size. */
+/** Resource and scope attributes are copied to every entry. This bounds how many times larger that can make a batch. */
 const MOST_GROWTH = 64;
-/** About what a record takes to send, apart from its text. */
+/** The approximate encoded size of a record without its text. */
 const RECORD_OVERHEAD = 40;
 
 type Shared = [name: string, value: string][];
 
-/** The number decides. The text may name one of syslog's severities that the number's range lumps together. */
+/** The severity number gives the range. Within it, the text may name a more exact syslog severity. */
 function readSeverity(number: string, text: string): Severity | undefined {
   const range = NUMBER_NAME.exec(number)?.[1] ?? RANGES[Math.floor((Number(number) - 1) / 4)];
   const [ranged, named] = [parseLevelName(range ?? ''), parseLevelName(text)];
@@ -40,7 +40,7 @@ function addScalars(attributes: Attributes, fields: Map<string, unknown>, prefix
   }
 }
 
-/** What a resource or a scope gives each of its records. */
+/** The attributes that a resource or scope adds to each of its records. */
 function sharedBy(message: unknown, prefix: string): Shared {
   const attributes = new Attributes();
   const fields = fieldsOf(message);

@@ -3,7 +3,7 @@ import type { Header, Message } from '../header.js';
 
 const NAMES =
   'emerg emergency alert crit critical fatal panic severe err error warn warning notice info information debug trace verbose';
-/** Too short, or too common as words, to count in any case but capitals. */
+/** Level names that count only in capitals, since they are short or are ordinary words. */
 const SHORT_NAMES = 'FTL WRN INF DBG VRB TRC EROR DBUG FINE FINER FINEST SUCCESS';
 const anyOf = (names: string): string => `(?:${names.replaceAll(' ', '|')})`;
 export const UPPER = anyOf(`${NAMES.toUpperCase()} ${SHORT_NAMES}`);
@@ -49,7 +49,7 @@ function hasLevel(message: Message, text: string): boolean {
   if (isLevelFirst(message, text)) return true;
   if (message.hasPriority) return false;
   if (message.stamp?.writer !== 'syslog') return NAMED.test(text) || LATER.test(text);
-  // Where a host is due, a word before the level is the host.
+  // Where a host name is expected, a word before the level is that host.
   return NO_HOST.test(text) && (NAMED.test(text) || LATER.test(text));
 }
 
@@ -65,7 +65,7 @@ export const application: Header = {
     const { draft } = message;
     message.takeTime();
     const leading = LEADING.exec(message.rest);
-    // A priority outranks the text, which then keeps its level.
+    // A syslog priority takes precedence, and the level then stays in the text.
     if (message.hasPriority) return;
     const named = leading ? null : message.take(NAMED);
     const level = leading ?? named ?? LATER.exec(message.rest);

@@ -26,7 +26,7 @@ const PARTS = [
 
 type Part = { kind: (typeof PARTS)[number][0]; text: string } | { kind: 'time'; text: string; stamp: Stamp };
 
-/** Only a device writes a time in these ways, so a word between it and the colon is its zone. */
+/** Time formats that only Cisco devices write. After one, a word before the colon is a zone name. */
 const DEVICE_TIME = /^[*.]|^\d{4} [A-Z]|^[^%]{12,22}\.\d{3} /;
 
 function nextPart(text: string, isCounted: boolean): [Part, number] | undefined {
@@ -36,7 +36,7 @@ function nextPart(text: string, isCounted: boolean): [Part, number] | undefined 
   if (stamp) return [{ kind: 'time', text: stamp.text, stamp }, stamp.text.length];
   for (const [kind, pattern] of PARTS) {
     const match = pattern.exec(text);
-    // The hours of an uptime are no counter.
+    // The hours of an uptime look like a sequence counter, but are not one.
     if (match && !(kind === 'sequence' && /^\d+:\d\d:/.test(text)))
       return [{ kind, text: match[1] ?? '' }, match[0].length];
   }
@@ -81,7 +81,7 @@ export function isConsoleLine(text: string): boolean {
   return CONSOLE_LINE.test(text) && partsOf(text) !== undefined;
 }
 
-/** `NAME:` is the device's after a counter or before its time, and otherwise a tag. */
+/** Whether `NAME:` is the device's name, as it is after a counter or before the device's time, and not a tag. */
 function namesDevice(message: Message, parts: Part[], index: number, code: string): boolean {
   if (
     parts[index - 1]?.kind === 'sequence' ||

@@ -52,7 +52,7 @@ function takeHost(message: Message): void {
   if (host !== '-' && host !== '(none)') message.draft.node = host;
 }
 
-/** Each of its parts is optional, so it takes any message, and leaves one with no priority or time whole. */
+/** RFC 3164. Every part is optional, so it accepts any message. One with no priority or time is left unchanged. */
 export const rfc3164: Header = {
   recognises: () => true,
   read(message) {
