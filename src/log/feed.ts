@@ -15,6 +15,8 @@ interface Waiter {
 /** The followers of one filter at one position, who will all get the same delivery. */
 interface WaitGroup {
   waiters: Set<Waiter>;
+  /** Aborted when the last waiter leaves, which stops the group's search. */
+  abandoned: AbortController;
   /** Set while the group waits at the end of the log. */
   wake?: (() => void) | undefined;
 }
@@ -67,7 +69,10 @@ export class Feed {
       const group = this.#groupAt(log, filter, position);
       const leave = (): void => {
         group.waiters.delete(waiter);
-        if (group.waiters.size === 0) group.wake?.();
+        if (group.waiters.size === 0) {
+          group.abandoned.abort();
+          group.wake?.();
+        }
         waiter.reject(signal.reason);
       };
       const settle =
@@ -87,9 +92,9 @@ export class Feed {
     this.#logs.set(log, state);
     const key = `${position} ${keyOf(filter)}`;
     const existing = state.groups.get(key);
-    if (existing) return existing;
+    if (existing && !existing.abandoned.signal.aborted) return existing;
 
-    const group: WaitGroup = { waiters: new Set() };
+    const group: WaitGroup = { waiters: new Set(), abandoned: new AbortController() };
     state.groups.set(key, group);
     const deliver = async (): Promise<void> => {
       try {
@@ -106,7 +111,7 @@ export class Feed {
       } catch (error) {
         for (const waiter of group.waiters) waiter.reject(error);
       } finally {
-        state.groups.delete(key);
+        if (state.groups.get(key) === group) state.groups.delete(key);
       }
     };
     void deliver();
@@ -127,12 +132,16 @@ export class Feed {
       return position;
     }
     const { version } = state;
-    const found = await this.#store.find(log, {
-      filter,
-      direction: 'forward',
-      position,
-      limit: DELIVERY_ENTRIES,
-    });
+    const found = await this.#store.find(
+      log,
+      {
+        filter,
+        direction: 'forward',
+        position,
+        limit: DELIVERY_ENTRIES,
+      },
+      group.abandoned.signal,
+    );
     if (state.version === version) state.end = found.last;
     const reset = resetPosition(position, found.last, found.unused);
     if (reset !== undefined) return { batch: EMPTY_BATCH, position: reset, resetFrom: position };

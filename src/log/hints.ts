@@ -2,6 +2,7 @@ import { distance } from 'fastest-levenshtein';
 import { specOf, type FieldName } from '../entry/fields.js';
 import { LIMITS } from '../entry/limits.js';
 import { excerpt } from '../entry/status.js';
+import { Budget, spendOnText } from '../match/cost.js';
 import { conjunctsOf, type Expression } from '../match/expression.js';
 import { fits } from '../match/patterns.js';
 import { foldCase } from '../match/text.js';
@@ -19,6 +20,8 @@ interface Condition {
 const MOST_FIELDS = 3;
 const MOST_VALUES = 20;
 const LONGEST_VALUE = 200;
+/** For each character of a known value, in the units of match/cost.ts. It covers the search for a typo too. */
+const COMPARISON_COST = 20;
 
 /** The text that the filter demands of single fields. */
 function conditionsOf(filter: Expression | undefined): Condition[] {
@@ -46,8 +49,10 @@ function isOneTypo(a: string, b: string): boolean {
 
 /** `known` has the commonest value first. */
 function nearMiss({ field, values, isGlob }: Condition, known: string[]): string | undefined {
-  const same = (value: string, text: string): boolean =>
-    isGlob ? fits({ op: 'like', value }, text) : value === text;
+  const same = (value: string, text: string): boolean => {
+    spendOnText(text, COMPARISON_COST);
+    return isGlob ? fits({ op: 'like', value }, text) : value === text;
+  };
   // With a value that is there, it is the rest of the filter that leaves nothing.
   if (values.some((value) => known.some((text) => same(value, text)))) return undefined;
   for (const value of values) {
@@ -74,7 +79,8 @@ export async function hintFor(filter: Expression | undefined, count: Count): Pro
       ? await count({ filter: undefined, by: [field], bucketMs: undefined, limit: LIMITS.statsGroups })
       : undefined;
     const known = counts?.groups.map(({ values }) => String(values[0])) ?? [];
-    const hint = nearMiss(condition, counts && counts.groupCount > known.length ? [] : known);
+    const listed = counts && counts.groupCount > known.length ? [] : known;
+    const hint = new Budget().meter(() => nearMiss(condition, listed));
     if (hint) return hint;
   }
   return undefined;

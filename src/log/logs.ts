@@ -31,6 +31,16 @@ export function checkDroppable(name: string): string {
   return name;
 }
 
+export function tooManyScans(most: number): LogError {
+  return new LogError('EAGAIN', `${most} long scans are already running. Try again shortly.`, {
+    status: 429,
+  });
+}
+
+export function queryTimedOut(ms: number, advice = 'Narrow it with since, until, node or label.'): LogError {
+  return new LogError('EAGAIN', `The query ran for more than ${ms / 1000} s. ${advice}`);
+}
+
 export type WriteListener = (appended: Appended, nodes: string[]) => void;
 
 /** A store's logs, as the routes, the listeners and the library use them, within the limits. */
@@ -121,17 +131,10 @@ export class Logs {
   ): Promise<Result> {
     const { scans, queryMs } = this.limits;
     signal.throwIfAborted();
-    if (this.#scans >= scans) {
-      throw new LogError('EAGAIN', `${scans} long scans are already running. Try again shortly.`, {
-        status: 429,
-      });
-    }
+    if (this.#scans >= scans) throw tooManyScans(scans);
     const limited = new AbortController();
     const leave = (): void => limited.abort(signal.reason);
-    const timer = setTimeout(() => {
-      const advice = 'Narrow it with since, until, node or label.';
-      limited.abort(new LogError('EAGAIN', `The query ran for more than ${queryMs / 1000} s. ${advice}`));
-    }, queryMs);
+    const timer = setTimeout(() => limited.abort(queryTimedOut(queryMs)), queryMs);
     signal.addEventListener('abort', leave);
     this.#scans++;
     try {

@@ -105,6 +105,8 @@ export interface StatsQuery {
   /** The width of a time bucket. Buckets are multiples of it since the epoch. */
   bucketMs: number | undefined;
   limit: number;
+  /** Stop as soon as there are more groups than `limit`. The result then has none, and a `groupCount` of Infinity. */
+  allOrNone?: boolean;
 }
 
 export interface GroupCount {

@@ -17,6 +17,9 @@ import { BLOCK_SIZE } from './summary.js';
 /** Past this many groups, counting is left to countEntries, which can do it in several passes. */
 const MOST_IN_MEMORY = 200_000;
 
+/** The answer to a query with `allOrNone` that has more groups than its limit. */
+export const TOO_MANY_GROUPS: Counts = { total: 0, groupCount: Infinity, groups: [] };
+
 type Values = GroupCount['values'];
 
 /** Some of the `by` fields, with each distinct combination of their values numbered from 0. */
@@ -123,6 +126,7 @@ export function countColumns(log: Log, query: StatsQuery, throwIfCancelled: () =
     } else {
       for (const [index, block] of span.entries()) countBlock(block, matches[index]);
     }
+    if (query.allOrNone && counters.size > query.limit) return TOO_MANY_GROUPS;
     if (counters.size > MOST_IN_MEMORY) return undefined;
   }
   const all = counters.list().sort(largestFirst);

@@ -7,6 +7,7 @@ import { stateOf, type Log } from '../engine/log.js';
 import { count } from '../engine/read/count.js';
 import { find } from '../engine/read/find-by-time.js';
 import { load } from '../engine/read/load.js';
+import { duringTurn, type Turn } from '../engine/read/turn.js';
 import { readLog } from './catalog.js';
 import { Connection, translate } from './connection.js';
 
@@ -19,11 +20,12 @@ function inLog<Result>(name: string, read: (log: Log) => Result): Result {
 }
 
 const reader = {
-  find: (name: string, request: FindRequest): Found => inLog(name, (log) => find(log, request)),
+  find: (name: string, request: FindRequest, turn: Turn): Found =>
+    duringTurn(turn, () => inLog(name, (log) => find(log, request))),
   load: (name: string, sequences: number[]): Loaded & { state: LogState } =>
     inLog(name, (log) => ({ ...load(log, sequences), state: stateOf(log) })),
-  count: (name: string, query: StatsQuery, cancelled: Int32Array): Counts =>
-    inLog(name, (log) => count(log, query, cancelled)),
+  count: (name: string, query: StatsQuery, turn: Turn): Counts =>
+    duringTurn(turn, () => inLog(name, (log) => count(log, query))),
   copyTo: (file: string): void => void connection.run('VACUUM INTO ?', file),
   close: (): void => connection.close(),
 };

@@ -9,7 +9,6 @@ import type { JobLogger } from '../../log/leadership.js';
 import type * as Contract from '../../log/store.js';
 import { keyRange, logsToAnnounce } from '../contract.js';
 import { infoOf, type LogState } from '../engine/backend.js';
-import { cancellable } from '../engine/read/cancellation.js';
 import { continueFind, findByCounting, findQuickly } from '../engine/read/find.js';
 import { LineCache } from '../engine/read/line-cache.js';
 import { load, slotsOf } from '../engine/read/load.js';
@@ -86,18 +85,20 @@ class SqliteStore implements Contract.Store {
       signal?.throwIfAborted();
       const counted = request.filter ? undefined : findByCounting(this.#reads.state(log), request);
       const found = counted ?? this.#reads.read(log, (opened) => findQuickly(opened, request));
-      return continueFind(request, found, (rest) => this.#readers.forStep().call('find', [log, rest]));
+      return continueFind(request, found, (rest) =>
+        this.#readers.read((thread, turn) => thread.call('find', [log, rest, turn]), { signal }),
+      );
     });
   }
 
   load(log: string, sequences: number[], options?: Contract.LoadOptions): Promise<Contract.Loaded> {
-    if (options?.isBulk) return this.#use(() => this.#readers.forStep().call('load', [log, sequences]));
+    if (options?.isBulk)
+      return this.#use(() => this.#readers.read((thread) => thread.call('load', [log, sequences])));
     const fetch = (lacking: number[]): [LogState, Contract.Loaded] | Promise<[LogState, Contract.Loaded]> =>
       lacking.length <= INLINE.entries && slotsOf(lacking) <= INLINE.slots
         ? this.#reads.read(log, (opened) => [opened, load(opened, lacking)])
         : this.#readers
-            .forStep()
-            .call('load', [log, lacking])
+            .read((thread) => thread.call('load', [log, lacking]))
             .then(({ state, ...loaded }) => [state, loaded]);
     return this.#use(() => this.#lines.load(this.#reads.state(log), sequences, fetch));
   }
@@ -108,9 +109,10 @@ class SqliteStore implements Contract.Store {
 
   count(log: string, query: Contract.StatsQuery, signal?: AbortSignal): Promise<Contract.Counts> {
     return this.#use(() =>
-      cancellable(signal, (cancelled) =>
-        this.#readers.runLong((thread) => thread.call('count', [log, query, cancelled])),
-      ),
+      this.#readers.read((thread, turn) => thread.call('count', [log, query, turn]), {
+        signal,
+        isCount: true,
+      }),
     );
   }
 

@@ -3,12 +3,12 @@ import { eachEntry } from '../../../entry/batch.js';
 import type { Entry } from '../../../entry/entry.js';
 import { specOf, type FieldName } from '../../../entry/fields.js';
 import { LIMITS } from '../../../entry/limits.js';
-import { LogError } from '../../../entry/status.js';
 import type { Counts, GroupCount, StatsQuery } from '../../../log/store.js';
+import { checkpoint } from '../../../match/cost.js';
 import { valueOf } from '../../../match/evaluate.js';
 import { blocksDuring } from '../../blocks/block.js';
 import { hashText } from '../../blocks/bloom.js';
-import { countColumns, largestFirst } from '../../blocks/count-columns.js';
+import { countColumns, largestFirst, TOO_MANY_GROUPS } from '../../blocks/count-columns.js';
 import { sequencesIn } from '../../blocks/mask.js';
 import { matcherOf } from '../../blocks/selectors.js';
 import { timeSpanOf } from '../../contract.js';
@@ -54,7 +54,7 @@ function* matchesOf(
 /** Counts the groups of one partition. If they are too many, splits it and adds one half to `postponed`. */
 function countPartition(
   matches: Iterable<Iterable<Entry>>,
-  { by, bucketMs }: StatsQuery,
+  { by, bucketMs, limit, allOrNone }: StatsQuery,
   partition: Partition,
   postponed: Partition[],
   most: number,
@@ -77,6 +77,7 @@ function countPartition(
       totals.last = Math.max(totals.last, at);
       totals.lastSequence = entry.sequence;
     }
+    if (allOrNone && totalsByKey.size > limit) break;
     if (totalsByKey.size <= most) continue;
     postponed.push({ mask: mask * 2 + 1, bits: partition.bits + mask + 1 });
     mask = mask * 2 + 1;
@@ -103,6 +104,7 @@ export function countEntries(
       partitions,
       most,
     );
+    if (query.allOrNone && counts.groupCount + totalsByKey.length > query.limit) return TOO_MANY_GROUPS;
     counts.total += totalsByKey.reduce((sum, totals) => sum + totals.count, 0);
     counts.groupCount += totalsByKey.length;
     largest = largest.concat(totalsByKey).sort(largestFirst).slice(0, query.limit);
@@ -123,11 +125,7 @@ export function countEntries(
   return counts;
 }
 
-/** Counts on one snapshot. Another thread stops it by setting `cancelled[0]`. */
-export function count(log: Log, query: StatsQuery, cancelled: Int32Array): Counts {
-  function throwIfCancelled(): void {
-    if (Atomics.load(cancelled, 0)) throw new LogError('EAGAIN', 'The count was cancelled.');
-  }
-  throwIfCancelled();
-  return countColumns(log, query, throwIfCancelled) ?? countEntries(log, query, throwIfCancelled);
+/** Counts on one snapshot. */
+export function count(log: Log, query: StatsQuery): Counts {
+  return countColumns(log, query, checkpoint) ?? countEntries(log, query, checkpoint);
 }

@@ -1,5 +1,6 @@
 import { LIMITS } from '../../../entry/limits.js';
 import { LOADS, type Loaded } from '../../../log/store.js';
+import { checkpoint } from '../../../match/cost.js';
 import { COLUMN, slotOf, type Chunk, type ChunkFilter, type StoredChunk } from '../../chunks/chunk.js';
 import { lengthOf, serialize, type LineParts, type SerializedFields } from '../../chunks/serialize.js';
 import type { DictionaryEntry, FetchedChunks } from '../backend.js';
@@ -119,6 +120,7 @@ export function load(
 /** All of them, a batch at a time. */
 export function* loadAll(log: Log, sequences: number[], narrowing?: Narrowing): Generator<Loaded> {
   for (let consumed = 0; consumed < sequences.length;) {
+    checkpoint();
     const batch = load(log, sequences.slice(consumed, consumed + LOADS.most), narrowing);
     consumed += batch.consumed;
     yield batch;

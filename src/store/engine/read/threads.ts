@@ -1,54 +1,141 @@
 import { availableParallelism } from 'node:os';
+import { LIMITS } from '../../../entry/limits.js';
+import { LogError } from '../../../entry/status.js';
+import { tooManyScans } from '../../../log/logs.js';
 import { Thread, YOUNG_MB, type Methods } from '../../../runtime/threads.js';
+import { sharedInteger, STATE, type Turn } from './turn.js';
+
+/** How long a read may keep a thread of each queue while others wait for it. */
+const TURN_MS = [100, 1000, Infinity];
+
+const CLOSED = new LogError('EAGAIN', 'The store is closed.');
+
+/** `isSlow` says that the read has been preempted before. */
+type Read<Api extends Methods<Api>, Result> = (
+  thread: Thread<Api>,
+  turn: Turn,
+  isSlow: boolean,
+) => Promise<Result>;
+
+export interface ReadOptions {
+  signal?: AbortSignal | undefined;
+  /** Counts and finds cache different things, so they prefer different threads. */
+  isCount?: boolean;
+}
+
+/** Some threads, each doing one read at a time, and the reads that wait for them in order of arrival. */
+class Queue<Api extends Methods<Api>> {
+  readonly waitingCount = sharedInteger();
+  readonly #busy = new Set<Thread<Api>>();
+  readonly #waiting = new Set<(thread: Thread<Api>) => void>();
+
+  constructor(
+    readonly threads: Thread<Api>[],
+    readonly turnMs: number,
+  ) {}
+
+  get length(): number {
+    return this.#waiting.size;
+  }
+
+  /** Takes a free thread, if there is one. The later ones start only under load. */
+  takeFree(isCount: boolean): Thread<Api> | undefined {
+    const free = this.threads.filter((thread) => !this.#busy.has(thread));
+    const thread = (isCount ? free.find((other) => other !== this.threads[0]) : undefined) ?? free[0];
+    if (thread) this.#busy.add(thread);
+    return thread;
+  }
+
+  wait(signal: AbortSignal | undefined): Promise<Thread<Api>> {
+    return new Promise((resolve, reject) => {
+      const dequeue = (): void => {
+        signal?.removeEventListener('abort', leave);
+        this.#waiting.delete(take);
+        Atomics.store(this.waitingCount, 0, this.length);
+      };
+      const take = (thread: Thread<Api>): void => {
+        dequeue();
+        resolve(thread);
+      };
+      const leave = (): void => {
+        dequeue();
+        reject(signal?.reason as Error);
+      };
+      signal?.addEventListener('abort', leave);
+      Atomics.store(this.waitingCount, 0, this.#waiting.add(take).size);
+    });
+  }
+
+  release(thread: Thread<Api>): void {
+    const [next] = this.#waiting;
+    if (next) next(thread);
+    else this.#busy.delete(thread);
+  }
+}
 
 /**
- * A store's reading threads. Each one that is started costs memory, so steps of scans and long jobs, such as counts,
- * share them. A step never waits behind a long job: it takes a spare thread instead.
+ * A store's reader threads, as a multilevel feedback queue. Every read starts in the first queue. One that keeps
+ * others waiting past its turn is stopped, and starts again in the next queue, which has threads of its own and
+ * longer turns. So a quick read waits only for short turns, and a read that holds nobody up is never repeated.
  */
 export class ReaderThreads<Api extends Methods<Api>> {
-  /** How many threads each kind of work may use at once. */
-  readonly #width: number;
-  readonly #threads: Thread<Api>[];
-  readonly #longJobs = new Map<Thread<Api>, number>();
+  readonly #queues: Queue<Api>[];
+  readonly #forLongJobs: Thread<Api>;
+  readonly #turns = new Set<Turn>();
+  #isStopped = false;
 
   constructor(script: string, data: unknown, width = Math.min(Math.max(availableParallelism(), 2), 4)) {
-    this.#width = width;
-    this.#threads = Array.from(
-      { length: width * 2 },
-      () => new Thread<Api>(script, data, { youngMb: YOUNG_MB.reading }),
+    const newThread = (): Thread<Api> => new Thread<Api>(script, data, { youngMb: YOUNG_MB.reading });
+    this.#queues = TURN_MS.map(
+      (ms, level) => new Queue(Array.from({ length: level === 0 ? width : width >> 1 }, newThread), ms),
     );
+    this.#forLongJobs = newThread();
   }
 
-  /** The least busy, so the later ones start only under load. The step must be given to it at once. */
-  forStep(preferred?: Thread<Api>): Thread<Api> {
-    if (preferred && this.#longJobsOf(preferred) === 0) return preferred;
-    return this.#threads
-      .filter((thread) => this.#longJobsOf(thread) === 0)
-      .slice(0, this.#width)
-      .reduce((best, thread) => (thread.load < best.load ? thread : best));
-  }
-
-  /** The first thread is left to the steps, with what it has cached for them. */
-  async runLong<Result>(job: (thread: Thread<Api>) => Promise<Result>): Promise<Result> {
-    const chosen = this.#threads
-      .slice(1, 1 + this.#width)
-      .reduce((best, thread) => (this.#longJobsOf(thread) < this.#longJobsOf(best) ? thread : best));
-    this.#longJobs.set(chosen, this.#longJobsOf(chosen) + 1);
-    try {
-      return await job(chosen);
-    } finally {
-      this.#longJobs.set(chosen, this.#longJobsOf(chosen) - 1);
+  /** `read` passes the turn to `duringTurn` in the thread. It may be called again, so it must change nothing. */
+  async read<Result>(
+    read: Read<Api, Result>,
+    { signal, isCount = false }: ReadOptions = {},
+  ): Promise<Result> {
+    const deadline = Date.now() + LIMITS.queryMs;
+    for (const [level, queue] of this.#queues.entries()) {
+      signal?.throwIfAborted();
+      if (level > 0 && queue.length >= LIMITS.scans) break;
+      const thread = queue.takeFree(isCount) ?? (await queue.wait(signal));
+      const turn = { state: sharedInteger(), waiting: queue.waitingCount, ms: queue.turnMs, deadline };
+      const cancel = (): void => void Atomics.store(turn.state, 0, STATE.cancelled);
+      signal?.addEventListener('abort', cancel);
+      this.#turns.add(turn);
+      try {
+        signal?.throwIfAborted();
+        if (this.#isStopped) throw CLOSED;
+        const result = await read(thread, turn, level > 0);
+        signal?.throwIfAborted();
+        return result;
+      } catch (error) {
+        signal?.throwIfAborted();
+        if (Atomics.load(turn.state, 0) !== STATE.preempted) throw error;
+      } finally {
+        this.#turns.delete(turn);
+        signal?.removeEventListener('abort', cancel);
+        queue.release(thread);
+      }
     }
+    throw tooManyScans(LIMITS.scans);
   }
 
-  /** Runs `last` on each running thread, behind its other calls, and then stops it. */
+  /** For a job that cannot be stopped and repeated, such as a backup. Those have a thread to themselves. */
+  runLong<Result>(job: (thread: Thread<Api>) => Promise<Result>): Promise<Result> {
+    return job(this.#forLongJobs);
+  }
+
+  /** Cancels the reads, calls `last` on each running thread, and then stops it. */
   async stop(last?: (thread: Thread<Api>) => Promise<unknown>): Promise<void> {
-    const running = this.#threads.filter((thread) => thread.started);
+    this.#isStopped = true;
+    for (const { state } of this.#turns) Atomics.store(state, 0, STATE.cancelled);
+    const all = [...this.#queues.flatMap(({ threads }) => threads), this.#forLongJobs];
+    const running = all.filter((thread) => thread.started);
     if (last) await Promise.allSettled(running.map(last));
     await Promise.all(running.map((thread) => thread.stop()));
-  }
-
-  #longJobsOf(thread: Thread<Api>): number {
-    return this.#longJobs.get(thread) ?? 0;
   }
 }

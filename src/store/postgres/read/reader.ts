@@ -9,18 +9,16 @@ import {
   type LoadOptions,
   type StatsQuery,
 } from '../../../log/store.js';
-import type { Thread } from '../../../runtime/threads.js';
 import { readsEntries } from '../../blocks/selectors.js';
 import type { LogState, Backend } from '../../engine/backend.js';
 import { CACHE_MB, Cache } from '../../engine/cache.js';
 import { cacheKeyOf, openLog } from '../../engine/log.js';
-import { cancellable } from '../../engine/read/cancellation.js';
 import { continueFind, findByCounting, findQuickly } from '../../engine/read/find.js';
 import { LineCache } from '../../engine/read/line-cache.js';
 import { Lines, LINE_DICTIONARIES } from '../../engine/read/load.js';
 import { ReaderThreads } from '../../engine/read/threads.js';
 import { fetchedFrom, readChunks, selectDictionaryEntries, backendOf, type ChunkRow } from '../backend.js';
-import { fromLog, logIn, rowOfLog, STATE, stateFrom, type StateRow } from '../catalog.js';
+import { fromLog, logIn, type Log, rowOfLog, STATE, stateFrom, type StateRow } from '../catalog.js';
 import type { Database } from '../connection/database.js';
 import type { Engine } from '../threads/engine-thread.js';
 import { ENGINE_SCRIPT, runJob } from '../threads/jobs.js';
@@ -64,16 +62,12 @@ export class Reader {
 
   async find(name: string, request: FindRequest, signal?: AbortSignal): Promise<Found> {
     signal?.throwIfAborted();
-    if (readsEntries(request.filter)) return this.#findInSnapshot(name, request, signal);
+    if (readsEntries(request.filter)) return this.#findInThread(name, request, signal);
     const known = await this.state(name);
     const counted = findByCounting(known, request);
     if (counted) return counted;
     const [state, start] = await this.#startFind(known, request, signal);
-    return continueFind(request, start, async (rest) => {
-      const thread = this.#threads.forStep();
-      const previous = await thread.call('run', ['find', state, [rest]]);
-      return (previous?.value as Found | undefined) ?? this.#findInSnapshot(name, rest, signal, thread);
-    });
+    return continueFind(request, start, (rest) => this.#findInThread(name, rest, signal, state));
   }
 
   async load(
@@ -99,15 +93,10 @@ export class Reader {
   }
 
   count(name: string, query: StatsQuery, signal?: AbortSignal): Promise<Counts> {
-    return cancellable(signal, (cancelled) =>
-      this.#database.snapshot(
-        'count',
-        async (session) => {
-          const log = await logIn(session, name);
-          return this.#threads.runLong((thread) => runJob(thread, log, 'count', [query, cancelled]));
-        },
-        signal,
-      ),
+    return this.#threads.read(
+      (thread, turn, isSlow) =>
+        this.#inSnapshot(name, isSlow, signal, (log) => runJob(thread, log, 'count', [query, turn])),
+      { signal, isCount: true },
     );
   }
 
@@ -135,18 +124,29 @@ export class Reader {
     );
   }
 
-  #findInSnapshot(
-    name: string,
-    request: FindRequest,
-    signal?: AbortSignal,
-    lacking?: Thread<Engine>,
-  ): Promise<Found> {
-    return this.#database.snapshot(
-      'read',
-      async (session) => {
-        const log = await logIn(session, name);
-        return runJob(this.#threads.forStep(lacking), log, 'find', [request]);
+  /** With `state`, it first tries with only what the thread has cached. */
+  #findInThread(name: string, request: FindRequest, signal?: AbortSignal, state?: LogState): Promise<Found> {
+    return this.#threads.read(
+      async (thread, turn, isSlow) => {
+        const cached =
+          state && !isSlow ? await thread.call('run', ['find', state, [request, turn]]) : undefined;
+        if (cached) return cached.value as Found;
+        return this.#inSnapshot(name, isSlow, signal, (log) => runJob(thread, log, 'find', [request, turn]));
       },
+      { signal },
+    );
+  }
+
+  /** Called once a read has its thread, so that reads that wait for one hold no connection. */
+  #inSnapshot<Result>(
+    name: string,
+    isSlow: boolean,
+    signal: AbortSignal | undefined,
+    read: (log: Log) => Promise<Result>,
+  ): Promise<Result> {
+    return this.#database.snapshot(
+      isSlow ? 'count' : 'read',
+      async (session) => read(await logIn(session, name)),
       signal,
     );
   }

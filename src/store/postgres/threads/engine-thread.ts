@@ -1,6 +1,6 @@
 import { workerData } from 'node:worker_threads';
 import type { PackedEntries } from '../../../entry/packed.js';
-import type { Appended } from '../../../log/store.js';
+import type { Appended, Counts, FindRequest, Found, StatsQuery } from '../../../log/store.js';
 import { release } from '../../../runtime/buffers.js';
 import { serve, yieldToRequests } from '../../../runtime/threads.js';
 import type { LogState } from '../../engine/backend.js';
@@ -8,6 +8,7 @@ import { Cache } from '../../engine/cache.js';
 import { openLog, stateOf, type Log } from '../../engine/log.js';
 import { count } from '../../engine/read/count.js';
 import { find } from '../../engine/read/find-by-time.js';
+import { duringTurn, type Turn } from '../../engine/read/turn.js';
 import { copyIn, finishCopyIn } from '../../engine/upgrade/copy-in.js';
 import { decodeAgain } from '../../engine/upgrade/decode-again.js';
 import { append } from '../../engine/write/append.js';
@@ -23,7 +24,16 @@ function appendAndRelease(log: Log, packs: PackedEntries[], now: number): Append
   return results;
 }
 
-const JOBS = { find, count, append: appendAndRelease, remove, annotate, copyIn, finishCopyIn, decodeAgain };
+const JOBS = {
+  find: (log: Log, request: FindRequest, turn: Turn): Found => duringTurn(turn, () => find(log, request)),
+  count: (log: Log, query: StatsQuery, turn: Turn): Counts => duringTurn(turn, () => count(log, query)),
+  append: appendAndRelease,
+  remove,
+  annotate,
+  copyIn,
+  finishCopyIn,
+  decodeAgain,
+};
 
 export type Job = keyof typeof JOBS;
 export type ArgumentsOf<Name extends Job> =
