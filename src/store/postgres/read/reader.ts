@@ -10,19 +10,18 @@ import {
   type StatsQuery,
 } from '../../../log/store.js';
 import { readsEntries } from '../../blocks/selectors.js';
-import type { LogState, Backend } from '../../engine/backend.js';
+import type { LogState } from '../../engine/backend.js';
 import { CACHE_MB, Cache } from '../../engine/cache.js';
-import { cacheKeyOf, openLog } from '../../engine/log.js';
-import { continueFind, findByCounting, findQuickly } from '../../engine/read/find.js';
+import { cacheKeyOf } from '../../engine/log.js';
+import { findByCounting } from '../../engine/read/find.js';
 import { LineCache } from '../../engine/read/line-cache.js';
 import { Lines, LINE_DICTIONARIES } from '../../engine/read/load.js';
 import { ReaderThreads } from '../../engine/read/threads.js';
-import { fetchedFrom, readChunks, selectDictionaryEntries, backendOf, type ChunkRow } from '../backend.js';
+import { fetchedFrom, readChunks, selectDictionaryEntries, type ChunkRow } from '../backend.js';
 import { fromLog, logIn, type Log, rowOfLog, STATE, stateFrom, type StateRow } from '../catalog.js';
 import type { Database } from '../connection/database.js';
 import type { Engine } from '../threads/engine-thread.js';
 import { ENGINE_SCRIPT, runJob } from '../threads/jobs.js';
-import { attempt, replay } from './replay.js';
 import { SharedReads } from './shared-reads.js';
 
 const STATE_COLUMNS = 7;
@@ -37,7 +36,7 @@ interface Statements {
   rows<Row extends unknown[]>(sql: string): Promise<Row[]>;
 }
 
-/** This instance's reads. Loads and quick finds are done here, and scans and counts in other threads. */
+/** This instance's reads. Loads are done on the main thread, and finds and counts on workers. */
 export class Reader {
   readonly #database: Database;
   readonly #cache = new Cache(CACHE_MB.main);
@@ -63,11 +62,8 @@ export class Reader {
   async find(name: string, request: FindRequest, signal?: AbortSignal): Promise<Found> {
     signal?.throwIfAborted();
     if (readsEntries(request.filter)) return this.#findInThread(name, request, signal);
-    const known = await this.state(name);
-    const counted = findByCounting(known, request);
-    if (counted) return counted;
-    const [state, start] = await this.#startFind(known, request, signal);
-    return continueFind(request, start, (rest) => this.#findInThread(name, rest, signal, state));
+    const state = await this.state(name);
+    return findByCounting(state, request) ?? this.#findInThread(name, request, signal, state);
   }
 
   async load(
@@ -102,26 +98,6 @@ export class Reader {
 
   stop(): Promise<void> {
     return this.#threads.stop();
-  }
-
-  /** As much of a find as this thread can do in a moment, and the state that it went by. */
-  async #startFind(
-    known: LogState,
-    request: FindRequest,
-    signal?: AbortSignal,
-  ): Promise<[LogState, Found | undefined]> {
-    const findIn = (state: LogState, backend: Backend): Found | undefined =>
-      findQuickly(openLog(state, backend, this.#cache), request);
-    const previous = attempt((backend) => findIn(known, backend));
-    if ('result' in previous) return [known, previous.result];
-    return this.#database.snapshot(
-      'read',
-      async (session) => {
-        const log = await logIn(session, known.name);
-        return [log.state, await replay(backendOf(log), (backend) => findIn(log.state, backend))];
-      },
-      signal,
-    );
   }
 
   /** With `state`, it first tries with only what the thread has cached. */

@@ -24,20 +24,6 @@ const ONE_WAY = new Set<keyof Backend | undefined>(['replaceChunks', 'saveBlock'
 /** Thrown by a backend without a bridge, when the engine asks for something that is not cached. */
 export const NOT_CACHED = new Error('not cached');
 
-/** A backend whose every method is `call`. */
-export function backendCalling(call: (method: keyof Backend, args: unknown[]) => unknown): Backend {
-  return new Proxy({} as Backend, {
-    get:
-      (_, method: keyof Backend) =>
-      (...args: unknown[]) =>
-        call(method, args),
-  });
-}
-
-export function callOn(backend: AsyncBackend, method: keyof Backend, args: unknown[]): Promise<unknown> {
-  return (backend[method] as (...args: unknown[]) => Promise<unknown>)(...args);
-}
-
 /** Answers a worker's calls for as long as `work` runs. If one fails, so does the work, with the same error. */
 export async function withBridge<Result>(
   backend: AsyncBackend,
@@ -51,7 +37,8 @@ export async function withBridge<Result>(
   async function execute([method, args]: Call): Promise<void> {
     let value: unknown;
     try {
-      if (method && !failure && !isOver) value = await callOn(backend, method, args);
+      if (method && !failure && !isOver)
+        value = await (backend[method] as (...args: unknown[]) => Promise<unknown>)(...args);
     } catch (error) {
       failure = error;
     }
@@ -94,7 +81,14 @@ export function overBridge<Result>(bridge: Bridge | undefined, job: (backend: Ba
     bridge.port.postMessage([method, args]);
     return undefined;
   }
-  const result = job(backendCalling(call));
+  const result = job(
+    new Proxy({} as Backend, {
+      get:
+        (_, method: keyof Backend) =>
+        (...args: unknown[]) =>
+          call(method, args),
+    }),
+  );
   if (bridge && isPending) ask(bridge, [undefined, []]);
   return result;
 }
