@@ -29,7 +29,7 @@ const MAY_IMPORT = {
   access: [...PURE, 'log'],
   store: [...PURE, 'log'],
   log: PURE,
-  formats: [...BASE, 'match'],
+  formats: [...BASE, 'match', 'catalogue'],
   explain: BASE,
   catalogue: [...BASE, 'match'],
   match: BASE,

@@ -126,11 +126,15 @@ export class ScopedLogs {
     return logs;
   }
 
+  get builtinRules(): boolean {
+    return this.#logs.builtinRules;
+  }
+
   /** The entries as they would be written, or a refusal if the caller may not write them all. */
   async checkWrite(log: string, entries: PackedEntries): Promise<PackedEntries> {
     this.#checkChangeable(log);
     const { filter, match } = this.caller;
-    return filter ? enforceWriteScope(entries, filter, match) : entries;
+    return filter ? enforceWriteScope(this.#logs.withSettings(entries), filter, match) : entries;
   }
 
   async write(log: string, entries: PackedEntries, idempotency?: Idempotency): Promise<Appended> {

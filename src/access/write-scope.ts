@@ -1,5 +1,6 @@
 import { hash } from 'node:crypto';
 import { setImmediate } from 'node:timers/promises';
+import { withImpliedSeverity } from '../catalogue/severity.js';
 import type { Entry } from '../entry/entry.js';
 import { specOf } from '../entry/fields.js';
 import {
@@ -48,7 +49,7 @@ function entryOf(row: PackedRow, now: number): Entry {
     ...draft,
     ...times,
     sequence: 0,
-    severity: row.severity,
+    severity: withImpliedSeverity(row).severity,
     facility: draft.facility ?? '',
     decoded: decode(draft),
   };

@@ -1,4 +1,4 @@
-/** What an entry's Detail Data means. It is derived from the label and the detail, never taken from input. */
+/** What an entry's Detail Data means. It is derived from the label, detail and diagnosis, never taken from input. */
 export interface Decoded {
   summary: string;
   command?: string;
@@ -41,8 +41,8 @@ export const DECODED_KEYS = {
   src: "The firmware's system reference code, such as B7006A22.",
   location: 'The location code of the first part that the firmware names.',
   mountPoint: 'Where the file system is mounted.',
-  volumeGroup: "The volume group's identifier, as lsvg shows it.",
-  disk: "The disk's major and minor device numbers, as ls -l /dev shows them.",
+  volumeGroup: "The volume group's major device number, as ls -l /dev shows it.",
+  disk: "The disk's major and minor device numbers, such as 17,4.",
   panic: "The kernel's own words for a panic.",
   reason: 'Why the system was shut down or started.',
 } as const satisfies Record<keyof Decoded, string>;

@@ -53,7 +53,7 @@ export const FIELDS = {
   description:    { kind: 'text',     group: 'body',     searched: true,        about: 'Description, or the message' },
   detail:         { kind: 'text',     group: 'body',     alias: 'detail_data',  about: 'Detail Data, lines kept', searched: true },
   symptom:        { kind: 'text',     group: 'body',     alias: 'symptom_data', about: 'Symptom Data, lines kept', searched: true },
-  diagnosis:      { kind: 'text',     group: 'body',                            about: 'Diagnostic Analysis, lines kept' },
+  diagnosis:      { kind: 'text',     group: 'body',     searched: true,        about: 'Diagnostic Analysis, lines kept' },
   data:           { kind: 'opaque',   group: 'body',                            about: 'Binary payload, in base64' },
   duplicates:     { kind: 'boolean',  group: 'body',     alias: 'flag_errdup',  about: 'Repeats that the host merged: count, first, last. Filters as true or false' },
   err64:          { kind: 'boolean',  group: 'body',     alias: 'flag_err64',   about: 'Logged by 64-bit code' },
@@ -95,7 +95,7 @@ const DECODED_SPECS = Object.entries(DECODED_KEYS).map(([key, about]): [string, 
   `decoded.${key}`,
   {
     ...{ kind: 'text', group: OWN_KEYS.includes(key) ? 'body' : 'finding', about: about.slice(0, -1) },
-    ...(key === 'summary' && { searched: true }),
+    searched: true,
     ...(key === 'suspect' && { values: ['device', 'path', 'reservation'] }),
   },
 ]);
@@ -111,6 +111,8 @@ export const FILTER_FIELDS = [
   ...DECODED_FIELDS,
 ];
 export const SEARCHED_FIELDS = FILTER_FIELDS.filter((name) => SPECS[name].searched);
+/** The start of that list, up to the keys of `decoded`. */
+export const SEARCHED_PLAIN_FIELDS = SEARCHED_FIELDS.filter((name) => decodedKeyOf(name) === undefined);
 
 /** The fields of a group that a sender gives. */
 export function fieldsOf(group: Group): (keyof Entry)[] {

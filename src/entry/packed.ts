@@ -20,6 +20,8 @@ export interface PackedEntries {
    * name.
    */
   isConfined?: true;
+  /** Set where the catalogue is turned off. */
+  keepsTypeSeverity?: true;
 }
 
 /** One packed entry. Each group is its fields as JSON members, every one with a leading comma. */
@@ -28,6 +30,8 @@ export interface PackedRow extends Record<Exclude<Group, 'finding'>, string> {
   /** Escaped as in a JSON string, so it holds no control character. */
   identity: string | undefined;
   severity: Severity;
+  /** The entry stated no severity, so the catalogue may give it a worse one than its type's. */
+  mayRaiseSeverity: boolean;
   acknowledged: boolean | undefined;
   /** A JSON string, with its quotes. */
   note: string | undefined;
@@ -37,11 +41,26 @@ export interface PackedRow extends Record<Exclude<Group, 'finding'>, string> {
   isConfined?: true | undefined;
 }
 
-type Cells = [string, string, Severity, string, string, string, Form | '', string, string, string, string];
+type Cells = [
+  string,
+  string,
+  Severity,
+  string,
+  string,
+  string,
+  string,
+  Form | '',
+  string,
+  string,
+  string,
+  string,
+];
 
 // JSON escapes both of these, so neither can occur in a cell.
 const CELL_END = '\x1f';
 const ROW_END = 0x0a;
+/** Marks a severity that came from the entry's type. */
+const UNSTATED = 'u';
 
 const FLUSHED_BYTES = 48 * 1024;
 
@@ -73,6 +92,8 @@ function writeRow(json: JsonBytes, draft: Draft): void {
   if (identity !== undefined) json.escaped(identity);
   json.byte(CELL_END_CODE);
   json.ascii(severity);
+  json.byte(CELL_END_CODE);
+  if (draft.severity === undefined) json.ascii(UNSTATED);
   json.byte(CELL_END_CODE);
   if (acknowledged !== undefined) json.value(acknowledged);
   json.byte(CELL_END_CODE);
@@ -125,14 +146,27 @@ export function packEntries(drafts: Iterable<Draft>, output?: Output): PackedEnt
   return { bytes: (output ?? json).bytes, count, nodes: [...nodes] };
 }
 
-function unpackRow(text: string, isConfined?: true): PackedRow {
+function unpackRow(text: string, { isConfined, keepsTypeSeverity }: Partial<PackedEntries> = {}): PackedRow {
   const cells = text.split(CELL_END) as Cells;
-  const [timestamp, identity, severity, acknowledged, note, signature, form, template, host, device, body] =
-    cells;
+  const [
+    timestamp,
+    identity,
+    severity,
+    unstated,
+    acknowledged,
+    note,
+    signature,
+    form,
+    template,
+    host,
+    device,
+    body,
+  ] = cells;
   return {
     timestamp: timestamp ? Number(timestamp) : undefined,
     identity: identity || undefined,
     severity,
+    mayRaiseSeverity: unstated === UNSTATED && !keepsTypeSeverity,
     acknowledged: acknowledged ? acknowledged === 'true' : undefined,
     note: note || undefined,
     signature: signature || undefined,
@@ -145,11 +179,12 @@ function unpackRow(text: string, isConfined?: true): PackedRow {
   };
 }
 
-export function* unpackEntries({ bytes, isConfined }: PackedEntries): Generator<PackedRow> {
+export function* unpackEntries(entries: PackedEntries): Generator<PackedRow> {
+  const { bytes } = entries;
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   for (let start = 0; start < buffer.length;) {
     const end = buffer.indexOf(ROW_END, start);
-    yield unpackRow(buffer.toString('utf8', start, end), isConfined);
+    yield unpackRow(buffer.toString('utf8', start, end), entries);
     start = end + 1;
   }
 }

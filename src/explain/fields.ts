@@ -27,6 +27,16 @@ export function valueAt(detail: string, from: number, value: RegExp): Field | un
   return { text, span: { start, end: start + text.length } };
 }
 
+const WORD = /^(?:(?!#01[125])[^\s\p{C}])+(?=$|\s|#01[125])/u;
+const LINE = /^(?:(?!#01[125])[^\p{C}])*?[^\s\p{C}](?=[ \t]*(?:$|[\r\n]|#01[25]))/u;
+
+/** The text after `from`, to the end of its line or of its first word. Undefined if an empty line comes first. */
+export function textAt(detail: string, from: number, isWholeLine: boolean): Field | undefined {
+  const field = valueAt(detail, from, isWholeLine ? LINE : WORD);
+  // After an empty line comes the name of the next field.
+  return field && detail.slice(from, field.span.start).split('\n', 3).length < 3 ? field : undefined;
+}
+
 /** A number with more digits after it on its line is refused: it is the start of a hex dump. */
 const DECIMAL = /^\d{1,20}(?=$|#01[125]|\s)(?![ \t]+\d)/;
 

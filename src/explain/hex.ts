@@ -25,6 +25,16 @@ export function skipBlanks(text: string, from: number): number {
   return at;
 }
 
+/** The most characters of a line's bytes that errpt shows as text. */
+const TEXT_COLUMN_WIDTH = 32;
+
+/** Some dumps end each line with its bytes as text, in brackets. That text can hold brackets too. */
+function skipTextColumn(text: string, at: number): number {
+  if (text[at] !== '[') return at;
+  const close = text.slice(at, at + TEXT_COLUMN_WIDTH + 2).lastIndexOf(']');
+  return close < 0 ? at : skipBlanks(text, at + close + 1);
+}
+
 /** The bytes of a hex dump, each with its position in the text. */
 export class HexDump {
   readonly #bytes: number[] = [];
@@ -50,7 +60,7 @@ export class HexDump {
         this.#positions.push(at);
       }
       if (digits < width) return;
-      start = next;
+      start = skipTextColumn(text, next);
     }
   }
 
@@ -68,6 +78,11 @@ export class HexDump {
     let value = 0;
     for (let at = offset; at < offset + count; at++) value = value * 256 + this.byte(at);
     return value;
+  }
+
+  /** The bytes as ASCII. It is shorter than `count` if the dump ends first. */
+  text(offset: number, count: number): string {
+    return String.fromCharCode(...this.#bytes.slice(offset, offset + count));
   }
 
   span(offset: number, count = 1): Span {

@@ -20,4 +20,4 @@ export interface LayoutResult {
 }
 
 /** Decodes one kind of Detail Data. Returns undefined if the data fails the layout's checks. */
-export type Layout = (detail: string) => LayoutResult | undefined;
+export type Layout = (detail: string, diagnosis?: string) => LayoutResult | undefined;

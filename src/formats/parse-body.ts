@@ -27,9 +27,9 @@ export function parseBody(body: Uint8Array, options: ReadOptions, withFingerprin
 }
 
 /** Reads a body as `parseBody` does, with the same refusals, and keeps only a summary. */
-export function previewBody(body: Uint8Array, options: ReadOptions): Preview {
+export function previewBody(body: Uint8Array, options: ReadOptions, builtinRules?: boolean): Preview {
   const read = readEntries(body, options);
-  const previewer = new Previewer(options.now);
+  const previewer = new Previewer(options.now, builtinRules);
   previewer.add(read.drafts);
   return previewer.summary(read.format(), read.warnings());
 }

@@ -1,3 +1,4 @@
+import { withImpliedSeverity } from '../catalogue/severity.js';
 import type { Draft, Entry } from '../entry/entry.js';
 import { ENTRY_FIELDS } from '../entry/fields.js';
 import { LIMITS } from '../entry/limits.js';
@@ -28,10 +29,10 @@ export interface Preview {
 }
 
 /** The drafts as they would be stored. Packing and unpacking applies the same defaults as a write. */
-export function asStored(drafts: Draft[], now: number): PreviewedEntry[] {
+export function asStored(drafts: Draft[], now: number, builtinRules = true): PreviewedEntry[] {
   return drafts.map(rowOf).map((row) => {
     const fields: Partial<Record<keyof Entry, unknown>> = {
-      ...draftOf(row),
+      ...draftOf(builtinRules ? withImpliedSeverity(row) : row),
       timestamp: formatTime(row.timestamp ?? now),
     };
     const present = ENTRY_FIELDS.filter((name) => fields[name] !== undefined);
@@ -49,7 +50,10 @@ export class Previewer {
   #last = -Infinity;
 
   /** `now` is the time of the entries that have none. */
-  constructor(private readonly now: number) {}
+  constructor(
+    private readonly now: number,
+    private readonly builtinRules = true,
+  ) {}
 
   /** Adds the drafts of one write, and enforces the same size limits as a real write. */
   add(drafts: Iterable<Draft>): void {
@@ -63,7 +67,7 @@ export class Previewer {
       dryRun: true,
       format: format ?? null,
       count: this.#count,
-      entries: asStored(this.#leading, this.now),
+      entries: asStored(this.#leading, this.now, this.builtinRules),
       hosts: hosts.sort((a, b) => b.count - a.count || (a.node < b.node ? -1 : 1)),
       first: this.#count > 0 ? formatTime(this.#first) : null,
       last: this.#count > 0 ? formatTime(this.#last) : null,

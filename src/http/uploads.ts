@@ -74,8 +74,8 @@ export class Uploads {
       await scopedLogs.checkWrite(log, parsed?.entries ?? packEntries([]));
       await scopedLogs.source(log).extent();
       return isSmall
-        ? previewBody(body, options)
-        : this.#parsers.next.call('previewBody', [body, options], [body]);
+        ? previewBody(body, options, scopedLogs.builtinRules)
+        : this.#parsers.next.call('previewBody', [body, options, scopedLogs.builtinRules], [body]);
     });
   }
 

@@ -80,9 +80,14 @@ export class Logs {
     return new Cursor(this.source(log), filter, direction, order);
   }
 
+  /** The entries, with the settings of this instance that affect how they are stored. */
+  withSettings(entries: PackedEntries): PackedEntries {
+    return this.builtinRules ? entries : { ...entries, keepsTypeSeverity: true };
+  }
+
   async write(log: string, entries: PackedEntries, idempotency?: Idempotency): Promise<Appended> {
     if (isServiceLog(log)) throw new LogError('EACCES', `Only the service itself changes ${log}.`);
-    const appended = await this.store.append(log, entries, idempotency);
+    const appended = await this.store.append(log, this.withSettings(entries), idempotency);
     for (const listener of this.#writeListeners) listener(appended, entries.nodes);
     return appended;
   }

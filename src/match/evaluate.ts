@@ -3,6 +3,7 @@ import {
   attributeOf,
   decodedKeyOf,
   SEARCHED_FIELDS,
+  SEARCHED_PLAIN_FIELDS,
   specOf,
   type FieldName,
   type PlainField,
@@ -72,7 +73,8 @@ function mentions(mention: Mention, candidate: Candidate): boolean {
   let word = foldedWords.get(mention);
   if (word === undefined) foldedWords.set(mention, (word = foldCase(mention.value)));
   const folded = (candidate.folded ??= []);
-  return SEARCHED_FIELDS.some((field, index) => {
+  const fields = candidate.entry.decoded ? SEARCHED_FIELDS : SEARCHED_PLAIN_FIELDS;
+  return fields.some((field, index) => {
     const text = (folded[index] ??= foldCase(String(valueOf(candidate.entry, field))));
     spendOnText(text, COST.character);
     return text.includes(word);

@@ -191,7 +191,11 @@ export class Pairing {
     this.#replacedBy.set(other.sequence, sequence);
     this.#versions.add(successor);
     const stored = rowOf(fuller);
-    return { ...stored, body: `,"replaces":${other.sequence}${stored.body}` };
+    return {
+      ...stored,
+      mayRaiseSeverity: row.mayRaiseSeverity,
+      body: `,"replaces":${other.sequence}${stored.body}`,
+    };
   }
 
   #hostOf({ host: members }: PackedRow): Host {

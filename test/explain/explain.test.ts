@@ -26,7 +26,7 @@ const OTHER_LABELS = [
   'SC_DISK_PCM_ERR1',
   'SSA_DISK_ERR1',
   'DISK_ERR',
-  'J2_FS_FULL',
+  'J2_FSCK_INFO',
   'constructor',
 ];
 
@@ -57,6 +57,7 @@ test('evidence is the text that each fact was read from', () => {
   expect([coreDump(11, 'java'), lvmFailure(22), fsckRequired('0000 0005')].flatMap(marked)).toEqual([
     ['signal', '11'],
     ['program', 'java'],
+    ['disk', '8000 0011 0000 0004'],
     ['errno', '22'],
     ['errno', '0000 0005'],
   ]);
@@ -78,11 +79,12 @@ test('damaged entries give nothing, or keys in order with evidence that does not
 });
 
 // Work that grew with the square of the text would take hours here, and so meet the timeout.
-test.each([' ', '\n', '0', '0000 ', '#012', 'SENSE ', 'PROGRAM NAME', 'ERROR CODE AS '])(
+test.each([' ', '\n', '0', '0000 ', '#012', 'SENSE ', 'PROGRAM NAME', 'ERROR CODE AS ', '00 [', 'REASON '])(
   'a megabyte of %j after a field name is read in linear time',
   (piece) => {
     const flood = piece.repeat(2 ** 20 / piece.length);
-    const names = /(?<=SENSE DATA|SIGNAL NUMBER|PROGRAM NAME|errno\.h|ERROR CODE\n)/g;
+    const names =
+      /(?<=SENSE DATA|SIGNAL NUMBER|PROGRAM NAME|errno\.h|ERROR CODE\n|PATH ID|POINT|MINOR|STRING|PROBLEM DATA|REASON CODE)/g;
     for (const { label, detail } of ONE_OF_EACH)
       expect(decode({ label, detail: detail.replace(names, flood) })?.summary.length ?? 0).toBeLessThan(400);
   },
@@ -112,6 +114,7 @@ function* corpus() {
 /** Add a line for each new version. A line that changes leaves stored entries with old results. */
 const DIGESTS = {
   2: '807acb5af78d98dc',
+  3: '74d3bfa6106692a6',
 };
 
 test('the results change only with EXPLAIN_VERSION', () => {
@@ -122,13 +125,14 @@ test('the results change only with EXPLAIN_VERSION', () => {
   );
 });
 
-test("the example listing's disk errors and core dump are decoded", () => {
+test("the example listing's disk errors, core dump and full file system are decoded", () => {
   const listing = readFileSync(new URL('../../examples/errpt-a.txt', import.meta.url), 'utf8');
   const entries = listing.split(/^LABEL: +/m).map((text) => ({ label: text.split('\n')[0], detail: text }));
   expect(entries.flatMap((entry) => decode(entry)?.summary ?? [])).toEqual([
     'WRITE(10) at block 32795776 failed: hardware error, internal target failure',
     'READ(10) at block 32795648 failed: command timeout',
     'invoiced was ended by SIGSEGV (segmentation fault) and dumped core',
+    'File system /var is full',
   ]);
 });
 

@@ -56,13 +56,18 @@ test.each([
   [78, 'ETIMEDOUT'],
   [250, '0xFA'],
 ])("the volume manager's error %i is %s", (number, errno) => {
-  expect(decode(lvmFailure(number))).toEqual({ summary: expect.stringContaining(errno), errno });
+  expect(decode(lvmFailure(number))).toEqual({
+    disk: '17,4',
+    summary: expect.stringContaining(errno),
+    errno,
+  });
   expect(decode(flatten(lvmFailure(number)))).toEqual(decode(lvmFailure(number)));
 });
 
 test('a damaged surface blames the device', () => {
   expect(decode(lvmFailure(110))).toEqual({
-    summary: 'The volume manager met EMEDIA (damaged medium surface) at block 90112',
+    summary: 'The volume manager met EMEDIA (damaged medium surface) at block 90112 on disk 17,4',
+    disk: '17,4',
     suspect: 'device',
     errno: 'EMEDIA',
   });

@@ -57,6 +57,49 @@ export const fsckRequired = (code) => ({
   detail: `ERROR CODE\n${code}\nJFS2 MAJOR/MINOR DEVICE NUMBER\n000A 0007`,
 });
 
+export const fileSystem = (label, names = '/dev/paylv, /srv/pay') => ({
+  label,
+  detail: `JFS2 MAJOR/MINOR DEVICE NUMBER\n0021 0004\nFILE SYSTEM DEVICE AND MOUNT POINT\n${names}`,
+});
+
+export const lvmDevice = (label, number = '8000 0011 0000 0004') => ({
+  label,
+  detail: `MAJOR/MINOR DEVICE NUMBER\n${number} \nSENSE DATA\n0000 0000 0000 00B0`,
+});
+
+export const STALE_PARTITION = {
+  label: 'LVM_SA_STALEPP',
+  detail:
+    'PHYSICAL VOLUME DEVICE MAJOR/MINOR\n8000 0011 0000 0004\nPHYSICAL PARTITION NUMBER (DECIMAL)\n          12\nLOGICAL VOLUME DEVICE MAJOR/MINOR\n8000 0026 0000 0002',
+};
+
+export const panic = (text) => ({ label: 'KERNEL_PANIC', detail: `ASSERT STRING\n\nPANIC STRING\n${text}` });
+
+export const shutdown = (kind) => ({
+  label: 'REBOOT_ID',
+  detail: `USER ID\n           0\n0=SOFT IPL 1=HALT 2=TIME REBOOT\n           ${kind}\nTIME TO REBOOT (FOR TIMED REBOOT ONLY)\n           0`,
+});
+
+/** An RTAS log with the sections PH, UH and PS, and one callout if a location is given. */
+export function eventLogBytes({ src = 'B7006A22', severity = 0x40, location = '' } = {}) {
+  const size = location && Math.ceil((location.length + 1) / 4) * 4;
+  const length = 80 + (size ? 8 + size : 0);
+  const bytes = Buffer.alloc(96 + length);
+  bytes.write('IBM\0PH\0\x30', 20);
+  bytes.write('UH\0\x18', 72);
+  bytes[82] = severity;
+  bytes.write('PS', 96);
+  bytes.writeUInt16BE(length, 98);
+  bytes.write(src.padEnd(32), 144);
+  if (size) bytes.set([0xc0, 0, 0, (8 + size) / 4, 4 + size, 0, 0x48, size, ...Buffer.from(location)], 176);
+  return [...bytes];
+}
+
+export const firmware = (parts = {}) => ({
+  label: 'SCAN_ERROR_CHRP',
+  detail: `PROBLEM DATA\n${dump(eventLogBytes(parts))}`,
+});
+
 /** The same seed gives the same whole numbers below `limit`. */
 export function seeded(seed) {
   return (limit) => (seed = (seed * 48_271) % 2_147_483_647) % limit;
@@ -71,6 +114,18 @@ export const ONE_OF_EACH = [
   coreDump(6, 'payrun', 'CORE_DUMP_FAILED'),
   lvmFailure(5),
   fsckRequired('0000 0059'),
+  record({ label: 'SC_DISK_ERR7', status: '0200 0300' }),
+  record({ label: 'SC_DISK_PCM_ERR9', command: '', status: '' }),
+  fileSystem('J2_FS_FULL'),
+  fileSystem('J2_METADATA_CORRUPT'),
+  lvmDevice('LVM_SA_PVMISS'),
+  lvmDevice('LVM_SA_WRTERR'),
+  lvmDevice('LVM_SA_QUORCLOSE', '8000 0026 0000 0000'),
+  STALE_PARTITION,
+  panic('lock held too long'),
+  shutdown(1),
+  { label: 'PARTID_BOOT_REASON', detail: 'REASON CODE\n0000 0005' },
+  firmware({ location: 'U78D2.001.ABC0001-P1-C7' }),
 ];
 
 const DEBRIS = [

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { packChunk, Chunk } from '../../src/store/chunks/chunk.js';
-import { many } from '../support/api.js';
+import { firmware } from '../explain/records.js';
+import { apiAt, many } from '../support/api.js';
 import { COMMAND_TIMEOUT, MEDIUM_ERROR } from '../support/errpt.js';
 import { releasedStore } from '../support/released.js';
 import { startService } from '../support/service.js';
@@ -35,6 +36,34 @@ test('its keys filter, group and are searched, in indexed blocks and in the open
   ]);
   expect((await api.get('/entries?decoded=x')).body.detail).toContain('decoded.senseKey');
   expect((await api.get('/sequence/1?format=errpt-a')).text).not.toContain('unrecovered');
+});
+
+test('q= finds words of the diagnosis and of every key, in indexed blocks and in the open one', async () => {
+  const api = await startService();
+  const entries = [
+    { ...firmware({ src: 'B123E504' }), diagnosis: 'Description: The memory module is wearing out.' },
+    failure(MEDIUM_ERROR),
+  ];
+  await api.write([...entries, ...many(1100), ...entries]);
+  for (const [query, first] of [
+    ['q=WEARING', 1],
+    ['q=b123e504', 1],
+    ['match=diagnosis matches "(?i)MEMORY module"', 1],
+    // These two are in no summary.
+    ['q="check condition"', 2],
+    ['q=device', 2],
+  ])
+    expect([query, await api.sequences(query)]).toEqual([query, [first, first + 1102]]);
+  expect(await api.sequences('match=not mentions "check condition"')).toHaveLength(1102);
+});
+
+test('q= finds the keys of entries of format 2', async () => {
+  const admin = 'a'.repeat(32);
+  const { location } = await releasedStore(2);
+  const api = apiAt((await startService({ location, tokens: { admin: [admin] } })).url, admin);
+  const expected = await api.sequences('decoded.scsiStatus=CHECK CONDITION');
+  expect(expected).not.toEqual([]);
+  expect(await api.sequences('q="check condition"')).toEqual(expected);
 });
 
 test('entries of format 1 have it', async () => {

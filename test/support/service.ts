@@ -9,9 +9,15 @@ import { newStoreLocation, openTestStore } from './stores.js';
  * The service in this process, on a real loopback socket, until the test ends. Options are those of
  * startServer, and `location` (a store to reopen), `limits` and `tokens` (lists by scope).
  */
-export async function startService({ location = undefined, limits = {}, tokens = {}, ...options } = {}) {
+export async function startService({
+  location = undefined,
+  limits = {},
+  tokens = {},
+  builtinRules = true,
+  ...options
+} = {}) {
   location ??= await newStoreLocation();
-  const logs = new Logs(await openTestStore(location), limits);
+  const logs = new Logs(await openTestStore(location), limits, builtinRules);
   const server = await startServer({
     host: '127.0.0.1',
     port: 0,

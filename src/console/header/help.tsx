@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { FILTER_FIELDS, SEARCHED_FIELDS } from '../../entry/fields.js';
+import { FILTER_FIELDS, SEARCHED_PLAIN_FIELDS } from '../../entry/fields.js';
 import { Dialog } from '../parts/controls.js';
 
 const EXAMPLES = [
@@ -33,8 +33,8 @@ export function Help({ onClose }: { onClose: () => void }): VNode {
     <Dialog title="Search syntax and keys" onClose={onClose}>
       <div class="help">
         <p>
-          Words must all occur, in any case, in {SEARCHED_FIELDS.join(', ')}. Text with an operator is read as
-          an expression.
+          Words must all occur, in any case, in {SEARCHED_PLAIN_FIELDS.join(', ')} or decoded. Text with an
+          operator is read as an expression.
         </p>
         <pre>{EXAMPLES.join('\n')}</pre>
         <p>

@@ -1,21 +1,16 @@
 import { nameSignal } from '../aix-numbers.js';
-import { decimalField, endOfName, fieldName, isCode, valueAt, type Field } from '../fields.js';
+import { decimalField, endOfName, fieldName, isCode, textAt, valueAt, type Field } from '../fields.js';
+import { skipBlanks } from '../hex.js';
 import type { DecodedValue, Layout } from '../layout.js';
 
 const SIGNAL = fieldName('SIGNAL NUMBER');
 const PROGRAM = fieldName('PROGRAM NAME');
 const NEXT_FIELD = /^(?:STACK EXECUTION|COME FROM|PROCESSOR ID|ADDITIONAL INFORMATION)/;
-const WORD = /^(?:(?!#01[125])[^\s\p{C}])+(?=$|\s|#01[125])/u;
-const LINE = /^[^\p{C}]*[^\s\p{C}](?=[ \t]*(?:$|[\r\n]))/u;
 
 /** A name on a line of its own may hold blanks. In flattened text, only a blank shows where it ends. */
 function readProgram(detail: string, from: number): Field | undefined {
-  const word = valueAt(detail, from, WORD);
-  if (!word || valueAt(detail, from, NEXT_FIELD)) return undefined;
-  const lineEnds = detail.slice(from, word.span.start).split('\n', 3).length - 1;
-  // After an empty line comes the name of the next field.
-  if (lineEnds > 1) return undefined;
-  return lineEnds === 1 ? valueAt(detail, from, LINE) : word;
+  if (valueAt(detail, from, NEXT_FIELD)) return undefined;
+  return textAt(detail, from, detail.slice(from, skipBlanks(detail, from)).includes('\n'));
 }
 
 function signalLayout(outcome: string): Layout {

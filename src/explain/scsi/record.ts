@@ -1,6 +1,6 @@
 import { endOfName, fieldName } from '../fields.js';
 import { HexDump, unknownCode } from '../hex.js';
-import type { Layout } from '../layout.js';
+import type { DecodedValue, Layout } from '../layout.js';
 import { readCommand, type Command, type CommandSet } from './commands.js';
 import { readSense, SENSE_BYTES, type Outcome } from './sense.js';
 import { CHECK_CONDITION, SCSI_STATUSES, type Statuses } from './statuses.js';
@@ -55,21 +55,41 @@ function readOutcome(dump: HexDump, { statusAt, adapterStatuses }: ScsiRecord): 
   return sense && { ...sense, values: [...status.values, ...sense.values] };
 }
 
-/** The layout of a driver that logs a command, its statuses and the device's sense data. */
-export function scsiLayout(record: ScsiRecord): Layout {
-  const senseAt = record.statusAt + STATUS_BYTES;
-  return (detail) => {
-    const start = endOfName(detail, NAME);
-    if (start === undefined) return undefined;
-    const dump = new HexDump(detail, start, senseAt + SENSE_BYTES);
-    const length = dump.byte(0);
-    if (dump.length < senseAt || length > record.longestCommand) return undefined;
+export interface DecodedRecord {
+  /** The command, such as "READ(10) at block 8", if one was logged. */
+  command: string | undefined;
+  /** How it ended, if a status was logged. */
+  outcome: string | undefined;
+  values: DecodedValue[];
+}
 
-    const command = length === 0 ? NO_COMMAND : readCommand(dump, record.commandAt, length, record.commands);
-    const outcome = readOutcome(dump, record);
-    if (!command || !outcome) return undefined;
-    const values = [...command.values, ...outcome.values];
-    if (outcome.suspect) values.push({ key: 'suspect', value: outcome.suspect });
-    return values.length > 0 ? { summary: `${command.phrase} ${outcome.phrase}`, values } : undefined;
+/** Reads SENSE DATA that holds a command, its statuses and the device's sense data. */
+export function readRecord(detail: string, record: ScsiRecord): DecodedRecord | undefined {
+  const senseAt = record.statusAt + STATUS_BYTES;
+  const start = endOfName(detail, NAME);
+  if (start === undefined) return undefined;
+  const dump = new HexDump(detail, start, senseAt + SENSE_BYTES);
+  const length = dump.byte(0);
+  if (dump.length < senseAt || length > record.longestCommand) return undefined;
+
+  const command = length === 0 ? NO_COMMAND : readCommand(dump, record.commandAt, length, record.commands);
+  const outcome = readOutcome(dump, record);
+  if (!command || !outcome) return undefined;
+  const values = [...command.values, ...outcome.values];
+  if (outcome.suspect) values.push({ key: 'suspect', value: outcome.suspect });
+  if (values.length === 0) return undefined;
+  return {
+    command: command === NO_COMMAND ? undefined : command.phrase,
+    outcome: outcome === NO_STATUS ? undefined : outcome.phrase,
+    values,
+  };
+}
+
+export function scsiLayout(record: ScsiRecord): Layout {
+  return (detail) => {
+    const read = readRecord(detail, record);
+    if (!read) return undefined;
+    const { command = NO_COMMAND.phrase, outcome = NO_STATUS.phrase, values } = read;
+    return { summary: `${command} ${outcome}`, values };
   };
 }

@@ -1,3 +1,4 @@
+import { impliedSeverity } from '../../catalogue/severity.js';
 import {
   defaultFacility,
   defaultSeverity,
@@ -127,7 +128,9 @@ function extrasOf(entry: Entry, ms: number): Extras {
   const extras: Extras = {};
   const { duplicates, errdiag } = entry;
   if (ms % 1000 !== 0) extras.milliseconds = ((ms % 1000) + 1000) % 1000;
-  if (entry.severity !== defaultSeverity(entry)) extras.severity = entry.severity;
+  // An entry that came from errpt has one of these two, and must print as errpt printed it.
+  if (entry.severity !== defaultSeverity(entry) && entry.severity !== impliedSeverity(entry))
+    extras.severity = entry.severity;
   if (entry.facility !== defaultFacility(entry)) extras.facility = entry.facility;
   if (errdiag !== (entry.diagnosis ? true : undefined)) extras.errdiag = errdiag ?? null;
   if (entry.causes?.length === 0) extras.causes = [];

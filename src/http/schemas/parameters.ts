@@ -52,7 +52,7 @@ function filter(description: string, example?: string): Type.TOptional<Type.TUnk
 const FILTERS: TProperties = {
   match: filter('A match expression, as text or as a JSON tree.', 'class = "H" and severity >= err'),
   q: filter(
-    'Words that must all occur, in any case, in label, resource, description, detail, symptom or decoded.summary.',
+    'Words that must all occur, in any case, in label, resource, description, detail, symptom, diagnosis or a value of decoded.',
   ),
   since: filter('From this time, inclusive: RFC 3339, a date, epoch seconds, or an age such as 2h.'),
   until: filter('Up to this time, exclusive, in the same forms.'),

@@ -1,3 +1,4 @@
+import { withImpliedSeverity } from '../../../catalogue/severity.js';
 import { type PackedRow, unpackEntries, type PackedEntries } from '../../../entry/packed.js';
 import { EXPLAIN_VERSION } from '../../../explain/explain.js';
 import { lastUnsafeNumber, withUnused } from '../../../log/numbering.js';
@@ -58,13 +59,15 @@ class Sequencer {
   /** `isUnseen` is false if the log knows the row's identity. What is taken is counted in `result`. */
   accept(offered: PackedRow, isUnseen: boolean, result: Appended): StoredRow | undefined {
     const sequence = this.last + 1;
-    const row = this.pairing.place(offered, isUnseen, sequence);
-    if (!row) return undefined;
+    const placed = this.pairing.place(offered, isUnseen, sequence);
+    if (!placed) return undefined;
+    // After pairing, so that the catalogue has no effect on which entries are one event.
+    const row = withImpliedSeverity(placed);
     this.last = result.lastSequence = sequence;
     result.firstSequence ??= sequence;
     result.accepted++;
     result.skipped--;
-    if (row !== offered) result.replaced = (result.replaced ?? 0) + 1;
+    if (placed !== offered) result.replaced = (result.replaced ?? 0) + 1;
     result.severities[row.severity] = (result.severities[row.severity] ?? 0) + 1;
     const { timestamp = this.#now, acknowledged, note, signature, template, host, device, body } = row;
     const { decoded, finding } = decodedColumnsOf(row);

@@ -18,7 +18,8 @@ import type { Log } from '../log.js';
 import type { DecodedColumns } from './decoded.js';
 
 /** An entry as a store writes it. */
-export interface StoredRow extends DecodedColumns, Omit<PackedRow, 'identity' | 'form' | 'severity'> {
+export interface StoredRow
+  extends DecodedColumns, Omit<PackedRow, 'identity' | 'form' | 'severity' | 'mayRaiseSeverity'> {
   sequence: number;
   timestamp: number;
   receivedAt: number;

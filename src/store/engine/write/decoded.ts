@@ -23,7 +23,7 @@ const LABEL = /^,"label":"(\w+)"/;
 
 export function decodedColumnsOf({ template, body }: Pick<PackedRow, 'template' | 'body'>): DecodedColumns {
   const label = LABEL.exec(template)?.[1];
-  const decoded = hasLayout(label) ? decode({ label, detail: parseMembers(body).detail }) : undefined;
+  const decoded = hasLayout(label) ? decode({ ...parseMembers(body), label }) : undefined;
   if (!decoded) return NOT_DECODED;
   let finding = '';
   for (const { key, prefix } of FINDING_KEYS)
