@@ -1,10 +1,11 @@
 import { TYPES } from '../entry/entry.js';
-import { FIELDS, findField, FILTER_FIELDS, requireField, specOf, type FieldName } from '../entry/fields.js';
+import { FIELDS, findField, FILTER_FIELDS, requireField, type FieldName } from '../entry/fields.js';
 import { requireSeverity, severityBefore } from '../entry/severity.js';
 import { excerpt, invalid } from '../entry/status.js';
 import { didYouMean } from '../entry/suggest.js';
 import { checkExpression } from './check.js';
 import { allOf, anyOf, type Expression } from './expression.js';
+import { splitList } from './lists.js';
 import { readMatch } from './parse.js';
 import type { TimeReader } from './values.js';
 
@@ -24,9 +25,7 @@ function textOf(name: string, value: unknown): string {
 }
 
 function listOf(field: FieldName, given: unknown): string[] {
-  return Array.isArray(given)
-    ? given.flatMap((value) => textOf(field, value).split(','))
-    : textOf(field, given).split(',');
+  return occurrences(given).flatMap((value) => splitList(field, textOf(field, value)));
 }
 
 function globFilter(field: FieldName, given: unknown): Expression {
@@ -34,10 +33,7 @@ function globFilter(field: FieldName, given: unknown): Expression {
 }
 
 function fieldFilter(field: FieldName, given: unknown): Expression {
-  const values = listOf(field, given);
-  const isName =
-    specOf(field).kind !== 'text' || specOf(field).values || ['facility', 'identifier'].includes(field);
-  const list = isName ? values.map((value) => value.trim()) : values;
+  const list = listOf(field, given);
   if (field === 'severity' && list.length > 0) {
     const mildest = list.map(requireSeverity).reduce((a, b) => (severityBefore(a, b) ? b : a));
     return { op: 'ge', field, value: mildest };
