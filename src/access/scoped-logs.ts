@@ -41,6 +41,8 @@ export interface Edit {
 /** The request that a view serves. */
 export interface RequestAuth {
   address: () => string;
+  /** Aborted when the client leaves or the service stops. */
+  signal: () => AbortSignal;
   /** Throws if the caller has lost its rights since it was let in. A body can take minutes to arrive. */
   confirm: () => void;
 }
@@ -111,7 +113,7 @@ export class ScopedLogs {
     const { total, groups } = await this.count(
       log,
       { filter: undefined, by: [], bucketMs: undefined, limit: 1 },
-      new AbortController().signal,
+      this.#auth.signal(),
     );
     const last = groups[0]?.lastSequence ?? 0;
     return { name: log, count: total, first: (await this.#nearest(log, 'forward')) ?? last + 1, last };
@@ -134,7 +136,9 @@ export class ScopedLogs {
   async checkWrite(log: string, entries: PackedEntries): Promise<PackedEntries> {
     this.#checkChangeable(log);
     const { filter, match } = this.caller;
-    return filter ? enforceWriteScope(this.#logs.withSettings(entries), filter, match) : entries;
+    return filter
+      ? enforceWriteScope(this.#logs.withSettings(entries), filter, match, this.#auth.signal())
+      : entries;
   }
 
   async write(log: string, entries: PackedEntries, idempotency?: Idempotency): Promise<Appended> {
@@ -239,7 +243,8 @@ export class ScopedLogs {
   }
 
   async #nearest(log: string, direction: Direction): Promise<number | undefined> {
-    const cursor = this.cursor(log, undefined, direction);
-    return (await cursor.read(1).finally(() => cursor.close()))?.sequences[0];
+    const position = direction === 'forward' ? 0 : Number.MAX_SAFE_INTEGER;
+    const search = { filter: undefined, direction, position, limit: 1, eager: true };
+    return (await this.source(log).search(search, this.#auth.signal())).sequences[0];
   }
 }

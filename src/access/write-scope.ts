@@ -1,8 +1,8 @@
 import { hash } from 'node:crypto';
-import { setImmediate } from 'node:timers/promises';
 import { withImpliedSeverity } from '../catalogue/severity.js';
 import type { Entry } from '../entry/entry.js';
 import { specOf } from '../entry/fields.js';
+import { LIMITS } from '../entry/limits.js';
 import {
   draftOf,
   parseMembers,
@@ -15,11 +15,10 @@ import { formatTime } from '../entry/rfc3339.js';
 import { excerpt, LogError } from '../entry/status.js';
 import { decode } from '../explain/explain.js';
 import { contentKey } from '../formats/errpt/listings/identity.js';
+import { Budget, isTooCostly } from '../match/cost.js';
 import { evaluate } from '../match/evaluate.js';
 import { leavesOf, type Expression } from '../match/expression.js';
-
-/** Rows that are checked before other requests get a turn. */
-const STEP = 500;
+import { TimeSlice } from '../runtime/time-slice.js';
 
 export function outOfScope(what: string): LogError {
   return new LogError('EACCES', `${what} is outside this token's scope. Nothing was stored.`);
@@ -55,6 +54,23 @@ function entryOf(row: PackedRow, now: number): Entry {
   };
 }
 
+/** Other writes may be waiting for this one's place, so a scope gets the allowance of a stored filter. */
+function testerOf(filter: Expression): (row: PackedRow) => boolean {
+  const budget = new Budget(LIMITS.storedAllowance);
+  const now = Date.now();
+  return (row) => {
+    try {
+      return budget.meter(() => evaluate(filter, entryOf(row, now)));
+    } catch (error) {
+      if (!isTooCostly(error)) throw error;
+      throw new LogError(
+        'E2BIG',
+        `This token's scope could not be checked, so nothing was stored. ${error.message}`,
+      );
+    }
+  };
+}
+
 /**
  * Refuses entries unless all pass the scope's filter. Those that do get identities that cannot stand for an
  * entry outside it. `match` is the part of the scope that is not a list of hosts.
@@ -63,12 +79,14 @@ export async function enforceWriteScope(
   entries: PackedEntries,
   filter: Expression,
   match: string | undefined,
+  signal: AbortSignal,
 ): Promise<PackedEntries> {
   const fields = leavesOf(filter).map((leaf) => ('field' in leaf ? leaf.field : undefined));
   const isByHost = fields.every((field) => field && specOf(field).group === 'host');
   // All scopes that hold the whole of a host share its identities, however they name it.
   const part = fields.every((field) => field === 'node') ? undefined : match;
-  const now = Date.now();
+  const passes = testerOf(filter);
+  const slice = new TimeSlice(signal);
   const hosts = new Map<string, { node: string; scopeHash: string }>();
   const identities: (string | undefined)[] = [];
   for (const row of unpackEntries(entries)) {
@@ -78,14 +96,14 @@ export async function enforceWriteScope(
       const { node = '' } = parseMembers(row.host);
       hosts.set(row.host, (host = { node, scopeHash: scopeHashOf(node, part) }));
     }
-    if (!isChecked && !evaluate(filter, entryOf(row, now))) {
+    if (!isChecked && !passes(row)) {
       const whose = host.node ? `of host ${excerpt(host.node)}` : 'with no host (name one with node=)';
       throw outOfScope(`Entry ${identities.length + 1}, ${whose},`);
     }
     const { identity } = row;
     const isKept = identity === undefined || identityNamesHost(row, identity, host.node);
-    if (identities.push(isKept ? identity : `${identity} ${host.scopeHash}`) % STEP === 0)
-      await setImmediate();
+    identities.push(isKept ? identity : `${identity} ${host.scopeHash}`);
+    if (slice.isOver) await slice.next();
   }
   return { ...repack(entries, identities), isConfined: true };
 }

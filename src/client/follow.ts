@@ -96,6 +96,8 @@ export async function* followStream<Item>(
         if (names.includes(event)) yield JSON.parse(data) as Item;
         else if (event === 'gap') onGap?.(JSON.parse(data) as { from: number; to: number });
         else if (event === 'reset') onReset?.(JSON.parse(data) as { from: number; position: number });
+        else if (event === 'refused')
+          throw new LogError('E2BIG', (JSON.parse(data) as { detail: string }).detail);
         else if (event === 'ready') onState?.('open');
         failures = 0;
       }

@@ -51,6 +51,8 @@ export const LIMITS = {
 
   /** Entries on a page; `limit=all` has no bound. */
   pageSize: 10_000,
+  /** Names in `fields`. Each is looked up in every entry of a reply, on the event loop. */
+  pickedFields: 200,
   /** What one read takes from the store. A stalled client pins at most two such batches in memory. */
   batchBytes: 512 * KiB,
   /** Groups in a /stats reply. */
@@ -63,6 +65,12 @@ export const LIMITS = {
   scans: 32,
   /** How long a scan may run. */
   queryMs: 60 * SECOND,
+  /** The lines or series that one LogQL query holds: about 500 series of 11,000 steps, the most that Loki gives. */
+  queryBytes: 48 * MiB,
+  /** LogQL queries that hold more run one at a time. A wide panel of 500 series needs less. */
+  smallQueryBytes: 8 * MiB,
+  /** Those that wait for their turn. Each holds `smallQueryBytes` meanwhile. */
+  largeQueries: 8,
 
   /** Open /events streams and exports. Each holds a socket and its batches. */
   streams: 4000,

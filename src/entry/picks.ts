@@ -8,6 +8,7 @@ import {
   findField,
   type FieldName,
 } from './fields.js';
+import { LIMITS } from './limits.js';
 import { excerpt, invalid } from './status.js';
 import { didYouMean } from './suggest.js';
 
@@ -21,6 +22,7 @@ export function readPicks(lists: string | string[] | undefined): Picked[] | unde
     .flatMap((list) => list.split(','))
     .map((name) => name.trim())
     .filter(Boolean);
+  if (names.length > LIMITS.pickedFields) throw invalid(`fields takes at most ${LIMITS.pickedFields} names.`);
   const picks = names.map((name) => {
     const field = ENTRY_FIELDS.find((key) => key.toLowerCase() === name.toLowerCase()) ?? findField(name);
     if (field) return field;
@@ -41,8 +43,9 @@ export function pick(entry: Entry, picks: readonly Picked[]): Partial<Entry> {
       continue;
     }
     const outer = attributeOf(name) === undefined ? 'decoded' : 'attributes';
-    const member = Object.entries(entry[outer] ?? {}).filter(([key]) => key === inner);
-    if (member.length > 0) picked[outer] = { ...(picked[outer] as object), ...Object.fromEntries(member) };
+    const members = (entry[outer] ?? {}) as Record<string, unknown>;
+    if (Object.hasOwn(members, inner))
+      picked[outer] = { ...(picked[outer] as object), [inner]: members[inner] };
   }
   return picked;
 }

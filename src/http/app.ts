@@ -5,6 +5,7 @@ import { Webhooks, type AlertOptions } from '../alerts/webhooks.js';
 import { Fleet } from '../fleet/fleet.js';
 import { parseZone } from '../formats/time/zone.js';
 import type { Logs } from '../log/logs.js';
+import { cancelWorkOnClose } from './cancellation.js';
 import type { App, Context } from './context.js';
 import { lokiRoutes } from './loki/routes.js';
 import { otlpRoutes } from './otlp/routes.js';
@@ -81,6 +82,7 @@ export async function errlogdApp(instance: FastifyInstance, options: AppOptions)
     fleet.start();
     webhooks.start();
   });
+  cancelWorkOnClose(app);
   app.addHook('preClose', async () => {
     streams.close();
     await Promise.all([webhooks.stop(), fleet.stop(), authenticator.stop()]);

@@ -2,7 +2,7 @@ import { IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
 import type { FastifyRequest } from 'fastify';
 import { GrowingBuffer, release } from '../runtime/buffers.js';
-import { CLIENT_LEFT } from './streams.js';
+import { CLIENT_LEFT } from './cancellation.js';
 
 /** Node gives each chunk off a socket its own memory. An injected body, or one that a host listens to, is not ours. */
 function isOursAlone(payload: Readable, chunk: Buffer): boolean {

@@ -7,7 +7,9 @@ import type { Cursor } from '../log/cursor.js';
 import { SYSTEM_LOG, type Direction, type Order } from '../log/store.js';
 import { allOf, type Expression } from '../match/expression.js';
 import { filterFromParameters } from '../match/parameters.js';
-import { CLIENT_LEFT } from './streams.js';
+import { onCancel } from './cancellation.js';
+
+export { signalFor } from './cancellation.js';
 
 /** The entries that a request is about. */
 export interface Selection {
@@ -55,12 +57,6 @@ export async function selectionIn(
   };
 }
 
-/** Calls `stop` once the reply has ended, however it ends. */
-function onReplyClose(reply: FastifyReply, stop: (reason: Error) => void): void {
-  if (reply.raw.destroyed) stop(CLIENT_LEFT);
-  else reply.raw.once('close', () => stop(CLIENT_LEFT));
-}
-
 /** The request's own handle on the log. It closes with the reply, which stops any scan. */
 export function cursorFor(
   reply: FastifyReply,
@@ -69,7 +65,7 @@ export function cursorFor(
   order?: Order,
 ): Cursor {
   const cursor = reply.request.scopedLogs.cursor(log, filter, direction, order);
-  onReplyClose(reply, (reason) => cursor.close(reason));
+  onCancel(reply, (reason) => cursor.close(reason));
   return cursor;
 }
 
@@ -81,16 +77,9 @@ export function pagingCursorFor(
   order?: Order,
 ): Cursor {
   const cursor = reply.request.scopedLogs.cursor(log, filter, direction, order);
-  onReplyClose(reply, (reason) => {
+  onCancel(reply, (reason) => {
     if (!reply.raw.writableEnded || reply.statusCode !== 200) cursor.close(reason);
     else cursor.finish();
   });
   return cursor;
-}
-
-/** Aborted once the reply has ended. */
-export function signalFor(reply: FastifyReply): AbortSignal {
-  const stopper = new AbortController();
-  onReplyClose(reply, (reason) => stopper.abort(reason));
-  return stopper.signal;
 }

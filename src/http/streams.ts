@@ -3,9 +3,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Limits } from '../entry/limits.js';
 import { LogError } from '../entry/status.js';
 import type { Chunk } from '../formats/write.js';
-
-/** The reason with which a request's work is stopped when nobody is left to answer. */
-export const CLIENT_LEFT = new LogError('EAGAIN', 'The client closed the connection.', { status: 499 });
+import { CLIENT_LEFT, STOPPING } from './cancellation.js';
 
 export type StreamKind = 'events' | 'listing';
 
@@ -120,7 +118,7 @@ export class Streams {
 
   #checkRoom(): void {
     const { streams } = this.#limits;
-    if (this.#closing) throw new LogError('EAGAIN', 'The service is stopping. Try again shortly.');
+    if (this.#closing) throw STOPPING;
     if (this.#open.size >= streams) {
       throw new LogError('EAGAIN', `${streams} streams are already open. Try again shortly.`, {
         status: 429,

@@ -2,7 +2,7 @@
 
 import type { Entry } from '../../entry/entry.js';
 import { attributeOf, decodedKeyOf, type FieldName } from '../../entry/fields.js';
-import type { GroupCount } from '../../log/store.js';
+import type { Extent, GroupCount } from '../../log/store.js';
 import { allOf, type Expression } from '../../match/expression.js';
 import {
   DETECTED_LEVEL,
@@ -19,16 +19,12 @@ import { applyStages } from './pipeline.js';
 import { not, type Plan } from './plan.js';
 import type { QueryContext } from './query-context.js';
 
-/** More groups than this cost more memory than a scan. */
-const MOST_GROUPS = 500_000;
-const GROUPS_BETWEEN_PAUSES = 20_000;
-
-/** Adds lines at a time that lies in their bucket. */
+/** Adds a number of lines. `ms` is any time within their bucket. */
 export type Counter = (ms: number, count: number) => void;
 
 export interface CountQuery {
   plan: Plan;
-  /** The labels that must be right. A stream's pushed labels always are. */
+  /** The labels that the caller needs. Others may be missing, but a stream's pushed labels never are. */
   names: string[];
   bucketMs?: number | undefined;
   /** Where lines with these labels are added. */
@@ -41,7 +37,7 @@ interface Part {
 }
 
 interface Counted {
-  /** As much of an entry as its groups have in common. */
+  /** The fields that the groups share. They differ only in time. */
   entry: Partial<Entry>;
   groups: GroupCount[];
 }
@@ -56,13 +52,14 @@ function entryOf(by: FieldName[], { values }: GroupCount, { isPushed }: Part): P
   return Object.assign(fields, { attributes, decoded }) as Record<string, unknown>;
 }
 
-/** Undefined if there are too many groups. */
+const TOO_MANY = 'too many groups';
+
 async function countBy(
   { scopedLogs, log, signal }: QueryContext,
   part: Part,
   names: string[],
   bucketMs: number | undefined,
-): Promise<Counted[] | undefined> {
+): Promise<Counted[] | typeof TOO_MANY> {
   const by = [
     ...new Set([
       ...names.flatMap((name) => fieldBehind(name) ?? []),
@@ -71,10 +68,10 @@ async function countBy(
   ];
   const { groups, groupCount } = await scopedLogs.count(
     log,
-    { filter: part.filter, by, bucketMs, limit: MOST_GROUPS },
+    { filter: part.filter, by, bucketMs, limit: scopedLogs.limits.statsGroups, allOrNone: true },
     signal,
   );
-  if (groups.length < groupCount) return undefined;
+  if (groups.length < groupCount) return TOO_MANY;
   const counted = new Map<string, Counted>();
   for (const group of groups) {
     const key = JSON.stringify(group.values);
@@ -84,16 +81,19 @@ async function countBy(
   return [...counted.values()];
 }
 
-/** Stream labels are counted without reading entries, so that is tried first. */
+/** Tries stream labels first, since the store counts those without reading entries. Undefined if a label is no field. */
 async function countPart(
   context: QueryContext,
   part: Part,
   { names, bucketMs }: CountQuery,
-): Promise<Counted[] | undefined> {
+): Promise<Counted[] | typeof TOO_MANY | undefined> {
   const cheap = names.filter((name) => STREAM_LABELS.includes(name) || name === DETECTED_LEVEL);
   const others = names.filter((name) => !cheap.includes(name));
   const counted = await countBy(context, part, cheap, bucketMs);
-  if (!counted || counted.every(({ entry }) => others.every((name) => pushedLabelsOf(entry)?.has(name))))
+  if (
+    counted === TOO_MANY ||
+    counted.every(({ entry }) => others.every((name) => pushedLabelsOf(entry)?.has(name)))
+  )
     return counted;
   return others.every(fieldBehind) ? countBy(context, part, names, bucketMs) : undefined;
 }
@@ -105,8 +105,9 @@ async function scan(
 ): Promise<void> {
   for await (const entries of context.entries(context.cursor(filter, 'forward', 'sequence'), SCAN_STRIDE)) {
     for (const entry of entries) {
-      const line = lineOf(entry, plan, context.log);
+      const line = lineOf(entry, plan, context);
       if (line) counterFor(line.labels)(line.ms, 1);
+      if (context.mustPause) await context.pause();
     }
   }
 }
@@ -120,21 +121,33 @@ async function partsOf(context: QueryContext, filter: Expression | undefined): P
   }));
 }
 
+/** Counts the part's entries within `extent`, or all of them. Where that gives too many groups, it counts each half. */
+async function addPart(context: QueryContext, part: Part, query: CountQuery, extent?: Extent): Promise<void> {
+  const filter = allOf([
+    part.filter,
+    extent && { op: 'ge', field: 'sequence', value: extent.first },
+    extent && { op: 'le', field: 'sequence', value: extent.last },
+  ]);
+  const counted = await countPart(context, { ...part, filter }, query);
+  if (!counted) return scan(context, filter, query);
+  if (counted === TOO_MANY) {
+    await context.pause();
+    const { first, last } = extent ?? (await context.scopedLogs.source(context.log).extent());
+    const middle = Math.floor((first + last) / 2);
+    await addPart(context, part, query, { first, last: middle });
+    return addPart(context, part, query, { first: middle + 1, last });
+  }
+  for (const { entry, groups } of counted) {
+    const labels = labelsOf(entry, context.log);
+    context.budget.meter(() => applyStages(query.plan.stages, '', labels));
+    const add = query.counterFor(labels);
+    for (const { first, count } of groups) add(first, count);
+    if (context.mustPause) await context.pause();
+  }
+}
+
 export async function countLines(context: QueryContext, query: CountQuery): Promise<void> {
   const { filter, stages } = query.plan;
   if (!stages.every((stage) => 'labels' in stage)) return scan(context, filter, query);
-  let added = 0;
-  for (const part of await partsOf(context, filter)) {
-    const counted = await countPart(context, part, query);
-    if (!counted) await scan(context, part.filter, query);
-    for (const { entry, groups } of counted ?? []) {
-      const labels = labelsOf(entry, context.log);
-      applyStages(stages, '', labels);
-      const add = query.counterFor(labels);
-      for (const { first, count } of groups) add(first, count);
-      if ((added += groups.length + 10) < GROUPS_BETWEEN_PAUSES) continue;
-      added = 0;
-      await context.pause();
-    }
-  }
+  for (const part of await partsOf(context, filter)) await addPart(context, part, query);
 }

@@ -7,15 +7,14 @@ import type { Aggregation, MetricQuery, RangeQuery } from './logql/syntax.js';
 import { ERROR } from './pipeline.js';
 import { planOf } from './plan.js';
 import type { QueryContext } from './query-context.js';
-import { aggregate, combine, type Series } from './series.js';
+import { aggregate, combine, NO_SAMPLE, type Series } from './series.js';
 import { countLines, type Counter } from './count.js';
 import { timestampIs } from './times.js';
 
 /** As in Prometheus and Loki. */
 const MOST_POINTS = 11_000;
-/** What one query may hold in memory, over all its series. Each series weighs as much as some points. */
-const MOST_SAMPLES = 4_000_000;
-const SERIES_WEIGHT = 50;
+/** The memory of a series besides its samples and its labels' text. */
+const SERIES_BYTES = 800;
 
 /** The times at which a query is worked out, in milliseconds. */
 export interface Grid {
@@ -33,8 +32,8 @@ function during(from: number, to: number): Expression | undefined {
 }
 
 /**
- * The stores' buckets are multiples of their width, so an odd start needs narrow ones. Where that would be slow,
- * the points move to the multiples of the step that enclose the range.
+ * The stores count in buckets that start at multiples of their width, so a start that is no multiple of the step
+ * needs narrower buckets. If those would be too many, the points move to the multiples of the step around the range.
  */
 export async function gridOf(
   { scopedLogs, log, signal }: QueryContext,
@@ -45,7 +44,7 @@ export async function gridOf(
   const points = Math.floor((end - start) / step) + 1;
   if (points > MOST_POINTS + 1)
     throw invalid(`The range has more than ${MOST_POINTS} steps. Make step longer, or the range shorter.`);
-  // More than this are worth avoiding, if there are as many entries to fill them.
+  // Only buckets that hold an entry cost anything, so a range with few entries keeps its points.
   const mostBuckets = 5 * scopedLogs.limits.statsGroups;
   if ((end - start) / commonDivisor(start, step) <= mostBuckets) return { start, step, points };
   const { total } = await scopedLogs.count(
@@ -59,8 +58,6 @@ export async function gridOf(
 }
 
 class Evaluation {
-  #samples = 0;
-
   constructor(
     private readonly context: QueryContext,
     private readonly grid: Grid,
@@ -71,13 +68,14 @@ class Evaluation {
     switch (query.kind) {
       case 'scalar':
       case 'vector':
-        return [{ labels: new Map(), values: this.#filled(query.value) }];
+        return [this.#newSeries(new Map(), '{}', query.value)];
       case 'range':
         return this.#ofRange(query, outer);
       case 'aggregation':
-        return aggregate(query, await this.#ofOperand(query.of, query));
+        return aggregate(this.context, query, await this.#ofOperand(query.of, query));
       case 'binary':
         return combine(
+          this.context,
           query,
           await this.#ofOperand(query.left, outer),
           await this.#ofOperand(query.right, outer),
@@ -91,10 +89,13 @@ class Evaluation {
     return series;
   }
 
-  #filled(value: number): number[] {
-    if ((this.#samples += this.grid.points + SERIES_WEIGHT) > MOST_SAMPLES)
-      throw invalid('The query makes too many series. Use sum by (…) with fewer labels, or a longer step.');
-    return new Array<number>(this.grid.points).fill(value);
+  #newSeries(labels: Labels, key: string, value: number): Series {
+    const { points } = this.grid;
+    this.context.allocate(
+      SERIES_BYTES + 2 * key.length + Float64Array.BYTES_PER_ELEMENT * points,
+      'It makes too many series. Use sum by (…) with fewer labels, or a longer step.',
+    );
+    return { labels, key, values: new Float64Array(points).fill(value) };
   }
 
   async #ofRange(query: RangeQuery, outer: Aggregation | undefined): Promise<Series[]> {
@@ -108,7 +109,7 @@ class Evaluation {
     const names = isSummed ? outer.by : [...STREAM_LABELS, ...kept, ...(outer?.by ?? [])];
 
     /** Each series holds how its count changes from one point to the next. */
-    const changes = new Map<string, { labels: Labels; values: number[] }>();
+    const changes = new Map<string, Series>();
     const counterFor = (sets: LabelSets): Counter => {
       const failure = sets.parsed.get(ERROR);
       if (failure)
@@ -120,8 +121,9 @@ class Evaluation {
         .filter(([, value]) => value);
       const labels = new Map(isSummed ? named : [...sets.stream, ...sets.parsed, ...named]);
       const key = jsonOf(labels);
-      const { values } = changes.get(key) ?? { values: this.#filled(0) };
-      changes.set(key, { labels, values });
+      const series = changes.get(key) ?? this.#newSeries(labels, key, 0);
+      changes.set(key, series);
+      const { values } = series;
       const change = (point: number, by: number): void => {
         const index = Math.max(point, 0);
         if (index < points) values[index] = (values[index] ?? 0) + by;
@@ -137,13 +139,12 @@ class Evaluation {
     const bucketMs = points > 1 ? commonDivisor(commonDivisor(start, step), rangeMs) : undefined;
     await countLines(this.context, { plan, names, bucketMs, counterFor });
     const divisor = op === 'rate' ? rangeMs / 1000 : 1;
-    return Array.from(changes.values(), ({ labels, values }) => {
-      let count = 0;
-      return {
-        labels,
-        values: values.map((change) => ((count += change) > 0 ? count / divisor : undefined)),
-      };
-    });
+    for (const { values } of changes.values()) {
+      for (let index = 0, count = 0; index < points; index++)
+        values[index] = (count += values[index] ?? 0) > 0 ? count / divisor : NO_SAMPLE;
+      if (this.context.mustPause) await this.context.pause();
+    }
+    return [...changes.values()];
   }
 }
 

@@ -10,7 +10,8 @@ import { isScalar, type LogQuery, type MetricQuery } from './logql/syntax.js';
 import { evaluate, gridOf, type Grid } from './metrics.js';
 import { planOf, type Plan } from './plan.js';
 import type { QueryContext } from './query-context.js';
-import { inOrder } from './series.js';
+import { arrayOf, type Pieces } from './reply.js';
+import { inOrder, NO_SAMPLE, type Series } from './series.js';
 import { countLines } from './count.js';
 import { HOUR_MS, now, readLength, readSpan, readTime, toMs, type Span } from './times.js';
 
@@ -18,6 +19,9 @@ const DEFAULT_LIMIT = 100;
 /** Without a step, a range is cut into about this many. */
 const DEFAULT_STEPS = 250;
 const MOST_SELECTORS = 20;
+/** The memory of a stream besides its labels' text. */
+const STREAM_BYTES = 600;
+const TOO_MANY_STREAMS = 'It finds too many streams. Add labels to the selector, or shorten the range.';
 
 export interface QueryRequest {
   context: QueryContext;
@@ -51,40 +55,59 @@ export async function planIn(context: QueryContext, query: LogQuery, span: Span)
   return { filter: allOf([await context.nanoseconds.within(span), filter]), stages };
 }
 
-function success(data: string): string {
-  return `{"status":"success","data":${data}}`;
+function* success(data: Pieces): Pieces {
+  yield '{"status":"success","data":';
+  yield* data;
+  yield '}';
+}
+
+function* onePiece(json: string): Pieces {
+  yield json;
+}
+
+function listOf(jsons: string[]): Pieces {
+  return success(arrayOf(jsons, (json) => [json]));
+}
+
+function sortedTexts(texts: Set<string>): Pieces {
+  return success(arrayOf([...texts].sort(), (text) => [JSON.stringify(text)]));
 }
 
 /** Some clients read `stats.summary` without looking whether it is there. */
-function result(type: string, json: string, returned: number, began: number, flags?: string[]): string {
+function* result(
+  type: string,
+  json: Iterable<string>,
+  returned: number,
+  began: number,
+  flags?: string[],
+): Pieces {
   const summary = { execTime: (performance.now() - began) / 1000, totalEntriesReturned: returned };
   // A client that reads as the reply comes needs the type and the flags before the result.
-  const head = JSON.stringify({ resultType: type, encodingFlags: flags }).slice(0, -1);
-  return success(`${head},"result":${json},"stats":${JSON.stringify({ summary })}}`);
+  yield `${JSON.stringify({ resultType: type, encodingFlags: flags }).slice(0, -1)},"result":`;
+  yield* json;
+  yield `,"stats":${JSON.stringify({ summary })}}`;
 }
 
-async function samplesOf(
-  context: QueryContext,
-  query: MetricQuery,
-  grid: Grid,
-): Promise<{ metric: string; samples: string[] }[]> {
-  const all = [];
-  let unpaused = 0;
-  for (const { labels, values } of inOrder(await evaluate(context, query, grid))) {
-    const samples: string[] = [];
-    values.forEach((value, index) => {
-      const text = value === Infinity ? '+Inf' : value === -Infinity ? '-Inf' : value;
-      if (text !== undefined) samples.push(`[${(grid.start + index * grid.step) / 1000},"${text}"]`);
-    });
-    if (samples.length > 0) all.push({ metric: jsonOf(labels), samples });
-    if ((unpaused += samples.length) < 50_000) continue;
-    unpaused = 0;
-    await context.pause();
+/** The series that have a sample, in order of their labels. */
+async function seriesOf(context: QueryContext, query: MetricQuery, grid: Grid): Promise<Series[]> {
+  const shown: Series[] = [];
+  for (const series of inOrder(await evaluate(context, query, grid))) {
+    if (series.values.some((value) => value !== NO_SAMPLE)) shown.push(series);
+    if (context.mustPause) await context.pause();
   }
-  return all;
+  return shown;
 }
 
-export async function queryRange(request: QueryRequest): Promise<string> {
+function samplesOf({ values }: Series, { start, step }: Grid): string {
+  const samples: string[] = [];
+  values.forEach((value, index) => {
+    const text = value === Infinity ? '+Inf' : value === -Infinity ? '-Inf' : value;
+    if (value !== NO_SAMPLE) samples.push(`[${(start + index * step) / 1000},"${text}"]`);
+  });
+  return samples.join();
+}
+
+export async function queryRange(request: QueryRequest): Promise<Pieces> {
   const { context, parameters, encodingFlags } = request;
   const began = performance.now();
   const query = parseQuery(queryIn(parameters));
@@ -96,38 +119,31 @@ export async function queryRange(request: QueryRequest): Promise<string> {
       intervalMs: readLength(parameters, 'interval'),
     };
     const lines = await findLines(context, await planIn(context, query, span), paging);
-    return result(
-      'streams',
-      await streamsOf(context, lines, encodingFlags !== undefined),
-      lines.length,
-      began,
-      encodingFlags,
-    );
+    const streams = await streamsOf(context, lines, encodingFlags !== undefined);
+    return success(result('streams', streams, lines.length, began, encodingFlags));
   }
   const [start, end] = [toMs(span.start), toMs(span.end)];
   const step =
     readLength(parameters, 'step') ?? Math.max(Math.floor((end - start) / DEFAULT_STEPS / 1000), 1) * 1000;
   if (step === 0) throw invalid('step must be a millisecond or more.');
-  const all = await samplesOf(context, query, await gridOf(context, start, end, step));
-  const matrix = all.map(({ metric, samples }) => `{"metric":${metric},"values":[${samples.join()}]}`);
-  return result('matrix', `[${matrix.join()}]`, all.length, began);
+  const grid = await gridOf(context, start, end, step);
+  const all = await seriesOf(context, query, grid);
+  const matrix = arrayOf(all, (series) => [`{"metric":${series.key},"values":[${samplesOf(series, grid)}]}`]);
+  return success(result('matrix', matrix, all.length, began));
 }
 
-export async function queryInstant({ context, parameters }: QueryRequest): Promise<string> {
+export async function queryInstant({ context, parameters }: QueryRequest): Promise<Pieces> {
   const began = performance.now();
   const query = parseQuery(queryIn(parameters));
   if (query.kind === 'logs')
     throw invalid('A query for lines needs a range of time. Send it to query_range.');
-  // The test of a data source reads no entries, and should still fail for a log that is not there.
+  // Grafana tests a data source with a query that reads no entries. It should still fail if the log is missing.
   await context.scopedLogs.source(context.log).extent();
-  const all = await samplesOf(context, query, {
-    start: toMs(readTime(parameters, 'time') ?? now()),
-    step: 1,
-    points: 1,
-  });
-  if (isScalar(query)) return result('scalar', all[0]?.samples[0] ?? '[]', 1, began);
-  const vector = all.map(({ metric, samples }) => `{"metric":${metric},"value":${samples.join()}}`);
-  return result('vector', `[${vector.join()}]`, all.length, began);
+  const grid = { start: toMs(readTime(parameters, 'time') ?? now()), step: 1, points: 1 };
+  const all = await seriesOf(context, query, grid);
+  if (isScalar(query)) return success(result('scalar', [all[0] ? samplesOf(all[0], grid) : '[]'], 1, began));
+  const vector = arrayOf(all, (series) => [`{"metric":${series.key},"value":${samplesOf(series, grid)}}`]);
+  return success(result('vector', vector, all.length, began));
 }
 
 /** The plan for a selector that may be left out. */
@@ -139,7 +155,7 @@ function selected(
   return planIn(context, parseLogQuery(selector?.trim() ? selector : '{}'), readSpan(parameters, defaultMs));
 }
 
-/** The streams that have lines, by their JSON, in which only `names` and pushed labels are sure to be. */
+/** The streams that have lines, by their labels as JSON. Labels other than `names` and pushed ones may be missing. */
 async function streamsIn(
   context: QueryContext,
   plan: Plan,
@@ -151,6 +167,7 @@ async function streamsIn(
     names,
     counterFor({ stream: labels }) {
       const key = jsonOf(labels);
+      if (!streams.has(key)) context.allocate(STREAM_BYTES + 2 * key.length, TOO_MANY_STREAMS);
       const stream = streams.get(key) ?? { labels, count: 0 };
       streams.set(key, stream);
       return (_ms, count) => (stream.count += count);
@@ -159,25 +176,25 @@ async function streamsIn(
   return streams;
 }
 
-export async function labelNames(request: QueryRequest): Promise<string> {
+export async function labelNames(request: QueryRequest): Promise<Pieces> {
   const { filter, stages } = await selected(request, request.parameters.get('query'), 6 * HOUR_MS);
   const streams = await streamsIn(request.context, { filter: allOf([filter, IS_PUSHED]), stages }, []);
   const names = new Set([
     ...STREAM_LABELS,
     ...[...streams.values()].flatMap(({ labels }) => [...labels.keys()]),
   ]);
-  return success(JSON.stringify([...names].sort()));
+  return sortedTexts(names);
 }
 
-export async function labelValues(request: QueryRequest): Promise<string> {
+export async function labelValues(request: QueryRequest): Promise<Pieces> {
   const name = request.parameters.get('name') ?? '';
   const plan = await selected(request, request.parameters.get('query'), 6 * HOUR_MS);
   const streams = await streamsIn(request.context, plan, STREAM_LABELS.includes(name) ? [name] : []);
   const values = new Set([...streams.values()].flatMap(({ labels }) => labels.get(name) ?? []));
-  return success(JSON.stringify([...values].sort()));
+  return sortedTexts(values);
 }
 
-export async function series(request: QueryRequest): Promise<string> {
+export async function series(request: QueryRequest): Promise<Pieces> {
   const selectors = [...request.parameters.getAll('match[]'), ...request.parameters.getAll('match')];
   if (selectors.length > MOST_SELECTORS) throw invalid(`Give match[] at most ${MOST_SELECTORS} times.`);
   const found = new Set<string>();
@@ -185,21 +202,23 @@ export async function series(request: QueryRequest): Promise<string> {
     const plan = await selected(request, selector, 6 * HOUR_MS);
     for (const stream of (await streamsIn(request.context, plan, STREAM_LABELS)).keys()) found.add(stream);
   }
-  return success(`[${[...found].sort().join()}]`);
+  return listOf([...found].sort());
 }
 
 /** The stores do not add up lengths, so `bytes` is worked out from the newest lines. There are no chunks. */
-export async function indexStats(request: QueryRequest): Promise<string> {
+export async function indexStats(request: QueryRequest): Promise<Pieces> {
   const { context, parameters } = request;
   const plan = await selected(request, queryIn(parameters), HOUR_MS);
   const streams = await streamsIn(context, plan, STREAM_LABELS);
   const entries = [...streams.values()].reduce((sum, { count }) => sum + count, 0);
   const sample = await findLines(context, plan, { limit: 20, direction: 'reverse' });
   const sampled = sample.reduce((sum, { text }) => sum + Buffer.byteLength(text), 0);
-  return JSON.stringify({
-    streams: streams.size,
-    chunks: 0,
-    entries,
-    bytes: Math.round((entries * sampled) / (sample.length || 1)),
-  });
+  return onePiece(
+    JSON.stringify({
+      streams: streams.size,
+      chunks: 0,
+      entries,
+      bytes: Math.round((entries * sampled) / (sample.length || 1)),
+    }),
+  );
 }

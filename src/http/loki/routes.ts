@@ -7,8 +7,9 @@ import { batchWriterFor } from '../agents/write-batch.js';
 import { TenantHeader } from '../agents/tenant.js';
 import { readBody } from '../body.js';
 import type { App, Context } from '../context.js';
-import type * as Answers from './queries.js';
-import { QueryContext, type Scans } from './query-context.js';
+import type * as Queries from './queries.js';
+import { QueryContext, RunningQueries } from './query-context.js';
+import { sendPieces } from './reply.js';
 import { PUSH_BODY, QUERIES, REFUSALS, TAIL_PARAMETERS } from './schemas.js';
 
 const BASE = '/loki/api/v1';
@@ -32,16 +33,16 @@ export function lokiRoutes(app: App, context: Context): void {
     reply.type('text/plain; charset=utf-8');
     return `${detail}\n`;
   });
-  let queries: typeof Answers | undefined;
-  const scans: Scans = { running: 0 };
+  let queries: typeof Queries | undefined;
+  const running = new RunningQueries();
   const writePush = batchWriterFor(app, context, 'loki');
 
-  async function queryRequestOf(request: FastifyRequest, reply: FastifyReply): Promise<Answers.QueryRequest> {
+  async function queryRequestOf(request: FastifyRequest, reply: FastifyReply): Promise<Queries.QueryRequest> {
     const isCategorized = request.headers['x-loki-response-encoding-flags']?.includes(CATEGORIZE);
     const parameters = await parametersOf(request);
     return {
       parameters,
-      context: new QueryContext(reply, scans),
+      context: new QueryContext(reply, running),
       encodingFlags: isCategorized ? [CATEGORIZE] : undefined,
     };
   }
@@ -50,10 +51,10 @@ export function lokiRoutes(app: App, context: Context): void {
     const { path, summary, parameters, reply: answer } = QUERIES[name];
     const operationId = `loki${name.charAt(0).toUpperCase()}${name.slice(1)}`;
     const common: FastifySchema = { headers: TenantHeader, response: { 200: answer, ...REFUSALS } };
-    const handler = async (request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> => {
+    const handler = async (request: FastifyRequest, reply: FastifyReply): Promise<void> => {
       const queryRequest = await queryRequestOf(request, reply);
       const body = await (queries ??= await import('./queries.js'))[name](queryRequest);
-      return reply.type('application/json; charset=utf-8').send(Buffer.from(`${body}\n`));
+      return sendPieces(reply, context.streams, queryRequest.context, body);
     };
     const asked = Type.Object(parameters);
     const inForm = {

@@ -6,7 +6,8 @@ import { entriesOf } from '../../entry/batch.js';
 import { LATEST_TIME } from '../../entry/rfc3339.js';
 import { LogError } from '../../entry/status.js';
 import { allOf } from '../../match/expression.js';
-import { CLIENT_LEFT, type Streams } from '../streams.js';
+import { CLIENT_LEFT } from '../cancellation.js';
+import type { Streams } from '../streams.js';
 import { limitIn, planIn, queryIn, type QueryRequest } from './queries.js';
 import { findLines, lineOf, streamsOf, type Line } from './lines.js';
 import { parseLogQuery } from './logql/parse.js';
@@ -15,6 +16,7 @@ import { HOUR_MS, now, readLength, readTime, toNs } from './times.js';
 
 const HEARTBEAT_MS = 15_000;
 const INTERNAL_ERROR = 1011;
+const LINES_PER_MESSAGE = 100;
 
 /** A client has nothing to say but pings and goodbye. */
 const handshakes = new WebSocketServer({ noServer: true, clientTracking: false, maxPayload: 1024 });
@@ -68,20 +70,28 @@ export async function tail(queryRequest: QueryRequest, reply: FastifyReply, stre
   async function follow(client: WebSocket): Promise<never> {
     const flags = encodingFlags ? `"encodingFlags":${JSON.stringify(encodingFlags)},` : '';
     const { stalledClientMs } = scopedLogs.limits;
-    for (let lines: Line[] = recent.splice(0).reverse(); ;) {
-      if (lines.length > 0)
-        await send(
-          client,
-          `{${flags}"streams":${await streamsOf(context, lines, flags !== '')}}`,
-          stalledClientMs,
-        );
+    async function sendLines(lines: Line[]): Promise<void> {
+      if (lines.length === 0) return;
+      const streams = await streamsOf(context, lines, flags !== '');
+      await send(client, `{${flags}"streams":${[...streams].join('')}}`, stalledClientMs);
+    }
+    // In several messages, so that the text of a long history is never whole in memory.
+    while (recent.length > 0) await sendLines(recent.splice(-LINES_PER_MESSAGE).reverse());
+    context.startFollowing();
+    for (;;) {
       const { batch, gap } = await cursor.follow();
       const dropped = gap && {
         streams: [],
         dropped_entries: [{ labels: { log }, timestamp: String(now()) }],
       };
       if (dropped) await send(client, JSON.stringify(dropped), stalledClientMs);
-      lines = entriesOf(batch).flatMap((entry) => lineOf(entry, plan, log) ?? []);
+      const lines: Line[] = [];
+      for (const entry of entriesOf(batch)) {
+        const line = lineOf(entry, plan, context);
+        if (line) lines.push(line);
+        if (context.mustPause) await context.pause();
+      }
+      await sendLines(lines);
     }
   }
 

@@ -1,10 +1,11 @@
-import type { FastifyRequest } from 'fastify';
+import type { FastifyReply, FastifyRequest } from 'fastify';
 import { ANONYMOUS, callerOf, type Caller } from '../../access/caller.js';
 import { unauthorized, type Authenticator } from '../../access/authenticator.js';
 import type { Ability } from '../../access/types.js';
 import { ScopedLogs } from '../../access/scoped-logs.js';
 import { LogError } from '../../entry/status.js';
 import type { Logs } from '../../log/logs.js';
+import { signalFor } from '../cancellation.js';
 import type { App } from '../context.js';
 import type { Streams } from '../streams.js';
 
@@ -94,8 +95,10 @@ export function requireAccess(app: App, { logs, authenticator, streams, checkSit
 
   let changes = 0;
 
-  function admit(request: FastifyRequest, caller: Caller): LogError | undefined {
+  function admit(reply: FastifyReply, caller: Caller): LogError | undefined {
+    const { request } = reply;
     let confirmedAt = changes;
+    let signal: AbortSignal | undefined;
     function confirm(): void {
       const lostAccess = confirmedAt === changes ? undefined : lostAccessError(request);
       if (lostAccess) throw lostAccess;
@@ -103,6 +106,7 @@ export function requireAccess(app: App, { logs, authenticator, streams, checkSit
     }
     request.scopedLogs = new ScopedLogs(logs, authenticator.audit, caller, {
       address: () => request.ip,
+      signal: () => (signal ??= signalFor(reply)),
       confirm,
     });
     // A browser adds a password or a proxy's cookie by itself, whichever page asks.
@@ -119,12 +123,12 @@ export function requireAccess(app: App, { logs, authenticator, streams, checkSit
     const scopes = [...(route.config?.scopes ?? ['admin'])];
     route.schema = { ...route.schema, security: [{ bearer: scopes }, { basic: scopes }] };
   });
-  app.addHook('onRequest', (request, _reply, done) => {
+  app.addHook('onRequest', (request, reply, done) => {
     const caller = callerOfRequest(request);
-    if (caller) return done(admit(request, caller));
+    if (caller) return done(admit(reply, caller));
     const token = bearerOf(request) ?? passwordOf(request);
     if (token === undefined) return done(unauthorized('This needs a token'));
     // It may have been made a moment ago, by another instance.
-    authenticator.refreshAndFind(token, request.ip).then((found) => done(admit(request, found)), done);
+    authenticator.refreshAndFind(token, request.ip).then((found) => done(admit(reply, found)), done);
   });
 }

@@ -1,9 +1,9 @@
 import { STATUS_CODES } from 'node:http';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { excerpt, LogError, messageOf, type StatusCode } from '../../entry/status.js';
+import { CLIENT_LEFT } from '../cancellation.js';
 import type { App } from '../context.js';
 import type { Problem } from '../schemas/problem.js';
-import { CLIENT_LEFT } from '../streams.js';
 
 export const PROBLEM_TYPE = 'application/problem+json';
 

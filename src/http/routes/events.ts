@@ -6,7 +6,9 @@ import { pickBatch, readPicks, type Picked } from '../../entry/picks.js';
 import { invalid, LogError } from '../../entry/status.js';
 import type { Cursor } from '../../log/cursor.js';
 import type { Delivery } from '../../log/source.js';
+import { isTooCostly } from '../../match/cost.js';
 import type { App, Context } from '../context.js';
+import { problemOf } from '../plugins/problems.js';
 import { EXAMPLE_ENTRY } from '../schemas/entry.js';
 import { fields, incident, sequenceNumber, withFilters } from '../schemas/parameters.js';
 import { cursorFor, selectionIn, type Selection } from '../selection.js';
@@ -14,6 +16,8 @@ import type { ResponseStream } from '../streams.js';
 
 const HEARTBEAT_MS = 15_000;
 const RETRY = 'retry: 1000\n';
+/** An EventSource reconnects whatever it is told, and the same filter would be refused again. */
+const RETRY_WHEN_REFUSED = 'retry: 60000\n';
 
 const HEADERS = {
   'content-type': 'text/event-stream; charset=utf-8',
@@ -86,6 +90,9 @@ async function follow(
   try {
     await stream.write(opening);
     for (;;) await stream.write(framesOf(await cursor.follow(), picks));
+  } catch (error) {
+    if (!isTooCostly(error)) throw error;
+    await stream.write(`${RETRY_WHEN_REFUSED}event: refused\ndata: ${JSON.stringify(problemOf(error))}\n\n`);
   } finally {
     clearInterval(heartbeat);
   }
@@ -131,7 +138,7 @@ export function eventsRoutes(app: App, { streams }: Context): void {
         operationId: 'followEntries',
         summary: 'Follow entries as server-sent events',
         description:
-          'Entries are unnamed events whose id is the sequence number. `ready` comes first; `gap` reports entries removed before they were read; `reset` reports a position that the log does not have, as after a restore or a failover that lost writes.',
+          'Entries are unnamed events whose id is the sequence number. `ready` comes first; `gap` reports entries removed before they were read; `reset` reports a position that the log does not have, as after a restore or a failover that lost writes. `refused` ends a stream whose filter proved too costly.',
         querystring,
         headers,
         response: {
