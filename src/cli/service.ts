@@ -4,7 +4,6 @@ import { messageOf } from '../entry/status.js';
 import { visible } from '../entry/visible.js';
 import { setDumpPath } from '../reporting/dump.js';
 import { recordCrash } from '../reporting/record-crash.js';
-import { startService } from '../service/service.js';
 import { localZone } from './local-zone.js';
 import type { ServeOptions } from './serve-options.js';
 import { readTokens } from './token-sources.js';
@@ -56,6 +55,8 @@ export async function runService(options: ServeOptions): Promise<void> {
   // `on`, not `once`: a terminal's Ctrl-C reaches us twice, directly and through npm.
   const stopSignal = new Promise<string>((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
 
+  // Loaded last, so that a wrong token or zone is reported at once.
+  const { startService } = await import('../service/service.js');
   const service = await startService(
     { ...options, tz },
     {
