@@ -30,7 +30,7 @@ const MOCKING = TESTS.filter((file) =>
 /** Projects copy these. With `extends`, they would also copy maxWorkers, and ignore the flag --maxWorkers. */
 const SHARED = {
   setupFiles: ['test/support/setup.ts'],
-  execArgv: [...NODE_FLAGS, '--min-semi-space-size=16'],
+  execArgv: [...NODE_FLAGS, '--min-semi-space-size=16', '--trace-warnings'],
   tags: [{ name: 'faults', description: 'Kills, crashes, outages and full disks, which are slow.' }],
   restoreMocks: true,
   unstubEnvs: true,
