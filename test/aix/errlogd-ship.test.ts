@@ -6,8 +6,8 @@ import type { AddressInfo } from 'node:net';
 import { hostname } from 'node:os';
 import { text } from 'node:stream/consumers';
 import { describe, expect, onTestFinished } from 'vitest';
-import { range } from '../support/api.js';
-import { startProcess } from '../support/process.js';
+import { apiAt, range } from '../support/api.js';
+import { startService } from '../support/service.js';
 import { findProgram, needing } from '../support/tools.js';
 import { CLIENT, newHost, SHIPPER } from './host.js';
 
@@ -15,17 +15,15 @@ const it = needing(CLIENT);
 
 const TOKEN = 'w-0123456789abcdef0123456789';
 const ADMIN = 'a-0123456789abcdef0123456789';
-const SERVICE = {
-  token: ADMIN,
-  env: { ERRLOGD_WRITE_TOKEN: TOKEN, ERRLOGD_ADMIN_TOKEN: ADMIN, TZ: 'Asia/Shanghai' },
-};
+const SERVICE = { tokens: { write: [TOKEN], admin: [ADMIN] }, tz: 'Asia/Shanghai' };
 const QUIET_SUCCESS = { code: 0, output: '' };
 
 const numbered = (first: number, last: number, fields = {}) =>
   range(first, last).map((sequence) => ({ sequence, ...fields }));
 
 async function setUp(settings = {}) {
-  const service = await startProcess(SERVICE);
+  const started = await startService(SERVICE);
+  const service = { ...started, ...apiAt(started.url, ADMIN) };
   const host = newHost({ ERRLOGD_URL: service.url, ERRLOGD_TOKEN: TOKEN, ...settings });
   const stored = async (query = '') => (await service.entries(query)).map((entry) => entry.sourceSequence);
   return { service, host, stored };
@@ -108,7 +106,7 @@ describe.each(['curl', 'perl'])('by %s', (client) => {
     expect(await host.ship()).toEqual({ code: 1, output: expect.stringContaining('connect') });
     expect(host.read('state/last-error')).toContain('connect');
 
-    await startProcess({ ...SERVICE, location: service.location, port: service.port });
+    await startService({ ...SERVICE, location: service.location, port: service.port });
     expect(await host.ship()).toEqual(QUIET_SUCCESS);
     expect(await stored()).toEqual([1, 2, 3]);
     expect(host.read('state/last-error')).toBe('');

@@ -9,6 +9,7 @@ import { many, range } from '../support/api.js';
 import { subscribe } from '../support/events.js';
 import { temporaryFolder } from '../support/folders.js';
 import { runCommand, startProcess } from '../support/process.js';
+import { startService } from '../support/service.js';
 import { needing } from '../support/tools.js';
 
 test('a wrong flag, variable or unsafe address is refused with the cure', async () => {
@@ -156,7 +157,7 @@ test('SIGHUP admits that a variable cannot change; a backup, over HTTP or from t
       await runCommand(['restore', file, '--data', data, '--skip', String(skip)], { node }),
     ).toMatchObject({ code: 0, stdout: expect.stringContaining('1501 entries') });
     expect((await runCommand(['restore', file, '--data', data])).stderr).toContain('already holds a store');
-    const restored = await startProcess({ location: { data } });
+    const restored = await startService({ location: { data } });
     expect(await restored.write(row)).toMatchObject({ skipped: 1 });
     expect(await restored.entries()).toEqual(entries);
     expect(await restored.write(many(1000))).toMatchObject({ firstSequence: 1502 + skip });

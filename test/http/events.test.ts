@@ -6,8 +6,8 @@ import { startService } from '../support/service.js';
 
 const gauge = async (api, name) =>
   Number(new RegExp(`^errlogd_${name} (.*)$`, 'm').exec((await api.get('/metrics')).text)[1]);
-/** Far more than the kernel's socket buffers can hold. */
-const FLOOD = many(60, () => ({ detail: 'x'.repeat(400_000) }));
+/** Three times the 4 MB that Linux buffers for a socket that is not being read. */
+const FLOOD = many(32, () => ({ detail: 'x'.repeat(400_000) }));
 
 /** On a busy machine the flood outlasts a poll's time limit, so the limit is on each step. */
 async function untilFloodIsIn(stream) {
@@ -129,11 +129,11 @@ test('nothing is read for a subscriber that has stopped reading; others go on, a
   stalled.response.pause();
   await api.write(FLOOD);
   await untilFloodIsIn(lively);
-  // Each of these entries is a load of its own: 60 for the one, and what the socket took for the other.
-  expect(load.mock.calls.length).toBeLessThan(60 + 45);
+  // Each of these entries is a load of its own: 32 for the one, and what the socket took for the other.
+  expect(load.mock.calls.length).toBeLessThan(32 + 24);
   stalled.response.resume();
   await untilFloodIsIn(stalled);
-  expect(stalled.ids()).toEqual(range(1, 60));
+  expect(stalled.ids()).toEqual(range(1, 32));
 });
 
 test('a subscriber that never reads again is closed after the deadline', async () => {

@@ -1,19 +1,20 @@
 import fc from 'fast-check';
-import { expect, inject, test } from 'vitest';
+import { beforeAll, expect, inject, test } from 'vitest';
 import { specOf } from '../../src/entry/fields.js';
 import { packEntries } from '../../src/entry/packed.js';
 import { evaluate, valueOf } from '../../src/match/evaluate.js';
 import { many, range } from '../support/api.js';
 import { decodable, draft, expression, field } from '../support/arbitraries.js';
 import { findAll, loadAll } from '../support/reading.js';
-import { openTestStore } from '../support/stores.js';
+import { openSharedStore, openTestStore } from '../support/stores.js';
 
 /** Both stores have one engine, so PostgreSQL, which is slower to ask, gets fewer cases. RUNS asks for more. */
 const runs = (count) => Number(process.env.RUNS ?? (inject('postgres') ? count / 5 : count));
 
 /** Random entries, then a long run of nearly bare ones, which an index can rule in or out wholesale. */
-async function filledStore() {
-  const store = await openTestStore();
+let filled;
+beforeAll(async () => {
+  const { store, close } = await openSharedStore();
   await store.append('system', packEntries([...fc.sample(draft, 680), ...fc.sample(decodable, 20)]));
   await store.append(
     'system',
@@ -30,11 +31,12 @@ async function filledStore() {
   );
   await store.remove('system', [1, 2, 500, 1023, 1024, 2049, 3150]);
   await store.annotate('system', [3, 1500, 3151], { acknowledged: true, note: 'disk\0é', by: 'disk' });
-  return { store, entries: await loadAll(store, await findAll(store)) };
-}
+  filled = { store, entries: await loadAll(store, await findAll(store)) };
+  return close;
+});
 
 test('the index and the evaluator choose the same entries', async () => {
-  const { store, entries } = await filledStore();
+  const { store, entries } = filled;
   let selective = 0;
   await fc.assert(
     fc.asyncProperty(
@@ -58,7 +60,7 @@ test('the index and the evaluator choose the same entries', async () => {
 });
 
 test('so they do in order of time', async () => {
-  const { store, entries } = await filledStore();
+  const { store, entries } = filled;
   const inTime = entries.toSorted((a, b) => Date.parse(a.timestamp) - Date.parse(b.timestamp));
   await fc.assert(
     fc.asyncProperty(
@@ -103,7 +105,7 @@ function countByHand(entries, { filter, by, bucketMs }) {
 }
 
 test('counts agree with counting the entries one by one', async () => {
-  const { store, entries } = await filledStore();
+  const { store, entries } = filled;
   const common = fc.constantFrom('label', 'severity', 'node', 'resource', 'acknowledged', 'decoded.suspect');
   const query = fc.record({
     filter: fc.option(expression, { nil: undefined, freq: 3 }),

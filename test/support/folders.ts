@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 
 /** An empty folder that goes when the test ends, after whatever was set up later. */
-export function temporaryFolder() {
+export function temporaryFolder(onDone = onTestFinished) {
   const folder = mkdtempSync(join(tmpdir(), 'errlogd-test-'));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  onDone(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
 }

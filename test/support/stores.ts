@@ -4,14 +4,14 @@ import { openStore } from '../../src/store/open.js';
 import { temporaryFolder } from './folders.js';
 
 /** Where a new, empty store can be opened, any number of times in turn. */
-export async function newStoreLocation() {
+export async function newStoreLocation(onDone = onTestFinished) {
   const postgres = inject('postgres');
-  if (!postgres) return { data: temporaryFolder() };
+  if (!postgres) return { data: temporaryFolder(onDone) };
   const schema = `test_${randomBytes(8).toString('hex')}`;
   // The test run's own server is deleted whole at the end.
   if (process.env.TEST_DATABASE_URL) {
     const { sql } = await import('./postgres-server.js');
-    onTestFinished(() => sql(postgres.url, `DROP SCHEMA IF EXISTS ${schema} CASCADE`));
+    onDone(() => sql(postgres.url, `DROP SCHEMA IF EXISTS ${schema} CASCADE`));
   }
   const url = new URL(postgres.url);
   url.searchParams.set('schema', schema);
@@ -28,4 +28,11 @@ export async function openTestStore(location?) {
   const store = await openStore(location ?? (await newStoreLocation()));
   onTestFinished(() => store.close());
   return store;
+}
+
+/** For a `beforeAll` hook: an open store that several tests share, and the function for the hook to return. */
+export async function openSharedStore() {
+  let remove;
+  const store = await openStore(await newStoreLocation((step) => void (remove = step)));
+  return { store, close: () => store.close().then(remove) };
 }
