@@ -5,6 +5,7 @@ import type { PackedEntries } from '../entry/packed.js';
 import type { Severity } from '../entry/severity.js';
 import type { Expression } from '../match/expression.js';
 import type { UnusedRange } from './numbering.js';
+import type { Tables } from './tables.js';
 
 export const SYSTEM_LOG = 'system';
 
@@ -216,6 +217,7 @@ export interface Store {
   /** Calls `listener` after any instance appends to a log or drops it. Returns the way to stop. */
   watch(listener: (log: string) => void): () => void;
   readonly records: Records;
+  readonly tables: Tables;
   /** Undefined while someone else holds it. */
   lease(name: string): Promise<Lease | undefined>;
   usage(): Promise<Usage>;

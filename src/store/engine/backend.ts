@@ -1,5 +1,6 @@
 import type { Numbering } from '../../log/numbering.js';
 import type { LogInfo } from '../../log/store.js';
+import type { Removal } from '../../log/tables.js';
 import type { StoredChunk } from '../chunks/chunk.js';
 import type { Dictionary } from './dictionaries/dictionaries.js';
 
@@ -111,4 +112,7 @@ export interface Backend {
   /** Earlier replaced entries whose successor is one of these get that entry's successor. */
   addReplaced(entries: Replaced[]): void;
   removeReplaced(successors: number[]): void;
+
+  /** Tells the fleet's projector of entries that have left the log. */
+  addRemovals(log: string, removals: Removal[]): void;
 }

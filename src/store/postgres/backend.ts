@@ -159,6 +159,11 @@ export function backendOf(log: Log): AsyncBackend {
       grow(entries.map(([, , line]) => Buffer.byteLength(line)));
     },
 
+    async addRemovals(name, removals) {
+      const sql = 'INSERT INTO removals (log, count, entries) VALUES ($1, $2, $3)';
+      await session.rows(sql, [name, removals.length, JSON.stringify(removals)]);
+    },
+
     removeReplaced: (successors) =>
       remove('replaced', `log = ${id} AND successor = ANY(${numberArray(successors)})`, 'line'),
   };

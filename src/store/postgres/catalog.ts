@@ -114,6 +114,9 @@ export async function createLog(session: Session, name: string): Promise<void> {
 export async function dropLog({ session, id, state }: Log): Promise<void> {
   await session.rows(
     `INSERT INTO discarded VALUES (${id});
+     DELETE FROM removals WHERE log = ${literal(state.name)};
+     -- A removal that lists no entries stands for the whole log.
+     INSERT INTO removals (log, count) VALUES (${literal(state.name)}, 1);
      UPDATE logs SET id = DEFAULT, dropped = true, first = last + 1, count = 0, bytes = 0, identities = 0,
        ledger = ${literal(JSON.stringify({ numbering: state.counters.numbering }))}
      WHERE name = ${literal(state.name)}`,

@@ -1,3 +1,4 @@
+import { fleetSchema } from '../fleet-schema.js';
 import { TIMELINES } from './timeline.js';
 import { FORMAT_1 } from './upgrade/format-1.js';
 
@@ -66,5 +67,10 @@ export const MIGRATIONS: readonly string[] = [
     END LOOP;
     RETURN QUERY SELECT NULL::bigint, NULL::bigint, consumed, NULL::integer, NULL::bytea;
   END $$;`,
-  [TIMELINES].join('\n'),
+  [
+    TIMELINES,
+    // The dictionary of format 1, which is there until its entries have been moved.
+    'ALTER TABLE IF EXISTS hosts RENAME TO former_hosts;',
+    fleetSchema({ text: 'text COLLATE "C"', serial: 'bigserial PRIMARY KEY', clustered: '' }),
+  ].join('\n'),
 ];

@@ -3,6 +3,7 @@ import type { PackedEntries } from '../../entry/packed.js';
 import { LogError } from '../../entry/status.js';
 import type { JobLogger } from '../../log/leadership.js';
 import type * as Contract from '../../log/store.js';
+import type { Tables } from '../../log/tables.js';
 import { logsToAnnounce } from '../contract.js';
 import { infoOf } from '../engine/backend.js';
 import type { Dump } from '../sqlite/dump.js';
@@ -23,11 +24,13 @@ import { Writer } from './threads/jobs.js';
 import { decodeStale, moveFormat1Entries } from './upgrade/entries.js';
 import { checkServer, upgrade } from './upgrade/format.js';
 import { importDump } from './upgrade/import.js';
+import { postgresTables } from './tables.js';
 
 const CLOSED = new LogError('EAGAIN', 'The store is closed.');
 
 /** The store that many instances share. Every call reads the log's row, and trusts a cache only as far as that allows. */
 export class PostgresStore implements Contract.Store {
+  readonly tables: Tables;
   readonly #database: Database;
   readonly #reader: Reader;
   readonly #writer = new Writer();
@@ -45,6 +48,12 @@ export class PostgresStore implements Contract.Store {
     this.#reader = new Reader(database);
     this.#monitor = new Monitor(database, logger, (log) => this.#notifyListeners(log));
     this.#leases = new Leases(database);
+    this.tables = postgresTables({
+      database,
+      write: (work) => this.#write(work),
+      apply: (session, changes) => commit(this.#writer, session, database.losses, changes),
+      announce: (changes) => logsToAnnounce(changes).forEach((log) => this.#announce(log)),
+    });
   }
 
   /** Connects, and creates the schema or brings it up to date. */

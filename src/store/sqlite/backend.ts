@@ -1,3 +1,4 @@
+import type { Removal } from '../../log/tables.js';
 import { PARTS } from '../blocks/block.js';
 import type { StoredChunk } from '../chunks/chunk.js';
 import {
@@ -188,6 +189,11 @@ export class SqliteBackend implements Backend {
       );
       this.#connection.run(`INSERT INTO replaced_${this.#log} VALUES (?, ?, ?)`, sequence, successor, line);
     }
+  }
+
+  addRemovals(log: string, removals: Removal[]): void {
+    const sql = 'INSERT INTO removals (log, count, entries) VALUES (?, ?, ?)';
+    this.#connection.run(sql, log, removals.length, JSON.stringify(removals));
   }
 
   removeReplaced(successors: number[]): void {

@@ -72,6 +72,9 @@ export function dropLog(connection: Connection, name: string): void {
   const { id, counters } = readState(connection, name);
   dropLogTables(connection, id);
   connection.run('DELETE FROM writes WHERE log = ?', id);
+  connection.run('DELETE FROM removals WHERE log = ?', name);
+  // A removal that lists no entries stands for the whole log.
+  connection.run('INSERT INTO removals (log, count) VALUES (?, 1)', name);
   connection.run(
     'UPDATE logs SET dropped = 1, first = last + 1, count = 0, identities = 0, ledger = ? WHERE id = ?',
     JSON.stringify({ generation: counters.generation + 1, numbering: counters.numbering }),

@@ -2,6 +2,12 @@ import { LIMITS } from '../../entry/limits.js';
 import { errorOf, Thread } from '../../runtime/threads.js';
 import type { Changes, Job, Writer } from './writer-thread.js';
 
+/** Makes one change within an open transaction. */
+export type Perform = <Name extends keyof Changes>(
+  change: Name,
+  args: Parameters<Changes[Name]>,
+) => Promise<ReturnType<Changes[Name]>>;
+
 interface Waiting {
   job: Job;
   bytes: Uint8Array | undefined;
@@ -12,7 +18,8 @@ interface Waiting {
 /** Feeds the writer thread. Whatever arrives during one commit shares the next. */
 export class CommitQueue {
   readonly #thread: Thread<Writer>;
-  readonly #waiting: Waiting[] = [];
+  /** A function is a transaction of several calls, which needs the thread to itself. */
+  readonly #waiting: (Waiting | (() => Promise<void>))[] = [];
   /** Rises as each commit starts. */
   commits = 0;
   #running: Promise<void> | undefined;
@@ -33,6 +40,14 @@ export class CommitQueue {
     });
   }
 
+  /** Runs `work` in a transaction of its own, when the changes before it are done. Later ones wait for it. */
+  transaction<Result>(work: (perform: Perform) => Promise<Result>): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      this.#waiting.push(() => this.#runTransaction(work).then(resolve, reject));
+      this.#running ??= this.#run();
+    });
+  }
+
   /** While it is, the file cannot change. */
   get isIdle(): boolean {
     return this.#running === undefined;
@@ -49,15 +64,34 @@ export class CommitQueue {
   }
 
   async #run(): Promise<void> {
-    while (this.#waiting.length > 0) await this.#commit(this.#takeGroup());
+    for (let [next] = this.#waiting; next; [next] = this.#waiting) {
+      if (typeof next === 'function') this.#waiting.shift();
+      await (typeof next === 'function' ? next() : this.#commit(this.#takeGroup()));
+    }
     this.#running = undefined;
   }
 
   /** Bounded, so that a small write does not wait behind a whole queue of large ones. */
   #takeGroup(): Waiting[] {
     let size = 0;
-    const end = this.#waiting.findIndex(({ bytes }) => (size += bytes?.length ?? 0) > LIMITS.bodyBytes);
-    return this.#waiting.splice(0, end === -1 ? Infinity : Math.max(end, 1));
+    const end = this.#waiting.findIndex(
+      (next) => typeof next === 'function' || (size += next.bytes?.length ?? 0) > LIMITS.bodyBytes,
+    );
+    return this.#waiting.splice(0, end === -1 ? Infinity : Math.max(end, 1)) as Waiting[];
+  }
+
+  async #runTransaction<Result>(work: (perform: Perform) => Promise<Result>): Promise<Result> {
+    this.commits++;
+    const thread = this.#thread;
+    await thread.call('begin', []);
+    try {
+      const result = await work(((change, args) => thread.call('perform', [{ change, args }])) as Perform);
+      await thread.call('end', []);
+      return result;
+    } catch (error) {
+      await thread.call('rollBack', []);
+      throw error;
+    }
   }
 
   async #commit(group: Waiting[]): Promise<void> {

@@ -74,6 +74,12 @@ export class Connection {
     return this.prepare(sql).all(...parameters) as Row[];
   }
 
+  /** The rows of one statement that is run for each list of parameters. */
+  rowsForEach<Row extends unknown[]>(sql: string, lists: Parameter[][]): Row[] {
+    const statement = this.prepare(sql);
+    return lists.flatMap((parameters) => statement.all(...parameters) as Row[]);
+  }
+
   *iterate<Row extends unknown[]>(sql: string, ...parameters: Parameter[]): Generator<Row> {
     yield* this.prepare(sql).iterate(...parameters) as Iterable<Row>;
   }

@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { LogError } from '../../entry/status.js';
 import type { Numbering } from '../../log/numbering.js';
 import type { StoredRecord } from '../../log/store.js';
+import type { Cell, Layout } from '../../log/tables.js';
 import { BLOCK_SIZE, blockOf } from '../blocks/summary.js';
 import type { EarlierWrite } from '../contract.js';
 import { parseCounters, type Replaced } from '../engine/backend.js';
@@ -12,6 +13,7 @@ import { numbersIn, chunksWith, unpack } from '../engine/log.js';
 import type { Log } from '../engine/log.js';
 import { LINE_DICTIONARIES } from '../engine/read/load.js';
 import type { CopiedRow } from '../engine/upgrade/copy-in.js';
+import { FLEET_TABLES } from '../fleet-schema.js';
 import { logIn } from './catalog.js';
 import { Connection, translate } from './connection.js';
 import { checkFile, dataFileIn, lockFolder } from './file.js';
@@ -33,10 +35,15 @@ export interface DumpedLog {
   writes(): Iterable<EarlierWrite & { key: string; at: number }>;
 }
 
+export interface DumpedTable extends Layout {
+  rows(): Iterable<Cell[]>;
+}
+
 /** Everything in an embedded store. */
 export interface Dump {
   logs: DumpedLog[];
   records: StoredRecord[];
+  tables: DumpedTable[];
 }
 
 function* entriesOf(log: Log): Generator<CopiedRow> {
@@ -71,6 +78,20 @@ function* entriesOf(log: Log): Generator<CopiedRow> {
   }
 }
 
+function tableOf(connection: Connection, table: string): DumpedTable {
+  const found = connection.rows<[name: string, placeInKey: number]>(
+    'SELECT name, pk FROM pragma_table_info(?) ORDER BY pk = 0, pk',
+    table,
+  );
+  const columns = found.map(([name]) => name);
+  return {
+    table,
+    columns,
+    keyLength: found.filter(([, placeInKey]) => placeInKey > 0).length,
+    rows: () => connection.iterate<Cell[]>(`SELECT ${columns.join(', ')} FROM ${table}`),
+  };
+}
+
 function dumpOf(connection: Connection): Dump {
   const logs = connection
     .rows<[number, string, number, number, number, number, string]>(
@@ -97,7 +118,11 @@ function dumpOf(connection: Connection): Dump {
       },
     }));
   const records = connection.rows<[string, string]>('SELECT key, value FROM records');
-  return { logs, records: records.map(([key, value]) => ({ key, value })) };
+  return {
+    logs,
+    records: records.map(([key, value]) => ({ key, value })),
+    tables: FLEET_TABLES.map((table) => tableOf(connection, table)),
+  };
 }
 
 /** Gives `use` read-only access to a data folder's contents. No service can use the folder meanwhile. */

@@ -1,4 +1,5 @@
 import { SYSTEM_LOG } from '../../log/store.js';
+import { fleetSchema } from '../fleet-schema.js';
 import type { Connection } from './connection.js';
 
 /** "errl", in the file's header, tells our files from other SQLite databases. */
@@ -108,6 +109,11 @@ export const MIGRATIONS: readonly Migration[] = [
       );
       createSecondTables(connection, log);
     }
+  },
+  (connection) => {
+    connection.database.exec(
+      fleetSchema({ text: 'text', serial: 'integer PRIMARY KEY AUTOINCREMENT', clustered: 'WITHOUT ROWID' }),
+    );
   },
 ];
 

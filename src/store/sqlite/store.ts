@@ -7,6 +7,7 @@ import type { PackedEntries } from '../../entry/packed.js';
 import { LogError } from '../../entry/status.js';
 import type { JobLogger } from '../../log/leadership.js';
 import type * as Contract from '../../log/store.js';
+import type { Tables } from '../../log/tables.js';
 import { keyRange, logsToAnnounce } from '../contract.js';
 import { infoOf, type LogState } from '../engine/backend.js';
 import { continueFind, findByCounting, findQuickly } from '../engine/read/find.js';
@@ -19,6 +20,7 @@ import { Connection, translate } from './connection.js';
 import { checkFile, dataFileIn, lockFolder, openForWriting } from './file.js';
 import { InlineReads } from './inline-reads.js';
 import type { Reader } from './reader-thread.js';
+import { sqliteTables } from './tables.js';
 import { upgradeEntries } from './upgrade.js';
 
 /** A default page loads faster here than the trip to a thread would take, unless it is scattered over many chunks. */
@@ -30,6 +32,7 @@ const BACKUP_PREFIX = 'backup-in-progress-';
  * scan in short steps, or count, which needs one snapshot throughout.
  */
 class SqliteStore implements Contract.Store {
+  readonly tables: Tables;
   readonly #folder: string;
   readonly #unlock: () => void;
   readonly #connection: Connection;
@@ -47,6 +50,12 @@ class SqliteStore implements Contract.Store {
     this.#unlock = unlock;
     this.#connection = new Connection(file, 'read');
     this.#writer = new CommitQueue(file);
+    this.tables = sqliteTables({
+      connection: this.#connection,
+      writer: this.#writer,
+      use: (work) => this.#use(work),
+      announce: (log) => this.#announce(log),
+    });
     this.#reads = new InlineReads(this.#connection, this.#writer);
     this.#readers = new ReaderThreads('store/sqlite/reader-thread.js', file);
   }

@@ -1,7 +1,9 @@
 import { workerData } from 'node:worker_threads';
 import type { SignedAnnotation } from '../../entry/entry.js';
 import type { PackedEntries } from '../../entry/packed.js';
+import { LogError } from '../../entry/status.js';
 import type { Appended, Change, Idempotency } from '../../log/store.js';
+import type { Cell } from '../../log/tables.js';
 import { release } from '../../runtime/buffers.js';
 import { failureOf, serve, yieldToRequests, type Outcome } from '../../runtime/threads.js';
 import { notAsExpected } from '../contract.js';
@@ -38,6 +40,7 @@ const changes = {
   putRecord: (key: string, value: string): void =>
     void connection.run('REPLACE INTO records VALUES (?, ?)', key, value),
   deleteRecord: (key: string): number => connection.run('DELETE FROM records WHERE key = ?', key),
+  execute: (sql: string, lists: Cell[][]): Cell[][] => connection.rowsForEach(sql, lists),
   commit(list: Change[]): number[] {
     for (const change of list) {
       if (
@@ -68,14 +71,14 @@ export interface Job {
   args: unknown[];
 }
 
+function perform({ change, args }: Job): unknown {
+  return (changes[change] as (...args: unknown[]) => unknown)(...args);
+}
+
 /** Runs the jobs in one transaction, so that they share one sync. */
 function commit(jobs: Job[]): Outcome[] {
   try {
-    return connection.transaction('write', () =>
-      jobs.map(({ change, args }) => ({
-        value: (changes[change] as (...args: unknown[]) => unknown)(...args),
-      })),
-    );
+    return connection.transaction('write', () => jobs.map((job) => ({ value: perform(job) })));
   } catch (error) {
     cache.clear();
     // One job's failure must not take the others with it.
@@ -99,6 +102,19 @@ const writer = {
     const outcomes = commit(jobs);
     for (const { change, args } of jobs) if (change === 'append') release((args[1] as PackedEntries).bytes);
     return outcomes;
+  },
+  /** These four make one transaction of several calls. */
+  begin: (): void => void connection.run('BEGIN IMMEDIATE'),
+  perform(job: Job): unknown {
+    // A thread that was started again knows nothing of the transaction, and must not commit a part of it.
+    if (!connection.database.isTransaction)
+      throw new LogError('EAGAIN', 'The change was interrupted. Try again.');
+    return perform(job);
+  },
+  end: (): void => void connection.run('COMMIT'),
+  rollBack(): void {
+    cache.clear();
+    if (connection.database.isTransaction) connection.run('ROLLBACK');
   },
   close,
 };

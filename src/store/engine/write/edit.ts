@@ -8,6 +8,7 @@ import { packChunks, type Row, type StoredChunk } from '../../chunks/chunk.js';
 import { DICTIONARIES } from '../dictionaries/dictionaries.js';
 import { numbersIn, chunksWith, unpack } from '../log.js';
 import type { Log } from '../log.js';
+import { recordRemovals } from './removals.js';
 
 /** What becomes of an entry. Without one, it is removed. */
 type Change = ((row: Row) => Row) | undefined;
@@ -81,7 +82,8 @@ export function sweep(log: Log): void {
 }
 
 /** Removes entries, and leaves the log's start where it is. */
-export function removeEntries(log: Log, sequences: number[]): number {
+export function removeEntries(log: Log, sequences: number[], successors?: Map<number, number>): number {
+  recordRemovals(log, sequences, successors);
   const removed = rewrite(log, sequences, undefined);
   log.count -= removed;
   log.counters.unswept += removed;

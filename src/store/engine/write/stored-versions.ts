@@ -105,5 +105,5 @@ export function replaceEntries(log: Log, replacements: Replacement[]): void {
       }),
     );
   }
-  removeEntries(log, gone);
+  removeEntries(log, gone, new Map(replacements.map(({ sequence, successor }) => [sequence, successor])));
 }

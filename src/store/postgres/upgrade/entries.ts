@@ -17,7 +17,7 @@ async function format1Rows({ session, id, state }: Log): Promise<CopiedRow[]> {
     [number, number, number, boolean | null, string | null, string, string, string, string]
   >(
     `SELECT sequence, timestamp, "receivedAt", acknowledged, note,
-       (SELECT members || trailer FROM templates WHERE id = template), (SELECT members FROM hosts WHERE id = host),
+       (SELECT members || trailer FROM templates WHERE id = template), (SELECT members FROM former_hosts WHERE id = host),
        (SELECT members FROM devices WHERE id = device), members
      FROM (
        SELECT *, sum(size + coalesce(octet_length(note), 0)) OVER (ORDER BY sequence ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS before
@@ -37,7 +37,7 @@ async function moveSome(session: Session, writer: Writer): Promise<LogState | un
     'SELECT name FROM former_logs JOIN logs ON id = log ORDER BY log LIMIT 1',
   );
   if (!next) {
-    await session.rows('DROP TABLE former_logs, former_entries, templates, hosts, devices');
+    await session.rows('DROP TABLE former_logs, former_entries, templates, former_hosts, devices');
     return undefined;
   }
   const log = await lockLog(session, next[0]);

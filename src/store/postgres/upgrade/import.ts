@@ -2,12 +2,14 @@ import { LogError } from '../../../entry/status.js';
 import { SYSTEM_LOG } from '../../../log/store.js';
 import { COPY_STEP } from '../../engine/upgrade/copy-in.js';
 import { batchesOf, sizeOf } from '../../engine/write/append.js';
+import { unescapeRows } from '../../portable-sql.js';
 import type { Dump, DumpedLog } from '../../sqlite/dump.js';
 import { saveWrites } from '../append.js';
 import { backendOf } from '../backend.js';
 import { lockLog } from '../catalog.js';
 import type { Address } from '../connection/address.js';
 import type { Session } from '../connection/session.js';
+import { saveRows } from '../tables.js';
 import type { Writer } from '../threads/jobs.js';
 
 async function importLog(
@@ -45,7 +47,8 @@ export async function importDump(
   // The lock keeps any running instance from writing meanwhile.
   const [used] = await session.row<[boolean]>(
     `LOCK TABLE logs, records IN EXCLUSIVE MODE;
-     SELECT EXISTS (SELECT FROM logs WHERE last > 0 OR name !~ '^(_|${SYSTEM_LOG}$)') OR EXISTS (SELECT FROM records)`,
+     SELECT EXISTS (SELECT FROM logs WHERE last > 0 OR name !~ '^(_|${SYSTEM_LOG}$)') OR EXISTS (SELECT FROM records)
+       OR EXISTS (SELECT FROM hosts) OR EXISTS (SELECT FROM silences) OR EXISTS (SELECT FROM rules)`,
   );
   if (used) {
     throw new LogError(
@@ -56,4 +59,8 @@ export async function importDump(
   for (const log of dump.logs) await importLog(writer, session, log, onProgress);
   for (const { key, value } of dump.records)
     await session.rows('INSERT INTO records VALUES ($1, $2)', [key, value]);
+  for (const table of dump.tables)
+    for (const rows of batchesOf(table.rows(), (row) => row.join().length))
+      await saveRows(session, table, unescapeRows(rows));
+  await session.rows("SELECT setval('removals_id_seq', max(id)) FROM removals");
 }
