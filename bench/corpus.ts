@@ -44,7 +44,7 @@ export function listingOf(entries: Sample[]): string {
     .join('');
 }
 
-/** Tells the files of these entries from those that another version of the data left. */
+/** A hash of sampled entries, so that files made by another version of the generator are not reused. */
 function fingerprint(data: DataSet, count: number): string {
   const entries = Array.from({ length: 1000 }, (_, step) =>
     data.sample(Math.floor((step * count) / 1000), count),

@@ -16,7 +16,7 @@ export function median(values: number[]): number {
   return ((sorted[Math.floor(middle)] ?? NaN) + (sorted[Math.ceil(middle)] ?? NaN)) / 2;
 }
 
-/** Places below `count`. Steps of the golden ratio cover any size evenly, and are slow to repeat. */
+/** An index below `count` for each step. Steps of the golden ratio spread evenly over any size, and rarely repeat. */
 export function scattered(step: number, count: number): number {
   return Math.floor((((step * (Math.sqrt(5) - 1)) / 2) % 1) * count);
 }
@@ -27,7 +27,7 @@ export async function roundsOf(rounds: number, measure: () => Promise<number>): 
   return values;
 }
 
-/** Takes the measures in turns, so that a noisy minute falls on all alike. Gives each one's rounds. */
+/** Alternates between the measures, so that noise affects all of them alike. Returns the rounds of each. */
 export async function inTurns(rounds: number, ...measures: (() => Promise<number>)[]): Promise<number[][]> {
   const values = measures.map((): number[] => []);
   for (let round = 0; round < rounds; round++)
@@ -108,7 +108,7 @@ export async function throughput(
   const { stdout } = await running;
   if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(`Requests failed:\n${stdout}`);
   const [, completed, microseconds] = /Counted\s+(\d+)\s+(\d+)/.exec(stdout) ?? [];
-  // The requests in flight count as half done, or a short round would wrong a slow server.
+  // Requests in flight count as half done. Otherwise a short round would understate a slow server.
   return ((Number(completed) + connections / 2) / Number(microseconds)) * 1e6;
 }
 

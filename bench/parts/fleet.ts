@@ -10,7 +10,7 @@ import { startErrlogd } from '../systems/errlogd.js';
 const HOSTS = 2000;
 const LOOKED_UP = 5000;
 
-/** In a process of its own, since a service that has had a token never opens again. */
+/** Uses a process of its own, since a service that has had a token requires one until it restarts. */
 async function lookupMs(work: string, storage: Storage, admin?: string): Promise<number> {
   const service = await startErrlogd(storage.flags, undefined, { ERRLOGD_ADMIN_TOKEN: admin });
   const client = createClient({ url: service.url, token: admin });

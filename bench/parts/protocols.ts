@@ -37,7 +37,7 @@ function encode(name: string, message: object): Buffer {
   return Buffer.from(type.encode(type.fromObject(message)).finish());
 }
 
-/** What every way in can say of an entry. */
+/** The fields of an entry that every protocol can carry. */
 interface Line extends Pick<Sample, 'timestamp' | 'node' | 'severity'> {
   description: string;
   attributes: Record<string, string>;
@@ -113,7 +113,7 @@ const PROTOCOLS: [name: string, path: string, type: string, bodyOf: (lines: Line
   ['OTLP, protobuf', '/v1/logs', PROTOBUF, (lines) => encode('Export', exportOf(lines))],
 ];
 
-/** The same lines by each way in, from three clients, into an empty store. */
+/** Writes the same lines by each protocol, from three clients, into an empty store. */
 async function measureWrites(title: string, storage: Storage, count: number, rounds: number): Promise<void> {
   const lines = Array.from({ length: count }, (_, index) => lineOf(sample(index, count)));
   const batches = Array.from({ length: Math.ceil(count / ENTRIES_PER_REQUEST) }, (_, index) =>

@@ -42,7 +42,7 @@ function syslogLine({
   return `<27>1 ${timestamp} ${node} ${resource} ${sourceSequence % 30_000} ${label} - ${description} at block ${sourceSequence}\n`;
 }
 
-/** The ways in besides bulk NDJSON, each into an empty store. */
+/** Measures the writes other than bulk NDJSON, each into an empty store. */
 export async function measureWrites(
   title: string,
   work: string,

@@ -7,7 +7,7 @@ export interface Bare {
   stop(): Promise<void>;
 }
 
-/** The limit of any Fastify service: a process that only sends ready bytes from memory. */
+/** An upper bound for any Fastify service: a process that only sends prepared bytes from memory. */
 export async function startBare(script: Script): Promise<Bare> {
   const child = fork(new URL('bare-server.ts', import.meta.url));
   const exited = once(child, 'exit');

@@ -7,7 +7,7 @@ import type { RunSetup, StoreUnderTest } from './setup.js';
 import { exportSlice } from './prepare.js';
 import type { Measured } from './results.js';
 
-/** A store that has exported for this long sits out the remaining rounds. */
+/** A store whose exports have taken this long skips the remaining rounds. */
 const ENOUGH_MS = 5000;
 
 /** The size of each export that was checked line by line. Every timed export must have the same. */

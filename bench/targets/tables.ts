@@ -17,7 +17,7 @@ function medianRatio(a: number[], b: number[]): number {
   return median(a.map((value, round) => value / (b[round] ?? NaN)));
 }
 
-/** What a target bounds, in one run. */
+/** The figure or ratio that is compared with the target, for one run. */
 function scoreOf({ ours, peer }: Measured): number {
   return peer ? medianRatio(ours, peer) : median(ours);
 }

@@ -15,7 +15,7 @@ import { measureScans } from './scans.js';
 import { measureText } from './text.js';
 
 const MB = 1e6;
-/** Left to a store's background work before its disk is measured. */
+/** How long a store's background work may run before its disk use is measured. */
 const QUIET_MS = 5000;
 
 /** A peak of memory means little unless the process has served. */
@@ -93,7 +93,7 @@ export async function wholeRun(
       if (groups.has('latency')) await step(`latency, ${store}`, () => measureLatency(setup, tested));
       if (groups.has('memory') && groups.has('latency'))
         measured.push({ row: 'loadedMemory', store, ours: [service.peakMemory() / MB] });
-      // Otherwise what the load left it to do would fall on the next store.
+      // Otherwise this store's background work would slow the next store's measurement.
       await service.stop();
     }
   }

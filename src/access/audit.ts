@@ -19,7 +19,7 @@ export interface Actor {
   address: string;
 }
 
-/** Refused logins share an entry, and there is at most one such entry in this time. */
+/** Refused logins are counted into one audit entry, which is written at most this often. */
 const REFUSALS_MS = 60_000;
 const LISTED_ADDRESSES = 20;
 /** The ways to cut a text into words, the coarsest first. A token may itself hold punctuation. */
@@ -97,7 +97,7 @@ export class Audit {
     if (this.#refusals.count === 0) addresses.clear();
   }
 
-  /** The usual reason to name a secret in a filter is to clear the entry that leaked it. */
+  /** Removes tokens from a text. A filter may hold one, for example to clear the entry that leaked it. */
   #withoutTokens(text: string): string {
     const hide = (word: string): string => (this.#isToken(word) ? HIDDEN : word);
     return withoutSecrets(

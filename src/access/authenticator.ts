@@ -58,12 +58,12 @@ export class Authenticator implements Job {
     this.singleSignOn = singleSignOn;
     this.#tokens = tokens;
     this.#throttle = new Throttle(logs.limits.wrongTokens);
-    // Every refusal that is held back listens to it, and the throttle bounds those.
+    // Each delayed refusal adds a listener. The throttle limits how many there are.
     setMaxListeners(0, this.#stopper.signal);
     tokens.onReplace(changed);
   }
 
-  /** Whether callers must say who they are. A running service never opens again once it has closed. */
+  /** Whether requests need credentials. Once true, it stays true until a restart, even if every token is revoked. */
   get required(): boolean {
     return this.#tokens.required || this.#hasHadNamed || this.singleSignOn !== undefined;
   }
@@ -73,7 +73,7 @@ export class Authenticator implements Job {
     this.#listeners.push(listener);
   }
 
-  /** From memory. */
+  /** Looks only at the tokens in memory, and does not read the store. */
   callerFor(token: string): Caller | undefined {
     const named = NamedTokens.looksLikeOne(token) ? this.named.find(token) : undefined;
     if (named) return named === 'expired' ? undefined : named;

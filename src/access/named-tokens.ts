@@ -11,12 +11,12 @@ const TOKEN = 'token/';
 const USED = 'token-used/';
 const REVISION = 'tokens';
 
-/** Lets secret scanners, and our own logs, tell a token when they see one. */
+/** A fixed prefix lets secret scanners and the service's own logs recognise a token. */
 const PREFIX = 'errlogd_';
-/** Finds one in a text, or a long piece of one, and its digits where the prefix was left off. */
+/** Matches a token in a text, a long piece of one, or its digits without the prefix. */
 export const NAMED_TOKEN = new RegExp(`${PREFIX}[0-9a-f]{16,}|(?<![0-9a-f])[0-9a-f]{48}(?![0-9a-f])`, 'gi');
 
-/** A token is 192 random bits, so a plain hash of it cannot be searched. */
+/** A token is 192 random bits, so it cannot be guessed from a plain hash and needs no slow one. */
 interface Stored extends Omit<TokenInfo, 'lastUsedAt'> {
   digest: string;
 }
@@ -40,7 +40,7 @@ function conflict(message: string): LogError {
   return new LogError('EEXIST', message);
 }
 
-/** One that can always put things right: an admin, everywhere and for ever. */
+/** Whether the token is an admin with no scope and no expiry, which can always replace the others. */
 function isKeystone({
   can,
   log,
@@ -178,7 +178,7 @@ export class NamedTokens {
     return [...this.#known.values()].map(({ stored }) => stored);
   }
 
-  /** Commits what `plan` makes of the tokens, and plans again if another instance changed them first. */
+  /** Commits the changes that `plan` returns. If another instance changed the tokens first, it calls `plan` again. */
   async #change(plan: (tokens: Stored[]) => Promise<Change[]>): Promise<void> {
     for (;;) {
       await this.refresh();
@@ -195,7 +195,7 @@ export class NamedTokens {
         if (!(error instanceof LogError && error.code === 'EBUSY')) throw error;
       }
     }
-    // The change is made, and its reply must not be lost. If this read fails, the next one catches up.
+    // The change is committed, so a failed refresh must not fail the request. The next refresh catches up.
     await this.refresh().catch(() => undefined);
   }
 

@@ -34,11 +34,11 @@ export interface Edit {
   /** Without one, the entries are removed. */
   change?: Annotation | undefined;
   dryRun?: boolean | undefined;
-  /** The incident that this is part of handling. That has its own record. */
+  /** Set when the edit is part of a change to this incident, which writes its own audit record. */
   incident?: string;
 }
 
-/** The request that a view serves. */
+/** What ScopedLogs needs to know of its request. */
 export interface RequestAuth {
   address: () => string;
   /** Aborted when the client leaves or the service stops. */
@@ -101,7 +101,7 @@ export class ScopedLogs {
     );
   }
 
-  /** The position after which everything is still to come. */
+  /** The position from which a follower gets only new entries. With a scope, it is the last entry in the scope. */
   async end(log: string): Promise<number> {
     const scope = this.scopeIn(log);
     const { first, last } = await this.#logs.store.describeLog(log);
@@ -209,7 +209,7 @@ export class ScopedLogs {
     return totals;
   }
 
-  /** The record comes first, so the copy holds it. */
+  /** The audit record is written first, so that the backup includes it. */
   async backup(): ReturnType<NonNullable<Store['backup']>> {
     const { store } = this.#logs;
     if (this.caller.isScoped) throw new LogError('EACCES', 'A token with a scope cannot back up the store.');

@@ -6,7 +6,7 @@ import type { Source } from '../log/source.js';
 import { evaluate } from '../match/evaluate.js';
 import { allOf, leavesOf, type Expression } from '../match/expression.js';
 
-/** A caller's filter, kept within a scope. */
+/** Joins a scope and a caller's filter. Refuses a filter or grouping that could reveal entries outside the scope. */
 export function restrictToScope(
   scope: Expression | undefined,
   filter: Expression | undefined,

@@ -24,12 +24,12 @@ export function outOfScope(what: string): LogError {
   return new LogError('EACCES', `${what} is outside this token's scope. Nothing was stored.`);
 }
 
-/** Sets a scope's keys and identities apart from all others'. It has a fixed length, so none can pass for another. */
+/** A hash that is added to a scope's idempotency keys and identities, so that they never equal another scope's. */
 export function scopeHashOf(...parts: unknown[]): string {
   return hash('sha256', JSON.stringify(parts), 'base64url').slice(0, 22);
 }
 
-/** Whether errpt's reader would give this identity only to an entry of this host. Any token may share those. */
+/** Whether the identity is one that the errpt reader derives from this host's name. It needs no scope hash. */
 function identityNamesHost(row: PackedRow, identity: string, node: string): boolean {
   const rest = identity.slice(10);
   if (rest.startsWith('c'))
@@ -54,7 +54,7 @@ function entryOf(row: PackedRow, now: number): Entry {
   };
 }
 
-/** Other writes may be waiting for this one's place, so a scope gets the allowance of a stored filter. */
+/** Other uploads may be waiting behind this one, so a scope gets the lower allowance of a stored filter. */
 function testerOf(filter: Expression): (row: PackedRow) => boolean {
   const budget = new Budget(LIMITS.storedAllowance);
   const now = Date.now();
@@ -72,8 +72,9 @@ function testerOf(filter: Expression): (row: PackedRow) => boolean {
 }
 
 /**
- * Refuses entries unless all pass the scope's filter. Those that do get identities that cannot stand for an
- * entry outside it. `match` is the part of the scope that is not a list of hosts.
+ * Refuses the entries unless all pass the scope's filter. It adds a hash of the scope to their identities, so that
+ * a token cannot make an entry outside its scope look like a repeat. `match` is the scope without its list of
+ * hosts.
  */
 export async function enforceWriteScope(
   entries: PackedEntries,
@@ -83,7 +84,7 @@ export async function enforceWriteScope(
 ): Promise<PackedEntries> {
   const fields = leavesOf(filter).map((leaf) => ('field' in leaf ? leaf.field : undefined));
   const isByHost = fields.every((field) => field && specOf(field).group === 'host');
-  // All scopes that hold the whole of a host share its identities, however they name it.
+  // Scopes that select only by host get the same hash for a host, so they detect each other's repeats.
   const part = fields.every((field) => field === 'node') ? undefined : match;
   const passes = testerOf(filter);
   const slice = new TimeSlice(signal);

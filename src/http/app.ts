@@ -60,7 +60,7 @@ const DATA_ROUTES = [
   incidentsRoutes,
   silencesRoutes,
 ];
-/** These read their bodies, or word their refusals, in their own way. */
+/** These routes parse bodies or format errors in their own way, so each gets its own Fastify scope. */
 const PROTOCOL_ROUTES = [writeRoutes, lokiRoutes, otlpRoutes];
 
 /** Adds routes and hooks in a scope of their own. */

@@ -4,7 +4,10 @@ import type { FastifyRequest } from 'fastify';
 import { GrowingBuffer, release } from '../runtime/buffers.js';
 import { CLIENT_LEFT } from './cancellation.js';
 
-/** Node gives each chunk off a socket its own memory. An injected body, or one that a host listens to, is not ours. */
+/**
+ * A chunk from a socket has its own memory, which can be freed once copied. Not so if it was injected, or has
+ * another listener.
+ */
 function isOursAlone(payload: Readable, chunk: Buffer): boolean {
   const isWhole = chunk.length === chunk.buffer.byteLength;
   return isWhole && payload instanceof IncomingMessage && payload.listenerCount('data') === 1;

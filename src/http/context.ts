@@ -18,13 +18,16 @@ export type App = FastifyInstance<
   TypeBoxTypeProvider
 >;
 
-/** What the routes share. The logs are not here: each request has its own view of them. */
+/** What the routes share. They reach the logs through `request.scopedLogs`. */
 export interface Context {
   streams: Streams;
   uploads: Uploads;
   /** The zone of errpt and syslog times that name none. */
   tz: string;
   zone: Zone;
-  /** No host application's hooks see the replies, so nothing can have kept a body that was sent. */
+  /**
+   * True unless mounted in another application. No foreign hook can then hold a reply's body, so its memory is
+   * reused.
+   */
   isStandalone: boolean;
 }

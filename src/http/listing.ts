@@ -60,7 +60,7 @@ export function outputOf(
   };
 }
 
-/** A chunk that is all there is to send is not copied. */
+/** Joins chunks into one buffer. A single chunk is not copied. */
 export function joinChunks(chunks: Chunk[]): Buffer {
   const parts = chunks
     .filter(({ length }) => length > 0)

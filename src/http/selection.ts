@@ -57,7 +57,7 @@ export async function selectionIn(
   };
 }
 
-/** The request's own handle on the log. It closes with the reply, which stops any scan. */
+/** A cursor that is closed when the reply ends or the service stops, which cancels any scan. */
 export function cursorFor(
   reply: FastifyReply,
   { log, filter }: Selection,
@@ -69,7 +69,10 @@ export function cursorFor(
   return cursor;
 }
 
-/** The same for a reply that does all its reading before it succeeds. Closing costs, and then stops nothing. */
+/**
+ * cursorFor, for a page. After a complete reply nothing is left to cancel, so it skips the cost of aborting a
+ * signal.
+ */
 export function pagingCursorFor(
   reply: FastifyReply,
   { log, filter }: Selection,

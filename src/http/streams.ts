@@ -47,12 +47,12 @@ export class ResponseStream {
     if (this.isOpen && this.#response.writableLength === 0) this.#response.write(chunk);
   }
 
-  /** Breaks the connection, so that the client cannot take what it has for a whole reply. */
+  /** Breaks the connection, so that the client does not mistake a partial reply for a complete one. */
   abort(): void {
     this.#response.destroy();
   }
 
-  /** An event stream has no "whole", so it may end cleanly. */
+  /** Ends an event stream cleanly, since its client will resume. A listing is aborted, since it is incomplete. */
   shutDown(): void {
     if (this.kind === 'events' && this.#response.writableLength === 0) this.#response.end();
     else this.abort();

@@ -12,7 +12,7 @@ import type { Appended } from '../log/store.js';
 import { ThreadPool, type ThreadOptions } from '../runtime/threads.js';
 import { readBody } from './body.js';
 
-/** A body this small is parsed sooner than a thread could be asked. */
+/** A body this small is parsed on the event loop, which is faster than a trip to a thread. */
 const INLINE_BYTES = 8192;
 export const PARSERS = Math.min(Math.max(availableParallelism() - 1, 1), 4);
 /** A parser holds tens of megabytes, and takes a fraction of a second to start again. */

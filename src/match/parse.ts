@@ -29,7 +29,7 @@ const LEVELS: readonly { op: ConnectiveOp; spellings: string[] }[] = [
 
 const KEYWORDS = ['and', 'or', 'xor', 'not'];
 
-/** Runs a check and pins its complaint to the token. */
+/** Runs a check, and gives any error the position of the token. */
 function at<Result>(token: Token, check: () => Result): Result {
   try {
     return check();

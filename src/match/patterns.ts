@@ -10,7 +10,7 @@ import { expandsPast, PREFILTER, Program, type Prefilter } from './program.js';
 
 type PatternSource = Pick<Pattern, 'op' | 'value'>;
 
-/** Each literal costs a search, and a few rule out nearly as much as all. */
+/** Each literal costs a search of the index, and the first few rule out nearly as many entries as all would. */
 const MOST_LITERALS = 8;
 
 /** What compiling costs for each step, in the units of cost.ts. */

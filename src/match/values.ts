@@ -22,7 +22,7 @@ function wrongValue(field: FieldName, value: Value, wanted: string): Error {
   return invalid(`${field} takes ${wanted}, not ${excerpt(String(value))}.${advice}`);
 }
 
-/** Closed sets are checked, so that a typing slip is an error and not an empty result. */
+/** A field with a fixed set of values refuses others, so that a typo gives an error and not an empty result. */
 function checkText(field: FieldName, op: ComparisonOp | PatternOp, text: string): string {
   if (op === 'like' || op === 'matches') checkPattern({ op, value: text });
   if (op === 'substr' || op === 'matches' || text === '') return text;

@@ -13,14 +13,17 @@ export type ErrorFormatter = (
   reply: FastifyReply,
 ) => string | Buffer;
 
-/** Leaves the bodies of a scope to its handlers, and rewords its refusals once they have been logged and counted. */
+/**
+ * Sets up the routes of a foreign protocol: handlers read their own bodies, and errors are sent in that protocol's
+ * form.
+ */
 export function setUpAdapter(app: App, formatError: ErrorFormatter): void {
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', (_request, _payload, done) => done(null));
   app.addHook('onSend', (request, reply, payload, done) => {
     if (typeof payload !== 'string' || !String(reply.getHeader('content-type')).startsWith(PROBLEM_TYPE))
       return done();
-    // Neither protocol tells a body that cannot be read from any other bad request.
+    // Loki and OTLP both use 400 for a body that cannot be read.
     if (reply.statusCode === 422) reply.code(400);
     done(null, formatError(JSON.parse(payload) as Problem, request, reply));
   });

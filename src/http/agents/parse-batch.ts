@@ -21,8 +21,8 @@ export interface ParsedBatch {
 }
 
 /**
- * Agents send no key, but a retry has the same bytes. So may a new batch, if its lines have no times, and then
- * it is stored again.
+ * Agents send no Idempotency-Key, so a hash of the body is used: a retry has the same bytes. If the lines have no
+ * timestamps, a new batch may have the same bytes too, so such a batch gets no key.
  */
 export function parseBatch(sent: Uint8Array, options: BatchOptions): ParsedBatch {
   const body = unzipped(sent);

@@ -1,7 +1,7 @@
 import protobuf from 'protobufjs/minimal.js';
 import { LogError, messageOf, tooLarge, unreadable } from '../../entry/status.js';
 
-/** An empty message takes two bytes to send and far more to hold. A full body of real logs has fewer than this. */
+/** Bounds memory, since an empty message is two bytes long but decodes to an object. Real bodies have fewer. */
 const MOST_MESSAGES = 4_000_000;
 const MOST_DEPTH = 100;
 

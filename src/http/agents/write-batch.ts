@@ -6,14 +6,14 @@ import { PARSER_OPTIONS, PARSERS } from '../uploads.js';
 import type { parseBatch, Protocol } from './parse-batch.js';
 import { logOf } from './tenant.js';
 
-/** Loki takes a body with no type for protobuf. Whatever curl and fetch label text with is taken for JSON. */
+/** As in Loki, a body with no Content-Type is protobuf. The default types of curl and fetch are read as JSON. */
 export function isJson({ headers }: FastifyRequest): boolean {
   return !/^$|protobuf|octet-stream/i.test(headers['content-type'] ?? '');
 }
 
 function checkEncoding(request: FastifyRequest, protocol: Protocol): void {
   const encoding = request.headers['content-encoding'] ?? '';
-  // Some agents name the snappy that Loki's protobuf always has.
+  // Loki's protobuf is always compressed with snappy, and some agents also say so in Content-Encoding.
   if (protocol === 'loki' && encoding === 'snappy' && !isJson(request)) return;
   if (/^(?:identity|(?:x-)?gzip)?$/i.test(encoding)) return;
   throw new LogError('LE_ERR_INVARG', `Content-Encoding ${excerpt(encoding)} is not supported. Use gzip.`, {

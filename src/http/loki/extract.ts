@@ -6,7 +6,7 @@ import { endOfString, unescaped } from './logql/literals.js';
 
 type Pair = [name: string, value: string];
 
-/** Every name repeats the path to it, so past these bounds an object stays JSON. */
+/** A label's name repeats the path to its value, so an object past these bounds is kept as JSON text. */
 const MOST_DEPTH = 12;
 const LONGEST_PATH = 200;
 

@@ -27,13 +27,13 @@ export const STREAM_LABELS = ['log', ...STREAM_FIELDS.keys()];
 export const DETECTED_LEVEL = 'detected_level';
 
 /**
- * A pushed line has this resourceClass, and its labels as JSON in `location`. The stores keep each device once,
- * and count by it without reading entries, which is what a stream needs.
+ * A pushed line has this resourceClass, and its labels as JSON in `location`. The stores keep each distinct
+ * location once and can count by it without reading entries, so queries by stream are fast.
  */
 export const PUSHED_CLASS = 'loki';
 export const IS_PUSHED: Expression = { op: 'eq', field: 'resourceClass', value: PUSHED_CLASS };
 
-/** These would make a stream of each pushed line, or say again what its labels do. */
+/** Not shown for pushed lines: they would make every line its own stream, or repeat its labels. */
 const HIDDEN_IF_PUSHED = new Set<string>(['sequence', 'receivedAt', 'resourceClass', 'location']);
 const NOT_METADATA = new Set<string>([
   ...STREAM_FIELDS.values(),
@@ -59,7 +59,10 @@ export function levelOf(severity: Severity): string {
   return severity === 'err' ? 'error' : severity === 'crit' ? 'critical' : severity;
 }
 
-/** The field that a label shows unless it was pushed, where a store can filter and count by one. */
+/**
+ * The entry's field that supplies this label when it was not pushed. Undefined if a store cannot filter and count
+ * by one.
+ */
 export function fieldBehind(name: string): FieldName | undefined {
   if (name === DETECTED_LEVEL) return 'severity';
   const field = METADATA_FIELDS.get(name);
@@ -78,7 +81,10 @@ export function jsonOf(labels: Labels): string {
   return JSON.stringify(Object.fromEntries(sorted(labels)));
 }
 
-/** What the JSON of a stream holds if it has this label, or has it with this value. Nothing else can look like it. */
+/**
+ * The text that a stream's JSON contains if it has this label, or this label and value. JSON's escapes rule out
+ * false matches.
+ */
 export function spellingOf(name: string, value?: string): string {
   return `"${name}":${value === undefined ? '"' : JSON.stringify(value)}`;
 }

@@ -1,10 +1,11 @@
 /**
- * Entries have milliseconds, but Loki's clients page by time, so each needs a nanosecond of its own. Those of one
- * millisecond, its peers, show them in the order of their sequence numbers.
+ * Entries have timestamps in milliseconds, but Loki's clients page by time, so each entry needs its own nanosecond.
+ * Entries of the same millisecond ("peers") get offsets within it that rise with their sequence numbers.
  *
- * The numbers fall into stretches. Peers in the same stretch as the first show their place in it, which nothing
- * that is written or removed changes. A millisecond has no room for every number, so later peers are counted off.
- * No entry shows the whole millisecond, which is why a window (a, b] holds the timestamps [a, b).
+ * Sequence numbers are divided into ranges of RANGE_SIZE. A peer in the same range as the first peer uses its
+ * position in that range as its offset, which later writes and removals do not change. Peers in later ranges use
+ * RANGE_SIZE plus the number of peers before them. No offset is 0, so Loki's window (a, b] holds the timestamps [a,
+ * b).
  */
 
 import { formatTime } from '../../entry/rfc3339.js';
@@ -17,7 +18,7 @@ const LAST_NS = 999_999;
 const STRIDE = 10_000;
 /** Milliseconds whose peers are looked up at once. */
 const LOOKED_UP = 1000;
-/** Those that are sought side by side. */
+/** Milliseconds that are searched for concurrently, each by its own search. */
 const SOUGHT = 4;
 
 type Peers = Map<number, number[]>;
@@ -27,7 +28,7 @@ export interface Placed {
   sequence: number;
 }
 
-/** The index of the first of the rising numbers that has reached something, or their length. */
+/** Binary search: the index of the first number for which `hasReached` is true, or the length if there is none. */
 function firstReaching(numbers: number[], hasReached: (value: number, index: number) => boolean): number {
   let [low, high] = [0, numbers.length];
   while (low < high) {
@@ -91,8 +92,8 @@ export class Nanoseconds {
   }
 
   /**
-   * The sequence numbers at each of these rising times. Times that lie close are read with all between them, and
-   * others picked out by a filter. If that is more than a short step for the store, each is sought by itself.
+   * The sequence numbers at each of these times, which are in rising order. It tries one search of their whole
+   * range, then one that lists them, and last a search for each time that is left.
    */
   async #peersAt(times: number[]): Promise<Peers> {
     const peers: Peers = new Map();
@@ -109,7 +110,10 @@ export class Nanoseconds {
     return peers;
   }
 
-  /** Looks once for up to `limit` entries, or else for all. Returns the times that it did not get past. */
+  /**
+   * Adds the peers at these times. With a finite `limit` it searches once, and returns the times that it did not
+   * finish.
+   */
   async #sweep(peers: Peers, times: number[], limit: number, only?: Expression): Promise<number[]> {
     const [earliest = 0, latest = 0] = [times[0], times.at(-1)];
     const filter = allOf([timestampIs('ge', earliest), timestampIs('le', latest), only]);

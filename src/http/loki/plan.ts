@@ -19,7 +19,10 @@ interface Setting {
   mayBePushed: (name: string) => boolean;
 }
 
-/** A store matches a stream's JSON once, and an attribute in every entry. Longer lists would make too many terms. */
+/**
+ * Up to this many values are searched for in the stream's JSON, which is fast but takes a term each. More use the
+ * attribute.
+ */
 const MOST_SPELLED = 3;
 
 export function not(left: Expression): Expression {
@@ -68,7 +71,10 @@ function onPushed(matcher: Matcher): Expression {
   return anyOf(matcher.values.filter(Boolean).map((value) => inStream(matcher.name, value)));
 }
 
-/** A label that was pushed stands before the field of its name. Without a field, the label has one value. */
+/**
+ * A pushed label takes precedence over the field of the same name. A label with no field is the same on every
+ * entry.
+ */
 function onLabel(given: Matcher, field: FieldName | undefined, { log, mayBePushed }: Setting): Expression {
   const matcher = { ...given, isNegated: false };
   const constant = accepts(matcher, matcher.name === 'log' ? log : '') ? EVERYTHING : NOTHING;
@@ -135,7 +141,7 @@ function compile({ selector, lineFilters, stages }: LogQuery, setting: Setting):
   return { filter: allOf(terms.filter((term) => term !== EVERYTHING)), stages: left };
 }
 
-/** The plan that also holds for whatever is pushed later. */
+/** A plan that stays right if labels are pushed later, as a tail needs. */
 export function tailPlanOf(query: LogQuery, log: string): Plan {
   return compile(query, { log, mayBePushed: () => true });
 }

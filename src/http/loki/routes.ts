@@ -17,7 +17,7 @@ const READS = { scopes: ['read'], scopable: true } as const;
 const FORM = 'application/x-www-form-urlencoded';
 const CATEGORIZE = 'categorize-labels';
 
-/** Those of the path, then those of a form, then those of the URL. */
+/** The request's parameters. Where a name repeats, the path wins over a form, and a form over the query string. */
 async function parametersOf(request: FastifyRequest): Promise<URLSearchParams> {
   const admit = (size: number): void => {
     if (size > LIMITS.queryBodyBytes)

@@ -1,9 +1,9 @@
 import { LIMITS } from '../../entry/limits.js';
 import { tooLarge, unreadable, type LogError } from '../../entry/status.js';
 
-/** The most that three bytes of input can stand for is 64. */
+/** Three bytes of snappy expand to at most 64, which bounds the length that a block may claim. */
 const MOST_GROWTH = 22;
-/** Shorter runs are copied sooner by a loop than by a call. */
+/** Below this length, a loop copies bytes faster than Buffer.copy. */
 const SHORT_RUN = 24;
 
 function damaged(): LogError {

@@ -18,12 +18,12 @@ const HEARTBEAT_MS = 15_000;
 const INTERNAL_ERROR = 1011;
 const LINES_PER_MESSAGE = 100;
 
-/** A client has nothing to say but pings and goodbye. */
+/** Clients send only pings and close frames, so the payload limit is small. */
 const handshakes = new WebSocketServer({ noServer: true, clientTracking: false, maxPayload: 1024 });
 
 /**
- * The server has no `upgrade` listener, which would take every such request away from the routes, those of a host
- * application too. So this one has passed the usual hooks, and its socket is taken from the HTTP parser only now.
+ * Takes the socket from the HTTP parser, once the request has passed the usual hooks. An `upgrade` listener on the
+ * server would bypass those, and would also take the upgrade requests of a host application.
  */
 function upgrade(reply: FastifyReply, use: (client: WebSocket) => void): void {
   const { raw } = reply.request;
@@ -101,7 +101,7 @@ export async function tail(queryRequest: QueryRequest, reply: FastifyReply, stre
     follow(client).catch((err: unknown) => {
       if (err === CLIENT_LEFT) return client.terminate();
       reply.log.warn({ err }, 'a tail failed and was closed');
-      // A reason holds 123 bytes.
+      // A WebSocket's close reason is limited to 123 bytes.
       client.close(
         INTERNAL_ERROR,
         err instanceof LogError ? err.message.replace(/[^ -~]/g, '?').slice(0, 120) : '',

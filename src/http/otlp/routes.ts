@@ -41,7 +41,7 @@ function statusOf(message: string): Buffer {
 
 export function otlpRoutes(app: App, context: Context): void {
   setUpAdapter(app, ({ status, detail }, request, reply) => {
-    // An exporter drops its batch on a 500 or a 507, though a full disk may well be cured.
+    // An exporter drops its batch on a 500 or a 507. A full disk may be freed, so it gets a status that it retries.
     if (status >= 500) reply.code(503);
     reply.type(isJson(request) ? JSON_TYPE : PROTOBUF);
     return isJson(request) ? `${JSON.stringify({ message: detail })}\n` : statusOf(detail);

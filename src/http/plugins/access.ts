@@ -41,7 +41,7 @@ function bearerOf(request: FastifyRequest): string | undefined {
   return typeof token === 'string' ? token : undefined;
 }
 
-/** The user name is free, and says nothing. */
+/** The password of Basic authentication is the token. The user name is ignored. */
 function passwordOf({ headers }: FastifyRequest): string | undefined {
   const encoded = /^Basic +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
   return (
@@ -80,7 +80,7 @@ function refusalOf(
 
 /** Guards every route of `app`, before its body is read, and sets its `scopedLogs`. A route that names no scopes needs admin. */
 export function requireAccess(app: App, { logs, authenticator, streams, checkSite }: AccessOptions): void {
-  /** A token wins over a proxy's word, and a wrong one is never made up for by it. */
+  /** If a token is sent, it alone decides: a wrong one is refused even if a proxy names a user. */
   function callerOfRequest(request: FastifyRequest): Caller | undefined {
     if (!authenticator.required) return ANONYMOUS;
     const token = bearerOf(request) ?? passwordOf(request);

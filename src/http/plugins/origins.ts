@@ -59,7 +59,7 @@ export async function guardOrigins(
     return origin === undefined || origins.includes('*') ? undefined : refusalOfOrigin(origin, host);
   }
 
-  /** `*` admits nobody here: it is safe only while a page has to bring its own token. */
+  /** `*` does not count here. It is safe only for requests in which the page itself supplies a token. */
   function checkSite({ method, headers, routeOptions }: FastifyRequest): LogError | undefined {
     const { host = '', origin, upgrade, 'sec-fetch-site': site } = headers;
     // The page cannot read the reply to a GET, but it can read a WebSocket. An admin's GET may act, as a backup does.

@@ -81,7 +81,7 @@ export function validateRequests(app: App): void {
       };
     };
   });
-  // Reply schemas document; they must never drop a field that they forgot.
+  // Reply schemas are only documentation. Serializing by them would drop any field that they do not list.
   app.setSerializerCompiler(() => (data) => `${JSON.stringify(data)}\n`);
   // curl labels everything as a form unless told otherwise, so the Content-Type says nothing.
   app.removeAllContentTypeParsers();

@@ -21,7 +21,10 @@ import { cursorFor, pagingCursorFor, selectionIn, signalFor, type Selection } fr
 const DEFAULT_LIMIT = 100;
 /** Proxies and clients refuse a reply whose headers are much longer. */
 const LONGEST_LINK = 3500;
-/** An export asks for so many batches ahead, to keep the threads busy. Past so many exports, they are busy anyway. */
+/**
+ * An export loads `batches` ahead to keep the threads busy. With `exports` or more running, each loads only one
+ * ahead.
+ */
 const READ_AHEAD = { batches: 4, exports: 4 };
 
 const PAGING = {
@@ -114,7 +117,7 @@ export function entriesRoutes(app: App, context: Context): void {
     let hint: string | undefined;
     async function explainNothing(): Promise<void> {
       if (asked.cursor !== undefined || asked.from !== undefined) return;
-      // A hint is a courtesy: a count that is refused or fails must not cost the page.
+      // The hint is optional, so a count that is refused or fails must not fail the page.
       hint = await hintFor(filter, (query) =>
         reply.request.scopedLogs.count(log, query, signalFor(reply)),
       ).catch(() => undefined);

@@ -82,13 +82,13 @@ export function sequenceRoutes(app: App, context: Context): void {
     async (request, reply) => {
       const { log = SYSTEM_LOG } = request.query;
       const { scopedLogs, query, body } = request;
-      // Acknowledging is no way to read.
+      // A token that cannot read gets back only the acknowledgement's fields.
       const fields = scopedLogs.caller.can.includes('read')
         ? query.fields
         : 'acknowledged,acknowledgedBy,acknowledgedAt';
       const output = outputOf(request, { ...query, fields }, context);
       let batch = await lookUp(reply, request.params.id, query);
-      // Whoever holds the number of a replaced entry means the event.
+      // If the entry was replaced by a fuller version, that version is annotated.
       for (let next; (next = entriesOf(batch)[0]?.replacedBy);) batch = await lookUp(reply, next, { log });
       const [value = 0] = batch.sequences;
       await scopedLogs.edit(

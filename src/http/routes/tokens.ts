@@ -126,7 +126,7 @@ function recording({ scopedLogs }: FastifyRequest, label: string): (token: Token
     });
 }
 
-/** Where no token is needed, anyone could make the first and so shut the operator out. */
+/** Without this check, anyone could create the first token of an open service, and so lock the operator out. */
 function checkMayClose({ socket, headers }: FastifyRequest): void {
   if (
     isLoopback(socket.remoteAddress ?? '') &&

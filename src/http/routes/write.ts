@@ -108,7 +108,7 @@ const Preview = Type.Object(
 const NOTHING_STORED = { accepted: 0, skipped: 0, firstSequence: null, lastSequence: null };
 const NOTHING_NEW = { ...NOTHING_STORED, skipped: 3 };
 
-/** Clients label any text as UTF-8 unasked, so only another charset is worth believing. */
+/** Many clients declare UTF-8 by default, whatever they send, so only another charset is trusted. */
 function declaredCharset(contentType = ''): string | undefined {
   const charset = /;\s*charset="?([\w.:-]+)/i.exec(contentType)?.[1];
   return charset && !/^utf-?8$/i.test(charset) ? charset : undefined;

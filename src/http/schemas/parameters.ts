@@ -42,7 +42,7 @@ export function flag(description: string): Type.TOptional<Type.TBoolean> {
   return Type.Optional(Type.Boolean({ description: `true or false. ${description}` }));
 }
 
-/** These document; src/match/parameters.ts checks their values, and knows the names that are not listed. */
+/** These schemas are only documentation. match/parameters.ts checks the values, and accepts more names. */
 function filter(description: string, example?: string): Type.TOptional<Type.TUnknown> {
   return Type.Optional(
     Type.Unknown({ description, 'x-filter': true, ...(example && { examples: [example] }) }),
@@ -77,7 +77,7 @@ export function withFilters<Controls extends TProperties>(
   return Type.Object({ ...own, ...Object.fromEntries(offered) }, options);
 }
 
-/** Parameters of which there are no others. */
+/** A schema that refuses any parameter that it does not list. */
 export function only<Properties extends TProperties>(
   properties: Properties,
   options: Type.TObjectOptions = {},
