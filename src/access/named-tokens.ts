@@ -41,7 +41,7 @@ function conflict(message: string): LogError {
 }
 
 /** Whether the token is an admin with no scope and no expiry, which can always replace the others. */
-function isKeystone({
+function isPermanentAdmin({
   can,
   log,
   node,
@@ -147,7 +147,7 @@ export class NamedTokens {
         throw conflict(
           `A token named ${excerpt(info.name)} exists. Choose another name, or revoke that one.`,
         );
-      if (!this.#hasOtherAdmin() && ![...tokens, info].some(isKeystone))
+      if (!this.#hasOtherAdmin() && ![...tokens, info].some(isPermanentAdmin))
         throw conflict(
           'From now on every request would need a token, and none could manage them. First make one with "can": ["admin"], no scope and no expiry, or set ERRLOGD_ADMIN_TOKEN.',
         );
@@ -161,7 +161,7 @@ export class NamedTokens {
       const token = tokens.find((known) => known.id === id);
       if (!token)
         throw new LogError('LE_ERR_DONE', 'There is no token with that id. GET /tokens lists them.');
-      if (!this.#hasOtherAdmin() && isKeystone(token) && tokens.filter(isKeystone).length === 1)
+      if (!this.#hasOtherAdmin() && isPermanentAdmin(token) && tokens.filter(isPermanentAdmin).length === 1)
         throw conflict(
           'This is the last admin token with no scope and no expiry. Make another first, or set ERRLOGD_ADMIN_TOKEN.',
         );

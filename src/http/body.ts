@@ -8,7 +8,7 @@ import { CLIENT_LEFT } from './cancellation.js';
  * A chunk from a socket has its own memory, which can be freed once copied. Not so if it was injected, or has
  * another listener.
  */
-function isOursAlone(payload: Readable, chunk: Buffer): boolean {
+function isOwnedByReader(payload: Readable, chunk: Buffer): boolean {
   const isWhole = chunk.length === chunk.buffer.byteLength;
   return isWhole && payload instanceof IncomingMessage && payload.listenerCount('data') === 1;
 }
@@ -37,7 +37,7 @@ export function readBody(
         return reject(error instanceof Error ? error : CLIENT_LEFT);
       }
       body.add(chunk);
-      if (isOursAlone(payload, chunk)) release(chunk);
+      if (isOwnedByReader(payload, chunk)) release(chunk);
     }
     if (payload.destroyed) return reject(CLIENT_LEFT);
     payload.on('data', collect);

@@ -5,7 +5,7 @@ import type { Entry } from '../../entry/entry.js';
 import { invalid } from '../../entry/status.js';
 import type { Direction } from '../../log/store.js';
 import { labelsOf, type Labels, type LabelSets } from './labels.js';
-import type { Placed } from './nanoseconds.js';
+import type { TimePosition } from './nanoseconds.js';
 import { applyStages } from './pipeline.js';
 import type { Plan } from './plan.js';
 import type { QueryContext } from './query-context.js';
@@ -16,7 +16,7 @@ export const SCAN_STRIDE = 1000;
 
 const LONGEST_KEY = 256;
 
-export interface Line extends Placed {
+export interface Line extends TimePosition {
   text: string;
   labels: LabelSets;
 }

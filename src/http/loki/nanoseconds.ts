@@ -13,17 +13,17 @@ import type { Source } from '../../log/source.js';
 import { allOf, anyOf, type Expression } from '../../match/expression.js';
 import { timestampIs, toMs, toNs, type Span } from './times.js';
 
-const STRETCH = 500_000;
+const RANGE_SIZE = 500_000;
 const LAST_NS = 999_999;
 const STRIDE = 10_000;
 /** Milliseconds whose peers are looked up at once. */
-const LOOKED_UP = 1000;
+const LOOKUP_BATCH = 1000;
 /** Milliseconds that are searched for concurrently, each by its own search. */
-const SOUGHT = 4;
+const CONCURRENT_SEARCHES = 4;
 
 type Peers = Map<number, number[]>;
 
-export interface Placed {
+export interface TimePosition {
   ms: number;
   sequence: number;
 }
@@ -43,15 +43,15 @@ export class Nanoseconds {
   constructor(
     private readonly source: Source,
     private readonly signal: AbortSignal,
-    private readonly stretch = STRETCH,
+    private readonly rangeSize = RANGE_SIZE,
   ) {}
 
   /** The nanosecond of each entry. */
-  async of(entries: Placed[]): Promise<bigint[]> {
+  async of(entries: TimePosition[]): Promise<bigint[]> {
     const nanoseconds: bigint[] = [];
-    for (let start = 0; start < entries.length; start += LOOKED_UP) {
-      const some = entries.slice(start, start + LOOKED_UP);
-      const late = some.filter(({ sequence }) => sequence > this.stretch);
+    for (let start = 0; start < entries.length; start += LOOKUP_BATCH) {
+      const some = entries.slice(start, start + LOOKUP_BATCH);
+      const late = some.filter(({ sequence }) => sequence > this.rangeSize);
       const times = [...new Set(late.map(({ ms }) => ms))].sort((a, b) => a - b);
       const peersByTime = await this.#peersAt(times);
       for (const { ms, sequence } of some) {
@@ -77,8 +77,8 @@ export class Nanoseconds {
 
   /** `earlier` is how many of the peers have a lower number. */
   #offsetOf(sequence: number, [first = sequence]: number[], earlier: number): number {
-    const place = ((sequence - 1) % this.stretch) + 1;
-    return first > sequence - place ? place : Math.min(this.stretch + earlier, LAST_NS);
+    const place = ((sequence - 1) % this.rangeSize) + 1;
+    return first > sequence - place ? place : Math.min(this.rangeSize + earlier, LAST_NS);
   }
 
   /** The lowest sequence number in the millisecond of `ns` that shows `ns` or later; 0 if all of them do. */
@@ -98,15 +98,17 @@ export class Nanoseconds {
   async #peersAt(times: number[]): Promise<Peers> {
     const peers: Peers = new Map();
     let left = times;
-    if (left.length > 1) left = await this.#sweep(peers, left, 2 * left.length + 1);
+    if (left.length > 1) left = await this.#findPeers(peers, left, 2 * left.length + 1);
     if (left.length > 1)
-      left = await this.#sweep(peers, left, STRIDE, {
+      left = await this.#findPeers(peers, left, STRIDE, {
         op: 'in',
         field: 'timestamp',
         value: left.map(formatTime),
       });
-    for (let start = 0; start < left.length; start += SOUGHT)
-      await Promise.all(left.slice(start, start + SOUGHT).map((ms) => this.#sweep(peers, [ms], Infinity)));
+    for (let start = 0; start < left.length; start += CONCURRENT_SEARCHES)
+      await Promise.all(
+        left.slice(start, start + CONCURRENT_SEARCHES).map((ms) => this.#findPeers(peers, [ms], Infinity)),
+      );
     return peers;
   }
 
@@ -114,7 +116,7 @@ export class Nanoseconds {
    * Adds the peers at these times. With a finite `limit` it searches once, and returns the times that it did not
    * finish.
    */
-  async #sweep(peers: Peers, times: number[], limit: number, only?: Expression): Promise<number[]> {
+  async #findPeers(peers: Peers, times: number[], limit: number, only?: Expression): Promise<number[]> {
     const [earliest = 0, latest = 0] = [times[0], times.at(-1)];
     const filter = allOf([timestampIs('ge', earliest), timestampIs('le', latest), only]);
     const search = { filter, direction: 'forward', limit: Math.min(limit, STRIDE), eager: true } as const;

@@ -127,7 +127,7 @@ function recording({ scopedLogs }: FastifyRequest, label: string): (token: Token
 }
 
 /** Without this check, anyone could create the first token of an open service, and so lock the operator out. */
-function checkMayClose({ socket, headers }: FastifyRequest): void {
+function checkMayCreateFirst({ socket, headers }: FastifyRequest): void {
   if (
     isLoopback(socket.remoteAddress ?? '') &&
     (headers['x-forwarded-for'] ?? headers['x-real-ip'] ?? headers.forwarded) === undefined
@@ -155,7 +155,7 @@ export function tokensRoutes(app: App, authenticator: Authenticator): void {
       },
     },
     async (request, reply) => {
-      if (request.scopedLogs.caller === ANONYMOUS) checkMayClose(request);
+      if (request.scopedLogs.caller === ANONYMOUS) checkMayCreateFirst(request);
       const { name, can, log, node, match, expires } = request.body;
       const grant = {
         ...{ name, can: [...new Set(can)], log: globsOf(log), node: globsOf(node) },
