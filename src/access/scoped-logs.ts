@@ -1,8 +1,9 @@
-import type { Annotation } from '../entry/entry.js';
+import type { Annotation, Entry } from '../entry/entry.js';
 import type { Limits } from '../entry/limits.js';
 import type { PackedEntries } from '../entry/packed.js';
 import { excerpt, invalid, LogError, noSuchLog } from '../entry/status.js';
 import { Cursor } from '../log/cursor.js';
+import { entryHistory, type EntryHistoryItem } from '../log/history.js';
 import { checkDroppable, checkLogName, type Logs } from '../log/logs.js';
 import type { Source } from '../log/source.js';
 import { AUDIT_LOG, isServiceLog } from '../log/store.js';
@@ -34,6 +35,8 @@ export interface Edit {
   /** Without one, the entries are removed. */
   change?: Annotation | undefined;
   dryRun?: boolean | undefined;
+  /** As in SignedAnnotation. */
+  ifMatch?: string[] | undefined;
   /** Set when the edit is part of a change to this incident, which writes its own audit record. */
   incident?: string;
 }
@@ -108,6 +111,11 @@ export class ScopedLogs {
     return scope ? ((await this.#nearest(log, 'reverse')) ?? first - 1) : last;
   }
 
+  /** `entry` must have been read through this object. */
+  history(log: string, entry: Entry): Promise<EntryHistoryItem[]> {
+    return entryHistory(this.source(log), entry, (sequence) => this.#logs.store.loadHistory(log, sequence));
+  }
+
   async describe(log: string): Promise<LogInfo> {
     if (!this.scopeIn(log)) return this.#logs.store.describeLog(log);
     const { total, groups } = await this.count(
@@ -178,7 +186,7 @@ export class ScopedLogs {
    * and counts all that match, so an edit that is cut short is on record too.
    */
   async edit(
-    { log, filter, change, dryRun, incident }: Edit,
+    { log, filter, change, dryRun, ifMatch, incident }: Edit,
     signal: AbortSignal,
   ): Promise<{ matched: number; changed: number }> {
     const scope = this.scopeIn(log);
@@ -188,6 +196,7 @@ export class ScopedLogs {
     const existing = allOf([filter, { op: 'le', field: 'sequence', value: last }]);
     const cursor = this.cursor(log, existing, 'forward');
     signal.addEventListener('abort', () => cursor.close(signal.reason as Error));
+    const note = change?.note === null ? '' : change?.note;
     const totals = { matched: 0, changed: 0 };
     for (let hasMore = true; hasMore;) {
       signal.throwIfAborted();
@@ -197,12 +206,12 @@ export class ScopedLogs {
       totals.matched += sequences.length;
       if (dryRun) continue;
       const step: Change = change
-        ? { do: 'annotate', log, sequences, change: { ...change, by: this.caller.name } }
+        ? { do: 'annotate', log, sequences, change: { ...change, by: this.caller.name, ifMatch } }
         : { do: 'remove', log, sequences };
       const all = { filter: existing, by: [], bucketMs: undefined, limit: 1 };
       const count = isFirst && hasMore ? (await this.count(log, all, signal)).total : sequences.length;
       const record = isFirst
-        ? await this.record(labelOf(change), { log, filter: allOf([scope, filter]), count })
+        ? await this.record(labelOf(change), { log, filter: allOf([scope, filter]), count, note })
         : [];
       totals.changed += (await store.commit([step, ...record]))[0] ?? 0;
     }

@@ -1,5 +1,7 @@
+import { entryTag } from '../entry/annotation.js';
 import type { Annotation, Entry } from '../entry/entry.js';
 import { LogError } from '../entry/status.js';
+import type { HistoryItem } from '../fleet/types.js';
 import { pause } from '../runtime/pause.js';
 import { backoffMs, Connection, isTransient } from './connection.js';
 import {
@@ -17,6 +19,7 @@ import { fleetClient, type FleetClient } from './fleet.js';
 import { followStream } from './follow.js';
 import { tokenClient, type TokenClient } from './tokens.js';
 import type {
+  AnnotateOptions,
   CallOptions,
   ChangeQuery,
   ClientOptions,
@@ -55,8 +58,10 @@ export interface Client extends FleetClient, TokenClient, WebhookClient {
   /** Entries as they arrive, across outages, until the loop is left or the signal is aborted. */
   follow: (query?: FollowQuery) => AsyncGenerator<Entry, void>;
   stats: (query?: StatsQuery) => Promise<Stats>;
+  /** Who acknowledged it, and all its notes, oldest first. */
+  entryHistory: (sequence: number, options?: LookupOptions) => Promise<HistoryItem[]>;
   annotate: {
-    (sequence: number, change: Annotation, options?: LookupOptions): Promise<Entry>;
+    (sequence: number, change: Annotation, options?: AnnotateOptions): Promise<Entry>;
     (query: ChangeQuery, change: Annotation): Promise<{ matched: number; updated: number }>;
   };
   clear: (query: ChangeQuery) => Promise<{ matched: number; deleted: number }>;
@@ -128,10 +133,15 @@ async function write(connection: Connection, input: unknown, options: WriteOptio
 export function createClient(options: ClientOptions): Client {
   const connection = new Connection(options);
 
-  async function annotate(target: number | ChangeQuery, body: Annotation, lookup = {}): Promise<unknown> {
+  async function annotate(
+    target: number | ChangeQuery,
+    body: Annotation,
+    { ifMatch, ...lookup }: AnnotateOptions = {},
+  ): Promise<unknown> {
+    const headers = ifMatch && { 'if-match': `"${entryTag(ifMatch)}"` };
     return typeof target === 'object'
       ? connection.json('PATCH', '/entries', { ...asked(target), body })
-      : connection.json('PATCH', pathOf('/sequence', target), { ...asked(lookup), body });
+      : connection.json('PATCH', pathOf('/sequence', target), { ...asked(lookup), body, headers });
   }
 
   return {
@@ -148,6 +158,10 @@ export function createClient(options: ClientOptions): Client {
         if (error instanceof LogError && error.code === 'LE_ERR_DONE') return undefined;
         throw error;
       }
+    },
+    async entryHistory(sequence, lookup = {}) {
+      const path = `${pathOf('/sequence', sequence)}/history`;
+      return (await connection.json<{ history: HistoryItem[] }>('GET', path, asked(lookup))).history;
     },
     write: (input, how = {}) => write(connection, input, how),
     preview: async (input, how = {}) =>

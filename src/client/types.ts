@@ -1,3 +1,4 @@
+import type { AnnotationState } from '../entry/annotation.js';
 import type { AssignedField, Entry } from '../entry/entry.js';
 import type { FieldName } from '../entry/fields.js';
 import type { Severity } from '../entry/severity.js';
@@ -109,6 +110,11 @@ export interface ChangeQuery extends Query {
 export interface LookupOptions extends CallOptions {
   /** Looks the number up as this host's own Sequence Number, not as the log's. */
   node?: string | undefined;
+}
+
+export interface AnnotateOptions extends LookupOptions {
+  /** The entry as it was last seen. If its note or acknowledgement has changed since, the call fails with status 412. */
+  ifMatch?: AnnotationState | undefined;
 }
 
 type Relaxed =

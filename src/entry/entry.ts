@@ -95,6 +95,8 @@ export interface Annotation {
 /** An annotation as a store takes it. Acknowledging records who did, where that is known, and when. */
 export interface SignedAnnotation extends Annotation {
   by?: string | undefined;
+  /** The commit fails with status 412 unless each entry has one of these tags. See `entryTag`. */
+  ifMatch?: string[] | undefined;
 }
 
 export function defaultSeverity({ type, class: errorClass }: Pick<Draft, 'type' | 'class'>): Severity {

@@ -71,9 +71,9 @@ const GROUPS = (['template', 'host', 'device', 'body'] as const).map((group) =>
 );
 
 /** The `acknowledgedBy` and `acknowledgedAt` members for an annotation that acknowledges an entry. */
-export function signatureOf({ by }: SignedAnnotation): string {
+export function signatureOf({ by }: SignedAnnotation, at = new Date().toISOString()): string {
   const json = new JsonBytes(256);
-  writeSignature(json, { acknowledgedBy: by, acknowledgedAt: new Date().toISOString() });
+  writeSignature(json, { acknowledgedBy: by, acknowledgedAt: at });
   return json.bytes.toString();
 }
 

@@ -4,6 +4,7 @@ import type { FieldName } from '../entry/fields.js';
 import type { PackedEntries } from '../entry/packed.js';
 import type { Severity } from '../entry/severity.js';
 import type { Expression } from '../match/expression.js';
+import type { PastAnnotation } from './history.js';
 import type { UnusedRange } from './numbering.js';
 import type { Tables } from './tables.js';
 
@@ -201,6 +202,8 @@ export interface Store {
   load(log: string, sequences: number[], options?: LoadOptions): Promise<Loaded>;
   /** The line of an entry that a fuller version replaced, with `replacedBy`. It goes when that version does. */
   loadReplaced(log: string, sequence: number): Promise<string | undefined>;
+  /** The annotations that changed an entry, oldest first. They go when it, or the version that replaced it, does. */
+  loadHistory(log: string, sequence: number): Promise<PastAnnotation[]>;
   count(log: string, query: StatsQuery, signal?: AbortSignal): Promise<Counts>;
   /** Returns how many of them existed. Their identities stay known. */
   remove(log: string, sequences: number[]): Promise<number>;

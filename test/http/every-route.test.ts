@@ -18,6 +18,7 @@ const ALLOWED = {
   'GET /entries': READERS,
   'POST /entries/search': READERS,
   'GET /sequence/{id}': READERS,
+  'GET /sequence/{id}/history': READERS,
   'GET /events': READERS,
   'GET /stats': READERS,
   'POST /entries': WRITERS,

@@ -71,6 +71,8 @@ export type StoredPart = [block: number, bytes: Uint8Array];
 export type DictionaryEntry = [id: number, digest: number, members: string];
 /** `successor` is the version that stands for it in the log. */
 export type Replaced = [sequence: number, successor: number, line: string];
+/** `number` orders the annotations of a block. history.ts describes the JSON. */
+export type HistoryRow<Json = string> = [block: number, number: number, json: Json];
 
 /**
  * What the engine needs from a database, for one log within one transaction. It only saves and fetches bytes. The
@@ -111,8 +113,15 @@ export interface Backend {
 
   /** Earlier replaced entries whose successor is one of these get that entry's successor. */
   addReplaced(entries: Replaced[]): void;
-  removeReplaced(successors: number[]): void;
+  /** Returns the numbers of the entries that it removed. */
+  removeReplaced(successors: number[]): number[];
 
   /** Tells the fleet's projector of entries that have left the log. */
   addRemovals(log: string, removals: Removal[]): void;
+
+  history(blocks: number[]): HistoryRow[];
+  /** At most one for each block. Each gets its block's next number. */
+  addHistory(rows: [block: number, json: string][]): void;
+  /** Null removes the row. */
+  replaceHistory(rows: HistoryRow<string | null>[]): void;
 }

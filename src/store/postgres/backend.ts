@@ -164,8 +164,43 @@ export function backendOf(log: Log): AsyncBackend {
       await session.rows(sql, [name, removals.length, JSON.stringify(removals)]);
     },
 
-    removeReplaced: (successors) =>
-      remove('replaced', `log = ${id} AND successor = ANY(${numberArray(successors)})`, 'line'),
+    async removeReplaced(successors) {
+      const rows = await session.rows<[sequence: number, length: number]>(
+        `DELETE FROM replaced WHERE log = ${id} AND successor = ANY(${numberArray(successors)})
+         RETURNING sequence, octet_length(line)`,
+      );
+      for (const [, length] of rows) log.growth.bytes -= ROW_BYTES + length;
+      return rows.map(([sequence]) => sequence);
+    },
+
+    history: (blocks) =>
+      session.rows(each('history', `log = ${id} AND block`, blocks, 'block, number, json')),
+
+    async addHistory(rows) {
+      const last = `SELECT max(number) FROM history WHERE log = ${id} AND block = given.block`;
+      await session.rows(
+        `INSERT INTO history SELECT ${id}, block, coalesce((${last}), 0) + 1, json
+         FROM unnest($1::bigint[], $2::text[]) given (block, json)`,
+        [0, 1].map((column) => rows.map((row) => row[column])),
+      );
+      grow(rows.map(([, json]) => Buffer.byteLength(json)));
+    },
+
+    async replaceHistory(rows) {
+      const keys = rows.map(([block, number]) => `(${block}, ${number})`).join();
+      const blocks = numberArray(rows.map(([block]) => block));
+      await remove(
+        'history',
+        `log = ${id} AND block = ANY(${blocks}) AND (block, number) IN (VALUES ${keys})`,
+        'json',
+      );
+      const kept = rows.filter(([, , json]) => json !== null);
+      await session.rows(
+        `INSERT INTO history SELECT ${id}, * FROM unnest($1::bigint[], $2::integer[], $3::text[])`,
+        [0, 1, 2].map((column) => kept.map((row) => row[column])),
+      );
+      grow(kept.map(([, , json]) => Buffer.byteLength(json ?? '')));
+    },
   };
 }
 

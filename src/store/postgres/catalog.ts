@@ -1,7 +1,10 @@
 import { noSuchLog } from '../../entry/status.js';
+import type { PastAnnotation } from '../../log/history.js';
 import type { LogInfo, Usage } from '../../log/store.js';
+import { blockOf } from '../blocks/summary.js';
 import { checkRoomForLog } from '../contract.js';
 import { parseCounters, type LogState } from '../engine/backend.js';
+import { historyIn } from '../engine/history.js';
 import type { Database } from './connection/database.js';
 import { literal, type Session } from './connection/session.js';
 import type { LossDetector } from './timeline.js';
@@ -54,6 +57,19 @@ export async function listLogs(database: Database): Promise<LogInfo[]> {
     'SELECT name, first, last, count FROM logs WHERE NOT dropped ORDER BY name',
   );
   return rows.map(([name, first, last, count]) => ({ name, first, last, count }));
+}
+
+export async function loadHistory(
+  database: Database,
+  name: string,
+  sequence: number,
+): Promise<PastAnnotation[]> {
+  const rows = `SELECT json FROM history WHERE log = logs.id AND block = ${blockOf(sequence)} ORDER BY number`;
+  const [found] = rowOfLog(
+    await database.read<[string[]]>(`SELECT to_json(ARRAY(${rows})) ${fromLog(name)}`),
+    name,
+  );
+  return historyIn(found, sequence);
 }
 
 export async function logIn(session: Session, name: string, lock = ''): Promise<Log> {

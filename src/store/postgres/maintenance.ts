@@ -12,7 +12,16 @@ const INTERVAL_MS = 60_000;
 /** Lets a burst of changes finish first. */
 const SETTLE_MS = 500;
 const PURGED_ROWS = 2000;
-const TABLES_BY_LOG = ['runs', 'replaced', 'identities', 'writes', 'blocks', 'parts', 'definitions'];
+const TABLES_BY_LOG = [
+  'runs',
+  'replaced',
+  'history',
+  'identities',
+  'writes',
+  'blocks',
+  'parts',
+  'definitions',
+];
 
 /** Deletes some rows of a dropped log. False if there is none, or another instance is at it. */
 async function purge(session: Session): Promise<boolean> {

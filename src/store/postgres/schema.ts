@@ -69,6 +69,9 @@ export const MIGRATIONS: readonly string[] = [
   END $$;`,
   [
     TIMELINES,
+    `CREATE TABLE history (
+      log integer, block bigint, number integer, json text NOT NULL, PRIMARY KEY (log, block, number)
+    );`,
     // The dictionary of format 1, which is there until its entries have been moved.
     'ALTER TABLE IF EXISTS hosts RENAME TO former_hosts;',
     fleetSchema({ text: 'text COLLATE "C"', serial: 'bigserial PRIMARY KEY', clustered: '' }),

@@ -1,6 +1,7 @@
 import type { SignedAnnotation } from '../../entry/entry.js';
 import type { PackedEntries } from '../../entry/packed.js';
 import { LogError } from '../../entry/status.js';
+import type { PastAnnotation } from '../../log/history.js';
 import type { JobLogger } from '../../log/leadership.js';
 import type * as Contract from '../../log/store.js';
 import type { Tables } from '../../log/tables.js';
@@ -10,7 +11,16 @@ import type { Dump } from '../sqlite/dump.js';
 import { AppendQueue } from './append.js';
 import { append, type Reply, type Write } from './append.js';
 import { forgetIdentities } from './backend.js';
-import { createLog, dropLog, listLogs, lockLog, lockLogForAppend, usageOf, type Log } from './catalog.js';
+import {
+  createLog,
+  dropLog,
+  listLogs,
+  loadHistory,
+  lockLog,
+  lockLogForAppend,
+  usageOf,
+  type Log,
+} from './catalog.js';
 import { commit, getRecords, listRecords } from './commit.js';
 import { parseAddress } from './connection/address.js';
 import { Database, type Work } from './connection/database.js';
@@ -116,6 +126,10 @@ export class PostgresStore implements Contract.Store {
 
   loadReplaced(log: string, sequence: number): Promise<string | undefined> {
     return this.#reader.loadReplaced(log, sequence);
+  }
+
+  loadHistory(log: string, sequence: number): Promise<PastAnnotation[]> {
+    return loadHistory(this.#database, log, sequence);
   }
 
   count(log: string, query: Contract.StatsQuery, signal?: AbortSignal): Promise<Contract.Counts> {

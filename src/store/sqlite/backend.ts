@@ -6,6 +6,7 @@ import {
   IDENTITY_PREFIX_LENGTH,
   type DictionaryEntry,
   type FetchedChunks,
+  type HistoryRow,
   type LogState,
   type Replaced,
   type Backend,
@@ -196,10 +197,27 @@ export class SqliteBackend implements Backend {
     this.#connection.run(sql, log, removals.length, JSON.stringify(removals));
   }
 
-  removeReplaced(successors: number[]): void {
-    this.#connection.run(
-      `DELETE FROM replaced_${this.#log} WHERE successor ${LISTED}`,
-      JSON.stringify(successors),
-    );
+  removeReplaced(successors: number[]): number[] {
+    const sql = `DELETE FROM replaced_${this.#log} WHERE successor ${LISTED} RETURNING sequence`;
+    return this.#connection.rows<[number]>(sql, JSON.stringify(successors)).flat();
+  }
+
+  history(blocks: number[]): HistoryRow[] {
+    const sql = `SELECT block, number, json FROM history WHERE log = ? AND block ${LISTED} ORDER BY block, number`;
+    return this.#connection.rows(sql, this.#log, JSON.stringify(blocks));
+  }
+
+  addHistory(rows: [block: number, json: string][]): void {
+    const sql =
+      'INSERT INTO history SELECT ?, ?, coalesce(max(number), 0) + 1, ? FROM history WHERE log = ? AND block = ?';
+    for (const [block, json] of rows) this.#connection.run(sql, this.#log, block, json, this.#log, block);
+  }
+
+  replaceHistory(rows: HistoryRow<string | null>[]): void {
+    const where = 'WHERE log = ? AND block = ? AND number = ?';
+    for (const [block, number, json] of rows) {
+      if (json === null) this.#connection.run(`DELETE FROM history ${where}`, this.#log, block, number);
+      else this.#connection.run(`UPDATE history SET json = ? ${where}`, json, this.#log, block, number);
+    }
   }
 }

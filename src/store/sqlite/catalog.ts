@@ -1,8 +1,11 @@
 import { noSuchLog } from '../../entry/status.js';
+import type { PastAnnotation } from '../../log/history.js';
 import type { LogInfo, Usage } from '../../log/store.js';
+import { blockOf } from '../blocks/summary.js';
 import { checkRoomForLog } from '../contract.js';
 import { parseCounters, type LogState } from '../engine/backend.js';
 import type { Cache } from '../engine/cache.js';
+import { historyIn } from '../engine/history.js';
 import { openLog, type Log } from '../engine/log.js';
 import { SqliteBackend } from './backend.js';
 import type { Connection } from './connection.js';
@@ -75,6 +78,7 @@ export function dropLog(connection: Connection, name: string): void {
   connection.run('DELETE FROM removals WHERE log = ?', name);
   // A removal that lists no entries stands for the whole log.
   connection.run('INSERT INTO removals (log, count) VALUES (?, 1)', name);
+  connection.run('DELETE FROM history WHERE log = ?', id);
   connection.run(
     'UPDATE logs SET dropped = 1, first = last + 1, count = 0, identities = 0, ledger = ? WHERE id = ?',
     JSON.stringify({ generation: counters.generation + 1, numbering: counters.numbering }),
@@ -94,6 +98,14 @@ export function forgetIdentities(connection: Connection, name: string, count: nu
 export function loadReplaced(connection: Connection, name: string, sequence: number): string | undefined {
   const sql = `SELECT line FROM replaced_${readState(connection, name).id} WHERE sequence = ?`;
   return connection.value(sql, sequence) as string | undefined;
+}
+
+export function loadHistory(connection: Connection, name: string, sequence: number): PastAnnotation[] {
+  const rows = new SqliteBackend(connection, readState(connection, name).id).history([blockOf(sequence)]);
+  return historyIn(
+    rows.map(([, , json]) => json),
+    sequence,
+  );
 }
 
 export function usageOf(connection: Connection): Usage {

@@ -6,7 +6,7 @@ import type { StoredRecord } from '../../log/store.js';
 import type { Cell, Layout } from '../../log/tables.js';
 import { BLOCK_SIZE, blockOf } from '../blocks/summary.js';
 import type { EarlierWrite } from '../contract.js';
-import { parseCounters, type Replaced } from '../engine/backend.js';
+import { parseCounters, type HistoryRow, type Replaced } from '../engine/backend.js';
 import { Cache } from '../engine/cache.js';
 import { membersOf } from '../engine/dictionaries/entries.js';
 import { numbersIn, chunksWith, unpack } from '../engine/log.js';
@@ -31,6 +31,7 @@ export interface DumpedLog {
   /** In order of sequence. */
   entries(): Iterable<CopiedRow>;
   replaced(): Iterable<Replaced>;
+  history(): Iterable<HistoryRow>;
   identities(): Iterable<string>;
   writes(): Iterable<EarlierWrite & { key: string; at: number }>;
 }
@@ -102,6 +103,8 @@ function dumpOf(connection: Connection): Dump {
       numbering: parseCounters(counters).numbering,
       entries: () => (dropped ? [] : entriesOf(logIn(connection, new Cache(1), name))),
       replaced: () => (dropped ? [] : connection.iterate<Replaced>(`SELECT * FROM replaced_${id}`)),
+      history: () =>
+        connection.iterate<HistoryRow>('SELECT block, number, json FROM history WHERE log = ?', id),
       *identities() {
         if (dropped) return;
         for (const [identity] of connection.iterate<[string]>(`SELECT identity FROM identities_${id}`))

@@ -111,6 +111,9 @@ export const MIGRATIONS: readonly Migration[] = [
     }
   },
   (connection) => {
+    connection.database.exec(`CREATE TABLE history (
+      log INTEGER, block INTEGER, number INTEGER, json TEXT NOT NULL, PRIMARY KEY (log, block, number)
+    )`);
     connection.database.exec(
       fleetSchema({ text: 'text', serial: 'integer PRIMARY KEY AUTOINCREMENT', clustered: 'WITHOUT ROWID' }),
     );

@@ -5,6 +5,7 @@ import { join, resolve } from 'node:path';
 import type { SignedAnnotation } from '../../entry/entry.js';
 import type { PackedEntries } from '../../entry/packed.js';
 import { LogError } from '../../entry/status.js';
+import type { PastAnnotation } from '../../log/history.js';
 import type { JobLogger } from '../../log/leadership.js';
 import type * as Contract from '../../log/store.js';
 import type { Tables } from '../../log/tables.js';
@@ -14,7 +15,7 @@ import { continueFind, findByCounting, findQuickly } from '../engine/read/find.j
 import { LineCache } from '../engine/read/line-cache.js';
 import { load, slotsOf } from '../engine/read/load.js';
 import { ReaderThreads } from '../engine/read/threads.js';
-import { listLogs, loadReplaced, usageOf } from './catalog.js';
+import { listLogs, loadHistory, loadReplaced, usageOf } from './catalog.js';
 import { CommitQueue } from './commit-queue.js';
 import { Connection, translate } from './connection.js';
 import { checkFile, dataFileIn, lockFolder, openForWriting } from './file.js';
@@ -114,6 +115,10 @@ class SqliteStore implements Contract.Store {
 
   loadReplaced(log: string, sequence: number): Promise<string | undefined> {
     return this.#use(() => loadReplaced(this.#connection, log, sequence));
+  }
+
+  loadHistory(log: string, sequence: number): Promise<PastAnnotation[]> {
+    return this.#use(() => loadHistory(this.#connection, log, sequence));
   }
 
   count(log: string, query: Contract.StatsQuery, signal?: AbortSignal): Promise<Contract.Counts> {

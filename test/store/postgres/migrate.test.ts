@@ -39,7 +39,7 @@ test('migrate keeps every entry byte for byte, with numbering, webhooks and dupl
   await store.dropLog('gone');
   await old.send('POST', '/webhooks', { url: receiver.url, label: 'LATER' });
   const paths = ['/entries?limit=all', '/entries?log=app', '/entries?acknowledged=true', '/entries?q=3000'];
-  paths.push('/logs', '/stats?by=label,note', '/webhooks');
+  paths.push('/sequence/2500/history', '/logs', '/stats?by=label,note', '/webhooks');
   const read = (api) => Promise.all(paths.map(async (path) => (await api.get(path)).text));
   const before = await read(old);
 

@@ -29,6 +29,8 @@ async function importLog(
   }
   for (const rows of batchesOf(dumped.replaced(), ([, , line]) => line.length))
     await backend.addReplaced(rows);
+  for (const rows of batchesOf(dumped.history(), ([, , json]) => json.length))
+    await backend.replaceHistory(rows);
   for (const identities of batchesOf(dumped.identities(), ({ length }) => length))
     await backend.addIdentities(identities);
   for (const writes of batchesOf(dumped.writes(), ({ key }) => key.length)) await saveWrites(log, writes);
