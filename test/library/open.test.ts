@@ -103,3 +103,20 @@ test('importing the package loads neither Fastify nor a database driver', async 
     console.log(loaded.filter((path) => /node_modules.(fastify|pg|@photostructure)\\b/.test(path)));`);
   expect(stdout).toBe('[]\n');
 });
+
+test('builtinRules: false turns the catalogue off for every handle of the store', async () => {
+  const data = temporaryFolder();
+  const severityOfPanic = async (log) => {
+    await log.write({ label: 'KERNEL_PANIC', type: 'TEMP' });
+    return (await log.findFirst()).severity;
+  };
+  await openLog({ data, builtinRules: false }, async () => {
+    expect(await openLog({ data }, severityOfPanic)).toBe('warning');
+    await expect(openLog({ data, builtinRules: true })).rejects.toThrow('"builtinRules: false"');
+  });
+  expect(await openLog({ data }, severityOfPanic)).toBe('crit');
+  await expect(openLog({ data, builtinRules: 'no' })).rejects.toThrow('true or false');
+  await expect(openLog({ url: 'http://127.0.0.1:1', builtinRules: false })).rejects.toThrow(
+    '--no-builtin-rules',
+  );
+});
