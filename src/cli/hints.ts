@@ -29,7 +29,7 @@ async function numberHint(
   return `-l takes the log's sequence numbers. For a host's own, name the host${example || ' with -n HOST'}.`;
 }
 
-/** For selectors that found nothing: the service's `hint`, and ours on sequence numbers. */
+/** Prints the hints for selectors that found nothing: the service's `hint`, and this command's on sequence numbers. */
 export async function printHints(
   client: Client,
   options: SelectorOptions,

@@ -104,7 +104,7 @@ export const LIMITS = {
   openIncidents: 100_000,
   /** Resolved incidents that one log remembers, also in memory. */
   resolvedIncidents: 50_000,
-  /** Silences of one log. Each is tried on everything that would be told. */
+  /** Silences of one log. Each is checked against every notification. */
   silences: 1000,
   /** Hosts named in /metrics, so that a sender cannot grow the scrape without bound. */
   metricHosts: 2000,

@@ -31,7 +31,7 @@ export interface PluginOptions extends StoreOptions {
 const OPTIONS = [
   ...['data', 'database', 'tz', 'tokens', 'corsOrigins', 'allowedHosts', 'rateLimit', 'webhookTargets'],
   ...['incidentIdleMs', 'builtinRules', 'smtp', 'mailFrom', 'publicUrl'],
-  // Fastify's own, which it hands on to the plugin.
+  // Fastify's own options, which it passes to every plugin.
   ...['prefix', 'logLevel', 'logSerializers'],
 ];
 

@@ -35,7 +35,7 @@ export function readerFor(
   return new Reader(options, { ...how, context: contextFor(origin, warn) });
 }
 
-/** Opens an input that is read to its end, and tells its warnings once `use` is done with it. */
+/** Opens an input that is read to its end, and prints its warnings after `use` has finished. */
 export async function readWhole<Result>(
   path: string,
   options: ReadingOptions,

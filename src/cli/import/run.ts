@@ -20,7 +20,10 @@ export interface ImportOptions extends ConnectOptions, ReadingOptions {
   retries?: number;
 }
 
-/** A wrong address should fail within a second, but a restart in mid-import deserves about a minute. */
+/**
+ * Retries before and after the first success: a wrong address fails within a second, but a restart gets about a
+ * minute.
+ */
 const [FIRST_RETRIES, RETRIES] = [2, 10];
 
 function importWhole(path: string, options: ImportOptions, sender: Sender): Promise<void> {

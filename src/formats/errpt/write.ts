@@ -169,7 +169,7 @@ export function formatDetail(entry: Entry, zone: Zone): string {
   if (entry.duplicates) text += formatDuplicates(entry.duplicates, zone);
   if (entry.diagnosis) text += `\n${formatter.section('diagnosis', entry.diagnosis)}`;
   const extras = extrasOf(entry, ms);
-  // Without a Sequence Number, only the log's own can show which way an export runs.
+  // Without a Sequence Number, the reader needs the log's own sequence to tell whether the export is oldest first.
   const isWhole =
     !formatter.hasEscapes && entry.sourceSequence !== undefined && Object.keys(extras).length === 0;
   return isWhole ? text : text + formatExtras({ sequence: entry.sequence, ...extras });

@@ -108,7 +108,7 @@ function encodingOf(head: Buffer, charset: string | undefined): string | undefin
 const LONGEST_MARK = 4;
 const UTF8 = /^utf-?8$/i;
 
-/** Turns bytes that are cut anywhere into text of whole characters, without a byte-order mark. */
+/** Decodes bytes that arrive in arbitrary pieces into whole characters, without a byte-order mark. */
 export class Decoder {
   #held: Uint8Array[] = [];
   #heldBytes = 0;

@@ -87,7 +87,7 @@ export function formatExtras(extras: Extras): string {
   return `\n${EXTRAS_HEADING}\n${lines.join('')}`;
 }
 
-/** Reads the lines under the heading. If any is not ours, the section is someone's text and this is undefined. */
+/** Reads the lines under the heading. Undefined if any is not a valid field: the section is then ordinary text. */
 export function readExtras(lines: string[]): Extras | undefined {
   const extras: Record<string, unknown> = {};
   for (const line of lines) {

@@ -151,7 +151,7 @@ export class JoinedLines extends Layer<EntryLines> {
   #split(line: string, number: number): void {
     const margin = marks.marginOf(line).slice(0, 80);
     const pieces = line.search(MARK) === -1 ? [] : piecesOf(line.slice(margin.length));
-    // One piece waits, since a line that has only one is handed on as it is.
+    // Each piece is held until the next is found, since a line with only one piece must be passed on unchanged.
     let last: Piece | undefined;
     let count = 0;
     let hasTitle = false;

@@ -40,7 +40,7 @@ export abstract class Layer<Next extends Lines = Lines> implements Lines {
     this.next.refuse(error);
   }
 
-  /** Hands on the lines that wait for the next one. */
+  /** Passes on any lines that were held for look-ahead. */
   protected flush(): void {
     // Most layers hold none.
   }

@@ -79,7 +79,7 @@ export class Tidier {
     this.nextLine = cleanLines(text, this.#cleaned, this.nextLine);
   }
 
-  /** Hands on whatever waits for another line. */
+  /** Ends the input, which makes every layer pass on the lines that it holds. */
   end(): void {
     this.#outermost.endListing();
   }
