@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
+import './reused-threads.js';
 
 fc.configureGlobal({ seed: Number(process.env.SEED ?? 8514) });
 
