@@ -59,6 +59,8 @@ export const LIMITS = {
   statsGroups: 10_000,
   /** The keys of those groups together, which can be as long as the field they come from. */
   statsBytes: 8 * MiB,
+  /** Groups of a count with `bucketTz`, listed or not, which are added up on the event loop. */
+  zonedGroups: 50_000,
   /** Fields in `by`. */
   statsFields: 8,
   /** Long scans and statistics running at once. More would only slow each other down. */

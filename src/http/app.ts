@@ -10,6 +10,7 @@ import type { App, Context } from './context.js';
 import { lokiRoutes } from './loki/routes.js';
 import { otlpRoutes } from './otlp/routes.js';
 import { requireAccess } from './plugins/access.js';
+import { parseFiltersInTurns } from './plugins/filter-turns.js';
 import { observeFleet } from './plugins/fleet-metrics.js';
 import { Metrics, metricsRoute, timeRequests } from './plugins/metrics.js';
 import { describeRoutes } from './plugins/openapi.js';
@@ -97,6 +98,7 @@ export async function errlogdApp(instance: FastifyInstance, options: AppOptions)
   const checkSite = await guardOrigins(app, options, authenticator);
   await limitRate(app, options.rateLimit);
   validateRequests(app);
+  parseFiltersInTurns(app);
   await describeRoutes(app);
   probeRoutes(app, logs.store);
   consoleRoutes(app);

@@ -3,6 +3,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Limits } from '../entry/limits.js';
 import { LogError } from '../entry/status.js';
 import type { Chunk } from '../formats/write.js';
+import { TimeSlice } from '../runtime/time-slice.js';
 import { CLIENT_LEFT, STOPPING } from './cancellation.js';
 
 export type StreamKind = 'events' | 'listing';
@@ -12,6 +13,7 @@ export class ResponseStream {
   readonly kind: StreamKind;
   readonly #response: ServerResponse;
   readonly #stalledMs: number;
+  readonly #slice = new TimeSlice();
 
   constructor(kind: StreamKind, response: ServerResponse, stalledMs: number) {
     this.kind = kind;
@@ -30,8 +32,13 @@ export class ResponseStream {
   async write(chunk: Chunk, whenSent?: () => void): Promise<void> {
     const response = this.#response;
     if (!this.isOpen) throw CLIENT_LEFT;
-    if (chunk.length === 0 || response.write(chunk, whenSent)) return;
-    await new Promise<void>((resolve) => {
+    if (chunk.length > 0 && !response.write(chunk, whenSent)) await this.#drained();
+    if (this.#slice.isOver) await this.#slice.next();
+  }
+
+  #drained(): Promise<void> {
+    const response = this.#response;
+    return new Promise<void>((resolve) => {
       const timer = setTimeout(() => this.abort(), this.#stalledMs);
       const finish = (): void => {
         clearTimeout(timer);

@@ -1,13 +1,14 @@
-import { invalid } from '../entry/status.js';
+import type { ScopedLogs } from '../access/scoped-logs.js';
+import { invalid, type LogError } from '../entry/status.js';
 import { bucketIndex, bucketStart } from '../formats/time/buckets.js';
 import type { Zone } from '../formats/time/zone.js';
+import { queryTimedOut } from '../log/logs.js';
 import type { Counts, GroupCount, StatsQuery } from '../log/store.js';
+import { TimeSlice } from '../runtime/time-slice.js';
+import { countInRanges } from './count-ranges.js';
 
 /** Nearly every zone is a whole number of hours or quarters from UTC. Before 1972 some were not. */
 const PART_WIDTHS_MS = [3_600_000, 900_000, 1000];
-/** Bounds the memory of one count: 30 months of hours, by severity. */
-const MAX_PARTS = 200_000;
-
 function greatestCommonDivisor(a: number, b: number): number {
   return b === 0 ? a : greatestCommonDivisor(b, a % b);
 }
@@ -22,33 +23,67 @@ function sum(a: GroupCount, b: GroupCount): GroupCount {
   };
 }
 
-/** Adds up the parts of each bucket. Undefined if a part has entries of two buckets. */
-function merge(parts: GroupCount[], widthMs: number, zone: Zone): GroupCount[] | undefined {
-  const groups = new Map<string, GroupCount>();
+function tooManyGroups(): LogError {
+  return invalid('There are too many groups to count with bucketTz. Narrow the time range, or leave it out.');
+}
+
+/** Adds each part to its bucket's group. False if a part has entries of two buckets. */
+function addParts(
+  groups: Map<string, GroupCount>,
+  parts: GroupCount[],
+  widthMs: number,
+  zone: Zone,
+): boolean {
   for (const part of parts) {
     const index = bucketIndex(part.first, widthMs, zone);
-    if (bucketIndex(part.last, widthMs, zone) !== index) return undefined;
+    if (bucketIndex(part.last, widthMs, zone) !== index) return false;
     const key = JSON.stringify([index, part.values]);
     const group = groups.get(key);
     groups.set(key, group ? sum(group, part) : { ...part, time: bucketStart(index, widthMs, zone) });
   }
-  return [...groups.values()];
+  return true;
 }
 
 /** Counts in buckets that follow a zone's clocks. A store knows only UTC, so it counts in shorter parts. */
 export async function countInZone(
-  count: (query: StatsQuery) => Promise<Counts>,
+  logs: ScopedLogs,
+  log: string,
   query: StatsQuery & { bucketMs: number },
   zone: Zone,
+  signal: AbortSignal,
 ): Promise<Counts> {
+  const { statsGroups, statsBytes, zonedGroups, queryMs } = logs.limits;
+  const deadline = Date.now() + queryMs;
+  const slice = new TimeSlice(signal);
   for (const partMs of PART_WIDTHS_MS) {
-    const bucketMs = greatestCommonDivisor(query.bucketMs, partMs);
-    const { total, groups: parts, groupCount } = await count({ ...query, bucketMs, limit: MAX_PARTS });
-    if (parts.length < groupCount) break;
-    const groups = merge(parts, query.bucketMs, zone);
-    if (!groups) continue;
-    groups.sort((a, b) => b.count - a.count || b.lastSequence - a.lastSequence);
-    return { total, groupCount: groups.length, groups: groups.slice(0, query.limit) };
+    const parts = {
+      ...query,
+      bucketMs: greatestCommonDivisor(query.bucketMs, partMs),
+      limit: statsGroups,
+      allOrNone: true,
+    };
+    const groups = new Map<string, GroupCount>();
+    const progress = { total: 0, isAligned: true };
+    await countInRanges(
+      query.filter,
+      () => logs.source(log).extent(),
+      async (filter) => {
+        if (!progress.isAligned) return true;
+        if (Date.now() > deadline) throw queryTimedOut(queryMs);
+        const counts = await logs.count(log, { ...parts, filter }, signal);
+        if (counts.groups.length < counts.groupCount) return false;
+        if (slice.isOver) await slice.next();
+        progress.total += counts.total;
+        progress.isAligned = addParts(groups, counts.groups, query.bucketMs, zone);
+        let keyBytes = 0;
+        for (const key of groups.keys()) keyBytes += key.length;
+        if (groups.size > zonedGroups || keyBytes > statsBytes) throw tooManyGroups();
+        return true;
+      },
+    );
+    if (!progress.isAligned) continue;
+    const largest = [...groups.values()].sort((a, b) => b.count - a.count || b.lastSequence - a.lastSequence);
+    return { total: progress.total, groupCount: groups.size, groups: largest.slice(0, query.limit) };
   }
-  throw invalid('There are too many groups to count with bucketTz. Narrow the time range, or leave it out.');
+  throw tooManyGroups();
 }

@@ -17,7 +17,9 @@ const MOST_LITERALS = 8;
 const COMPILE_COST = 2000;
 
 /** Syntax that is slow to parse counts as extra steps, although it compiles to one. */
-const EXTRA_STEPS = { unicodeClass: 5, foldedRange: 100, character: 1 / 8 };
+const EXTRA_STEPS = { unicodeClass: 20, foldedCodePoint: 1 / 200, character: 1 / 8 };
+/** No later code point has another case. */
+const LAST_FOLDED = 0x1e943;
 
 const CACHE_BYTES = 16 * 1024 * 1024;
 
@@ -50,12 +52,19 @@ function compile(pattern: PatternSource, key = keyOf(pattern)): Program {
   return program;
 }
 
-/** re2js folds the case of a range one character at a time, which takes milliseconds for a range far beyond ASCII. */
+/** An upper bound on the code points in a pattern's ranges beyond ASCII, whose case re2js folds one at a time. */
+function foldedCodePointsIn(source: string): number {
+  if (!/\(\?[msU]*i/.test(source)) return 0;
+  let count = 0;
+  for (const [, hex, end = ''] of source.matchAll(/-(?:\\x\{([\da-fA-F]+)|\\?([^\0-\x7f])|\\[x0-7])/gu))
+    count += Math.min(hex ? parseInt(hex, 16) : (end.codePointAt(0) ?? 0o777), LAST_FOLDED);
+  return count;
+}
+
 function extraStepsOf({ op, value }: PatternSource): number {
   if (op === 'like') return 0;
-  const count = (syntax: RegExp): number => value.match(syntax)?.length ?? 0;
-  const foldedRanges = /\(\?[msU]*i/.test(value) ? count(/-(?:[^\0-\x7f]|\\[x0-7])/g) : 0;
-  return count(/\\p/gi) * EXTRA_STEPS.unicodeClass + foldedRanges * EXTRA_STEPS.foldedRange;
+  const classes = value.match(/\\p/gi)?.length ?? 0;
+  return classes * EXTRA_STEPS.unicodeClass + foldedCodePointsIn(value) * EXTRA_STEPS.foldedCodePoint;
 }
 
 function notAPattern(value: string, error: unknown): LogError {
@@ -79,7 +88,7 @@ export function checkPattern(pattern: PatternSource): number {
   const extra = extraStepsOf(pattern);
   if (extra > LIMITS.patternSteps) return Infinity;
   try {
-    const mayExpand = op === 'matches' && value.includes('{') && !programs.has(keyOf(pattern));
+    const mayExpand = op === 'matches' && /(?<!\\x)\{\d/.test(value) && !programs.has(keyOf(pattern));
     // A node compiles to about one step, and the margin leaves the exact count to the compiler.
     if (mayExpand && expandsPast(value, 4 * LIMITS.patternSteps)) return Infinity;
     return Math.max(compile(pattern).steps, value.length * EXTRA_STEPS.character) + extra;

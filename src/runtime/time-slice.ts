@@ -1,33 +1,57 @@
-/** How long one task keeps the event loop before it lets others run. */
-const SLICE_MS = 5;
+import { nextTick } from 'node:process';
+import { setImmediate } from 'node:timers/promises';
 
-/** The tasks that wait for a slice. One resumes in each iteration of the event loop, however many there are. */
+/** How long long tasks may run, all together, before the event loop moves on. */
+const SLICE_MS = 5;
+/** Iterations left to short requests after a slice. Node.js accepts only one connection in each. */
+const FREE_ITERATIONS = { perMs: 2, most: 100 };
+
+/** When the current slice ends. Undefined while no long task is running or waiting. */
+let end: number | undefined;
 const waiting: (() => void)[] = [];
 
-function resumeOne(): void {
-  waiting.shift()?.();
-  if (waiting.length > 0) setImmediate(resumeOne);
+/** Resumes the waiting tasks in order, a slice at a time, until none is left. */
+async function schedule(): Promise<void> {
+  await setImmediate();
+  while (waiting.length > 0) {
+    const start = performance.now();
+    end = start + SLICE_MS;
+    do {
+      waiting.shift()?.();
+      // A tick comes after all promise callbacks, so by then the task has had to wait again.
+      await new Promise((resolve) => nextTick(resolve));
+    } while (waiting.length > 0 && performance.now() < end);
+    const free = Math.min((performance.now() - start) * FREE_ITERATIONS.perMs, FREE_ITERATIONS.most);
+    for (let iteration = 0; iteration <= free; iteration++) await setImmediate();
+  }
+  end = undefined;
 }
 
-/** Shares the event loop between long loops and short requests: `if (slice.isOver) await slice.next()`. */
+function startSlice(): number {
+  void schedule();
+  return performance.now() + SLICE_MS;
+}
+
+/**
+ * Shares the event loop between long tasks and short requests: `if (slice.isOver) await slice.next()`. A loop that
+ * awaits a socket or a thread needs this too, since those can be ready again before the event loop has moved on.
+ */
 export class TimeSlice {
   readonly #signal: AbortSignal | undefined;
-  #end = performance.now() + SLICE_MS;
 
   constructor(signal?: AbortSignal) {
     this.#signal = signal;
   }
 
+  /** Also true once the signal has aborted, so that `next` reports it. */
   get isOver(): boolean {
-    return performance.now() > this.#end;
+    return performance.now() > (end ??= startSlice()) || this.#signal?.aborted === true;
   }
 
   /** Waits behind the other long tasks. Rejects if the signal has aborted. */
   async next(): Promise<void> {
-    await new Promise<void>((resolve) => {
-      if (waiting.push(resolve) === 1) setImmediate(resumeOne);
-    });
+    end ??= startSlice();
+    await new Promise<void>((resolve) => waiting.push(resolve));
     this.#signal?.throwIfAborted();
-    this.#end = performance.now() + SLICE_MS;
   }
 }

@@ -85,6 +85,16 @@ test('a matrix is streamed whole, and is the same when its groups are counted in
   expect(reply.body.data.result).toEqual(nodes.map((node) => ({ metric: { node }, values })));
 });
 
+test('a count in a zone is the same when it is made in parts, and is refused past its groups', async () => {
+  const api = await startLoki({ limits: { statsGroups: 10, zonedGroups: 30 } });
+  await api.write(many(48, (hour) => ({ timestamp: at(hour * 3600), node: `h${hour}` })));
+  const { body } = await api.get('/stats?bucket=1d&bucketTz=Asia/Tokyo');
+  expect([body.total, body.groups.map(({ count }) => count)]).toEqual([48, [7, 24, 17]]);
+  expect((await api.get('/stats?bucket=1d&bucketTz=Asia/Tokyo&by=node')).body.detail).toContain(
+    'too many groups',
+  );
+});
+
 test('a query that would hold too much is refused with advice', async () => {
   const api = await startLoki({ limits: { queryBytes: 30_000 } });
   await api.write(hosts(100));

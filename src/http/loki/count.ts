@@ -2,8 +2,9 @@
 
 import type { Entry } from '../../entry/entry.js';
 import { attributeOf, decodedKeyOf, type FieldName } from '../../entry/fields.js';
-import type { Extent, GroupCount } from '../../log/store.js';
+import type { GroupCount } from '../../log/store.js';
 import { allOf, type Expression } from '../../match/expression.js';
+import { countInRanges } from '../count-ranges.js';
 import {
   DETECTED_LEVEL,
   fieldBehind,
@@ -55,11 +56,12 @@ function entryOf(by: FieldName[], { values }: GroupCount, { isPushed }: Part): P
 const TOO_MANY = 'too many groups';
 
 async function countBy(
-  { scopedLogs, log, signal }: QueryContext,
+  context: QueryContext,
   part: Part,
   names: string[],
   bucketMs: number | undefined,
 ): Promise<Counted[] | typeof TOO_MANY> {
+  const { scopedLogs, log, signal } = context;
   const by = [
     ...new Set([
       ...names.flatMap((name) => fieldBehind(name) ?? []),
@@ -74,6 +76,7 @@ async function countBy(
   if (groups.length < groupCount) return TOO_MANY;
   const counted = new Map<string, Counted>();
   for (const group of groups) {
+    if (context.mustPause) await context.pause();
     const key = JSON.stringify(group.values);
     if (!counted.get(key)?.groups.push(group))
       counted.set(key, { entry: entryOf(by, group, part), groups: [group] });
@@ -121,33 +124,30 @@ async function partsOf(context: QueryContext, filter: Expression | undefined): P
   }));
 }
 
-/** Counts the part's entries within `extent`, or all of them. Where that gives too many groups, it counts each half. */
-async function addPart(context: QueryContext, part: Part, query: CountQuery, extent?: Extent): Promise<void> {
-  const filter = allOf([
-    part.filter,
-    extent && { op: 'ge', field: 'sequence', value: extent.first },
-    extent && { op: 'le', field: 'sequence', value: extent.last },
-  ]);
-  const counted = await countPart(context, { ...part, filter }, query);
-  if (!counted) return scan(context, filter, query);
-  if (counted === TOO_MANY) {
-    await context.pause();
-    const { first, last } = extent ?? (await context.scopedLogs.source(context.log).extent());
-    const middle = Math.floor((first + last) / 2);
-    await addPart(context, part, query, { first, last: middle });
-    return addPart(context, part, query, { first: middle + 1, last });
-  }
-  for (const { entry, groups } of counted) {
+/** False, with nothing added, if the part has too many groups for one count. */
+async function addPart(context: QueryContext, part: Part, query: CountQuery): Promise<boolean> {
+  if (context.mustPause) await context.pause();
+  const counted = await countPart(context, part, query);
+  if (counted === TOO_MANY) return false;
+  if (!counted) await scan(context, part.filter, query);
+  for (const { entry, groups } of counted ?? []) {
     const labels = labelsOf(entry, context.log);
     context.budget.meter(() => applyStages(query.plan.stages, '', labels));
     const add = query.counterFor(labels);
     for (const { first, count } of groups) add(first, count);
     if (context.mustPause) await context.pause();
   }
+  return true;
 }
 
 export async function countLines(context: QueryContext, query: CountQuery): Promise<void> {
   const { filter, stages } = query.plan;
   if (!stages.every((stage) => 'labels' in stage)) return scan(context, filter, query);
-  for (const part of await partsOf(context, filter)) await addPart(context, part, query);
+  const source = context.scopedLogs.source(context.log);
+  for (const part of await partsOf(context, filter))
+    await countInRanges(
+      part.filter,
+      () => source.extent(),
+      (filter) => addPart(context, { ...part, filter }, query),
+    );
 }

@@ -75,7 +75,7 @@ export class QueryContext {
 
   /** Every loop over lines or series has `if (context.mustPause) await context.pause()`. */
   get mustPause(): boolean {
-    return this.#slice.isOver || this.#hasBecomeLarge;
+    return this.#slice.isOver || this.#hasBecomeLarge || Date.now() > this.#deadline;
   }
 
   /** Lets other requests run, and waits for a large query's turn. Throws if the query is cancelled or out of time. */

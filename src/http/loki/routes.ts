@@ -2,6 +2,7 @@ import type { FastifyReply, FastifyRequest, FastifySchema } from 'fastify';
 import Type from 'typebox';
 import { LIMITS } from '../../entry/limits.js';
 import { tooLarge } from '../../entry/status.js';
+import { TimeSlice } from '../../runtime/time-slice.js';
 import { setUpAdapter, UNCHECKED } from '../agents/adapter.js';
 import { batchWriterFor } from '../agents/write-batch.js';
 import { TenantHeader } from '../agents/tenant.js';
@@ -34,12 +35,15 @@ export function lokiRoutes(app: App, context: Context): void {
     return `${detail}\n`;
   });
   let queries: typeof Queries | undefined;
+  const slice = new TimeSlice();
   const running = new RunningQueries();
   const writePush = batchWriterFor(app, context, 'loki');
 
   async function queryRequestOf(request: FastifyRequest, reply: FastifyReply): Promise<Queries.QueryRequest> {
     const isCategorized = request.headers['x-loki-response-encoding-flags']?.includes(CATEGORIZE);
     const parameters = await parametersOf(request);
+    // Compiling the query's patterns may take a whole slice.
+    if (slice.isOver) await slice.next();
     return {
       parameters,
       context: new QueryContext(reply, running),

@@ -5,7 +5,6 @@ import { excerpt, invalid } from '../../entry/status.js';
 import { parseDuration } from '../../formats/time/instant.js';
 import { parseZone } from '../../formats/time/zone.js';
 import { statsOf } from '../../log/stats.js';
-import type { Counts, StatsQuery } from '../../log/store.js';
 import type { App } from '../context.js';
 import { Time } from '../schemas/entry.js';
 import { incident, withFilters } from '../schemas/parameters.js';
@@ -106,11 +105,13 @@ export function statsRoutes(app: App): void {
       const limit = asked.limit ?? (bucketMs ? LIMITS.statsGroups : DEFAULT_LIMIT);
       const query = { filter, by: fieldsOf(asked.by), bucketMs, limit };
       const signal = signalFor(reply);
-      const count = (wanted: StatsQuery): Promise<Counts> =>
-        reply.request.scopedLogs.count(log, wanted, signal);
-      if (asked.bucketTz === undefined) return statsOf(await count(query), query);
+      const { scopedLogs } = reply.request;
+      if (asked.bucketTz === undefined) return statsOf(await scopedLogs.count(log, query, signal), query);
       if (!bucketMs) throw invalid('bucketTz needs a bucket, such as bucket=1d.');
-      return statsOf(await countInZone(count, { ...query, bucketMs }, parseZone(asked.bucketTz)), query);
+      return statsOf(
+        await countInZone(scopedLogs, log, { ...query, bucketMs }, parseZone(asked.bucketTz), signal),
+        query,
+      );
     },
   );
 }
