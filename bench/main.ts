@@ -12,6 +12,7 @@ import { measureProtocols } from './parts/protocols.js';
 import { measureFilters } from './parts/filters.js';
 import { measureFleet } from './parts/fleet.js';
 import { measureGrowth } from './parts/growth.js';
+import { HEAVY_KINDS, measureHeavy, type HeavyOptions } from './parts/heavy.js';
 import { measureSubscribers } from './parts/subscribers.js';
 import { measureTargets, prepareTargets, reportTargets, type TargetOptions } from './parts/targets.js';
 import { measureTime } from './parts/time.js';
@@ -29,6 +30,7 @@ const PARTS = [
   'time',
   'fleet',
   'protocols',
+  'heavy',
   'against',
   'growth',
 ];
@@ -36,7 +38,7 @@ const PARTS = [
 /** With fewer, the parts time and fleet find empty pages and too few incidents. */
 const FEWEST_IN_BACKLOGS = 100_000;
 
-interface Options extends TargetOptions {
+interface Options extends TargetOptions, HeavyOptions {
   work?: string;
   against?: string;
   results?: string;
@@ -46,8 +48,7 @@ interface Options extends TargetOptions {
 
 async function requirePrograms(parts: string[]): Promise<void> {
   const needed = [
-    'wrk',
-    'curl',
+    ...(parts.some((part) => part !== 'heavy') ? ['wrk', 'curl'] : []),
     ...(parts.includes('targets') ? ['/lib/systemd/systemd-journal-remote'] : []),
   ];
   for (const program of needed) {
@@ -61,8 +62,9 @@ async function runOtherParts(
   parts: string[],
   work: string,
   stores: Map<string, Storage>,
-  { entries, rounds, against }: Options,
+  options: Options,
 ): Promise<void> {
+  const { entries, rounds, against } = options;
   const corpus = await prepareCorpus(work, errpt, entries);
   const inBacklogs = Math.max(entries, FEWEST_IN_BACKLOGS);
   for (const [name, storage] of stores) {
@@ -77,6 +79,7 @@ async function runOtherParts(
     if (parts.includes('time')) await measureTime(name, work, storage, inBacklogs, rounds);
     if (parts.includes('fleet')) await measureFleet(name, work, storage, inBacklogs, rounds);
     if (parts.includes('protocols')) await measureProtocols(name, work, storage, entries, rounds);
+    if (parts.includes('heavy')) await measureHeavy(name, storage, corpus, options);
     if (parts.includes('against') && against)
       await measureAgainst(name, work, storage, corpus, against, rounds);
   }
@@ -138,6 +141,9 @@ await new Command('npm run bench --')
   .option('--database <url>', 'a PostgreSQL server to use; its schema errlogd_bench is dropped')
   .option('--against <dir>', 'another built checkout, for the part "against"')
   .option('--work <dir>', 'keep the files here, and reuse the generated ones')
+  .optionsGroup('For the part "heavy":')
+  .addOption(listOption('--kinds <kinds>', HEAVY_KINDS, String))
+  .option('--load-seconds <seconds>', 'how long the clients keep up each kind', wholeNumber(1), 10)
   .optionsGroup('For the part "targets":')
   .addOption(listOption('--data <sets>', DATA_SETS, ({ name }) => name))
   .addOption(listOption('--rows <rows>', GROUPS, String))
