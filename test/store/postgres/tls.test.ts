@@ -1,11 +1,11 @@
 import { execFile } from 'node:child_process';
 import dns from 'node:dns';
 import { once } from 'node:events';
-import { chownSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { chownSync, existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { createServer as createTlsServer } from 'node:tls';
-import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
+import { afterEach, expect, inject, onTestFinished, test, vi } from 'vitest';
 import { parseAddress } from '../../../src/store/postgres/connection/address.js';
 import { Database } from '../../../src/store/postgres/connection/database.js';
 import { reasonOf } from '../../../src/store/postgres/connection/errors.js';
@@ -107,11 +107,17 @@ async function expectLikePsql(tryUrl) {
 
 test('each sslmode does what the table says of psql', () => expectLikePsql(outcomeOf));
 
+/** The server's own copy, if it has one. Debian's on PATH is a Perl wrapper that is slow to start. */
+function psql() {
+  const own = join(inject('postgres').installation.bin, 'psql');
+  return existsSync(own) ? own : 'psql';
+}
+
 needing('psql')('psql itself does what that table says', () =>
   expectLikePsql(
     (url) =>
       new Promise((resolve) =>
-        execFile('psql', ['-XAtwc', USES_TLS, url], (error, stdout) =>
+        execFile(psql(), ['-XAtwc', USES_TLS, url], (error, stdout) =>
           resolve(error ? 'refused' : stdout === 't\n' ? 'tls' : 'plain'),
         ),
       ),
