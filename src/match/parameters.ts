@@ -1,5 +1,6 @@
 import { TYPES } from '../entry/entry.js';
 import { FIELDS, findField, FILTER_FIELDS, requireField, type FieldName } from '../entry/fields.js';
+import { LIMITS } from '../entry/limits.js';
 import { requireSeverity, severityBefore } from '../entry/severity.js';
 import { excerpt, invalid } from '../entry/status.js';
 import { didYouMean } from '../entry/suggest.js';
@@ -25,7 +26,12 @@ function textOf(name: string, value: unknown): string {
 }
 
 function listOf(field: FieldName, given: unknown): string[] {
-  return occurrences(given).flatMap((value) => splitList(field, textOf(field, value)));
+  const texts = occurrences(given).map((value) => textOf(field, value));
+  const values = texts.flatMap((text) => splitList(field, text));
+  if (values.length <= LIMITS.listLength) return values;
+  // Hundreds of names between commas come from a program. If adding their words makes too many, they are left out.
+  const items = texts.flatMap((text) => text.split(','));
+  return items.length > LIMITS.listLength / 4 ? items : values;
 }
 
 function globFilter(field: FieldName, given: unknown): Expression {
