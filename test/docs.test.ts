@@ -29,7 +29,7 @@ test('the table of fields is the one in the code', () => {
 test('the table of limits has every limit, at its value', () => {
   const units = { '': 1, KiB: 1024, MiB: 1024 ** 2, s: 1000, days: 86_400_000 };
   const valueOf = ([amount, unit = '']) => Number(amount.replaceAll(',', '')) * units[unit];
-  const rows = rowsOf(read('docs/limits.md')).slice(2);
+  const rows = rowsOf(read('docs/limits.md').split('\n## ')[0]).slice(2);
   expect(Object.fromEntries(rows.map(([, name, limit]) => [name, valueOf(limit.split(' '))]))).toEqual(
     LIMITS,
   );

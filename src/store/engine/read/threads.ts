@@ -6,7 +6,7 @@ import { Thread, YOUNG_MB, type Methods } from '../../../runtime/threads.js';
 import { sharedInteger, STATE, type Turn } from './turn.js';
 
 /** How long a read may keep a thread of each queue while others wait for it. */
-const TURN_MS = [100, 1000, Infinity];
+const TURN_MS = [100, 1000, 3000];
 
 const CLOSED = new LogError('EAGAIN', 'The store is closed.');
 
@@ -28,6 +28,8 @@ class Queue<Api extends Methods<Api>> {
   readonly waitingCount = sharedInteger();
   readonly #busy = new Set<Thread<Api>>();
   readonly #waiting = new Set<(thread: Thread<Api>) => void>();
+  /** Reads that have already used up a turn in this queue. They go last, and preempt nobody. */
+  readonly #repeating = new Set<(thread: Thread<Api>) => void>();
 
   constructor(
     readonly threads: Thread<Api>[],
@@ -35,7 +37,7 @@ class Queue<Api extends Methods<Api>> {
   ) {}
 
   get length(): number {
-    return this.#waiting.size;
+    return this.#waiting.size + this.#repeating.size;
   }
 
   /** Takes a free thread, if there is one. The later ones start only under load. */
@@ -46,12 +48,13 @@ class Queue<Api extends Methods<Api>> {
     return thread;
   }
 
-  wait(signal: AbortSignal | undefined): Promise<Thread<Api>> {
+  wait(signal: AbortSignal | undefined, isRepeat: boolean): Promise<Thread<Api>> {
+    const list = isRepeat ? this.#repeating : this.#waiting;
     return new Promise((resolve, reject) => {
       const dequeue = (): void => {
         signal?.removeEventListener('abort', leave);
-        this.#waiting.delete(take);
-        Atomics.store(this.waitingCount, 0, this.length);
+        list.delete(take);
+        Atomics.store(this.waitingCount, 0, this.#waiting.size);
       };
       const take = (thread: Thread<Api>): void => {
         dequeue();
@@ -62,12 +65,13 @@ class Queue<Api extends Methods<Api>> {
         reject(signal?.reason as Error);
       };
       signal?.addEventListener('abort', leave);
-      Atomics.store(this.waitingCount, 0, this.#waiting.add(take).size);
+      list.add(take);
+      Atomics.store(this.waitingCount, 0, this.#waiting.size);
     });
   }
 
   release(thread: Thread<Api>): void {
-    const [next] = this.#waiting;
+    const [next] = this.#waiting.size > 0 ? this.#waiting : this.#repeating;
     if (next) next(thread);
     else this.#busy.delete(thread);
   }
@@ -77,6 +81,7 @@ class Queue<Api extends Methods<Api>> {
  * A store's reader threads, as a multilevel feedback queue. Every read starts in the first queue. One that keeps
  * others waiting past its turn is stopped, and starts again in the next queue, which has threads of its own and
  * longer turns. So a quick read waits only for short turns, and a read that holds nobody up is never repeated.
+ * A read that is stopped in the last queue starts there again once no other is waiting for a first turn in it.
  */
 export class ReaderThreads<Api extends Methods<Api>> {
   readonly #queues: Queue<Api>[];
@@ -98,10 +103,11 @@ export class ReaderThreads<Api extends Methods<Api>> {
     { signal, isCount = false }: ReadOptions = {},
   ): Promise<Result> {
     const deadline = Date.now() + LIMITS.queryMs;
-    for (const [level, queue] of this.#queues.entries()) {
+    for (let level = 0; ; level++) {
+      const queue = this.#queues[Math.min(level, TURN_MS.length - 1)] as Queue<Api>;
       signal?.throwIfAborted();
-      if (level > 0 && queue.length >= LIMITS.scans) break;
-      const thread = queue.takeFree(isCount) ?? (await queue.wait(signal));
+      if (level > 0 && queue.length >= LIMITS.scans) throw tooManyScans(LIMITS.scans);
+      const thread = queue.takeFree(isCount) ?? (await queue.wait(signal, level >= TURN_MS.length));
       const turn = { state: sharedInteger(), waiting: queue.waitingCount, ms: queue.turnMs, deadline };
       const cancel = (): void => void Atomics.store(turn.state, 0, STATE.cancelled);
       signal?.addEventListener('abort', cancel);
@@ -121,7 +127,6 @@ export class ReaderThreads<Api extends Methods<Api>> {
         queue.release(thread);
       }
     }
-    throw tooManyScans(LIMITS.scans);
   }
 
   /** For a job that cannot be stopped and repeated, such as a backup. Those have a thread to themselves. */
