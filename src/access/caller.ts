@@ -1,8 +1,10 @@
+import { invalid } from '../entry/status.js';
 import { UTC } from '../formats/time/zone.js';
 import { timeReader } from '../formats/time/instant.js';
 import { checkExpression } from '../match/check.js';
 import { allOf, anyOf, type Expression } from '../match/expression.js';
 import { readMatch } from '../match/parse.js';
+import { hasTags } from '../match/tags.js';
 import { ABILITIES, type Grant } from './types.js';
 
 /** Whoever sent a request. */
@@ -26,6 +28,8 @@ function onNodes(globs: string[]): Expression {
 export function callerOf({ name, can, log, node, match }: Grant): Caller {
   const readTime = timeReader(UTC, Date.now);
   const filter = allOf([node && onNodes(node), match === undefined ? undefined : readMatch(match, readTime)]);
+  // Whoever may acknowledge may change tags, and would then decide what other tokens see.
+  if (hasTags(filter)) throw invalid("A token's scope cannot test tags. Name its hosts with node.");
   return {
     ...{ name, log, node, match, can: can.includes('admin') ? [...ABILITIES] : can },
     isScoped: (log ?? filter) !== undefined,

@@ -37,8 +37,6 @@ export interface Edit {
   dryRun?: boolean | undefined;
   /** As in SignedAnnotation. */
   ifMatch?: string[] | undefined;
-  /** Set when the edit is part of a change to this incident, which writes its own audit record. */
-  incident?: string;
 }
 
 /** What ScopedLogs needs to know of its request. */
@@ -186,7 +184,7 @@ export class ScopedLogs {
    * and counts all that match, so an edit that is cut short is on record too.
    */
   async edit(
-    { log, filter, change, dryRun, ifMatch, incident }: Edit,
+    { log, filter, change, dryRun, ifMatch }: Edit,
     signal: AbortSignal,
   ): Promise<{ matched: number; changed: number }> {
     const scope = this.scopeIn(log);
@@ -202,7 +200,7 @@ export class ScopedLogs {
       signal.throwIfAborted();
       let sequences: number[];
       ({ sequences, hasMore } = await cursor.page(STEP));
-      const isFirst = totals.matched === 0 && incident === undefined;
+      const isFirst = totals.matched === 0;
       totals.matched += sequences.length;
       if (dryRun) continue;
       const step: Change = change

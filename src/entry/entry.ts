@@ -68,6 +68,9 @@ export interface Entry {
   decoded?: Decoded;
 }
 
+/** An entry with its host's tags, which `tag.NAME` filters on. They are never stored with it. */
+export type TaggedEntry = Entry & { tags?: Record<string, string> };
+
 /** The fields that only the log itself sets. */
 export type AssignedField = 'sequence' | 'receivedAt' | 'replaces' | 'replacedBy' | 'decoded';
 
@@ -97,6 +100,8 @@ export interface SignedAnnotation extends Annotation {
   by?: string | undefined;
   /** The commit fails with status 412 unless each entry has one of these tags. See `entryTag`. */
   ifMatch?: string[] | undefined;
+  /** By default, now. Only an undo gives another time. */
+  at?: string | undefined;
 }
 
 export function defaultSeverity({ type, class: errorClass }: Pick<Draft, 'type' | 'class'>): Severity {

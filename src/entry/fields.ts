@@ -83,7 +83,7 @@ export type PlainField = FieldsOfKind<Exclude<Kind, 'opaque'>>;
 export type DecodedField = `decoded.${keyof Decoded}`;
 
 /** A field that a filter can name. */
-export type FieldName = PlainField | DecodedField | `attributes.${string}`;
+export type FieldName = PlainField | DecodedField | `attributes.${string}` | `tag.${string}`;
 
 const ATTRIBUTE_PREFIX = 'attributes.';
 const ATTRIBUTE: FieldSpec = { kind: 'text', group: 'body', about: FIELDS.attributes.about };
@@ -124,13 +124,22 @@ export function attributeOf(field: string): string | undefined {
   return field.startsWith(ATTRIBUTE_PREFIX) ? field.slice(ATTRIBUTE_PREFIX.length) : undefined;
 }
 
+export const TAG_NAME = /^(?!__proto__$)[\w.-]{1,64}$/;
+const TAG: FieldSpec = { kind: 'text', about: "A tag of the entry's host" };
+
+/** The NAME of `tag.NAME`. */
+export function tagOf(field: string): string | undefined {
+  return field.startsWith('tag.') ? field.slice('tag.'.length) : undefined;
+}
+
 /** The KEY of `decoded.KEY`. */
 export function decodedKeyOf(field: string): keyof Decoded | undefined {
   return field.startsWith('decoded.') ? (field.slice('decoded.'.length) as keyof Decoded) : undefined;
 }
 
 export function specOf(field: FieldName | keyof Entry): FieldSpec {
-  return attributeOf(field) === undefined ? SPECS[field as keyof Entry] : ATTRIBUTE;
+  if (attributeOf(field) !== undefined) return ATTRIBUTE;
+  return tagOf(field) === undefined ? SPECS[field as keyof Entry] : TAG;
 }
 
 const BY_LOWER_CASE = new Map(
@@ -141,6 +150,7 @@ const BY_LOWER_CASE = new Map(
 
 /** Finds a field by its name or its AIX or POSIX name, in any case. */
 export function findField(name: string): FieldName | undefined {
+  if (TAG_NAME.test(tagOf(name) ?? '')) return name as FieldName;
   return attributeOf(name) ? (name.toWellFormed() as FieldName) : BY_LOWER_CASE.get(name.toLowerCase());
 }
 

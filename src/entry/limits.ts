@@ -102,12 +102,20 @@ export const LIMITS = {
   wrongTokens: 10,
   /** Hosts that one log keeps track of. */
   hosts: 20_000,
-  /** Incidents of one log that are not resolved. Every instance keeps them in memory. */
+  /** Incidents of one log that are not resolved. A sender that never repeats itself must not fill the disk with them. */
   openIncidents: 100_000,
-  /** Resolved incidents that one log remembers, also in memory. */
+  /** Resolved incidents that one log remembers. Each keeps a row for each of its entries. */
   resolvedIncidents: 50_000,
   /** Silences of one log. Each is checked against every notification. */
   silences: 1000,
+  /** One's own rules of one log. */
+  rules: 1000,
+  /** Tags of one host. */
+  tags: 32,
+  /** Changes of one log that /incidents/events and alerts can still catch up on. A fleet-wide outage makes about as many. */
+  changes: 100_000,
+  /** Entries that `situation=` selects. Each is named in the filter. */
+  situationEntries: 10_000,
   /** Hosts named in /metrics, so that a sender cannot grow the scrape without bound. */
   metricHosts: 2000,
 } as const;

@@ -6,6 +6,7 @@ import {
   decodedKeyOf,
   ENTRY_FIELDS,
   findField,
+  tagOf,
   type FieldName,
 } from './fields.js';
 import { LIMITS } from './limits.js';
@@ -25,6 +26,8 @@ export function readPicks(lists: string | string[] | undefined): Picked[] | unde
   if (names.length > LIMITS.pickedFields) throw invalid(`fields takes at most ${LIMITS.pickedFields} names.`);
   const picks = names.map((name) => {
     const field = ENTRY_FIELDS.find((key) => key.toLowerCase() === name.toLowerCase()) ?? findField(name);
+    if (field && tagOf(field) !== undefined)
+      throw invalid(`Entries do not hold ${field}. GET /hosts has the hosts' tags.`);
     if (field) return field;
     throw invalid(
       `Unknown field ${excerpt(name)} in fields.${didYouMean(name, [...ENTRY_FIELDS, ...DECODED_FIELDS])}`,

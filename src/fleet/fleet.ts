@@ -1,136 +1,114 @@
+import { LRUCache } from 'lru-cache';
 import type { Entry } from '../entry/entry.js';
 import { invalid, LogError } from '../entry/status.js';
 import { runExclusively, type Job, type JobLogger } from '../log/leadership.js';
 import type { Logs } from '../log/logs.js';
 import { isServiceLog, type LogInfo } from '../log/store.js';
-import { pause } from '../runtime/pause.js';
-import { Keeper } from './keeper.js';
-import { LogFleet } from './log-fleet.js';
-import { HEAD, prefixOf } from './records.js';
 import type { Scope } from '../match/scope.js';
-import { isCovered } from './silences.js';
-import type { Standing } from './standing.js';
-import { Subject } from './subject.js';
+import { withHost } from './hosts/projection.js';
+import { LogFleet } from './log-fleet.js';
+import { BackgroundJob } from './projection/background.js';
+import { readProgress } from './projection/progress.js';
+import { Projector } from './projection/projector.js';
+import { shortened } from './rules/judge.js';
+import { isCovered } from './rules/silences.js';
+import type { Counts } from './tables/counts.js';
+import { HOSTS, IS_LISTED, IS_SILENT } from './tables/hosts.js';
+import type { Host } from './types.js';
+import { leavesOf } from '../match/expression.js';
+import { hasTags } from '../match/tags.js';
 
 const IDLE_MS = 7 * 86_400_000;
-/** Between rounds, so that the writes of a busy moment share a step. */
-const ROUND_MS = 250;
-/** A process that has not run for this long was suspended, and heard nobody. */
-const SUSPENDED_MS = 10_000;
 
 export interface FleetOptions {
   /** How long an incident stays open with no repeat. */
   incidentIdleMs?: number | undefined;
 }
 
-/** The hosts, incidents and silences of every log. One instance folds and watches; any may read and change them. */
+/** Over all logs, for the metrics. */
+export interface FleetTotals {
+  incidents: Counts[];
+  situations: Counts[];
+  hosts: [state: Host['state'], count: number][];
+  behind: number;
+}
+
+/** The hosts, incidents and situations of every log. One instance projects and watches; any may read and change them. */
 export class Fleet {
   readonly #logs: Logs;
-  readonly #idleMs: number;
   readonly #logger: JobLogger;
-  readonly #keepers = new Map<string, Keeper>();
   readonly #stopper = new AbortController();
-  readonly #failing = new Set<string>();
+  /** Bounded, since anyone can ask about a log that does not exist. */
+  readonly #projectors: LRUCache<string, Projector>;
   #job: Job | undefined;
 
   constructor(logs: Logs, { incidentIdleMs = IDLE_MS }: FleetOptions, logger: JobLogger) {
     this.#logs = logs;
-    this.#idleMs = incidentIdleMs;
     this.#logger = logger;
+    this.#projectors = new LRUCache({
+      max: 2 * logs.limits.logs,
+      memoMethod: (log) => new Projector(logs, log, incidentIdleMs, this.#stopper.signal),
+    });
   }
 
   start(): void {
-    this.#job = runExclusively(this.#logs.store, 'fleet', this.#logger, (signal) => this.#run(signal));
+    const job = new BackgroundJob(this.#logs, (log) => this.#projectors.memo(log), this.#logger);
+    this.#job = runExclusively(this.#logs.store, 'fleet', this.#logger, (signal) => job.run(signal));
   }
 
   async stop(): Promise<void> {
     const stopped = this.#job?.stop();
     this.#stopper.abort(new LogError('EAGAIN', 'The service is stopping.'));
     await stopped;
-    await Promise.all([...this.#keepers.values()].map(({ ledger }) => ledger.settle()));
+    await Promise.all([...this.#projectors.values()].map((projector) => projector.settle()));
   }
 
-  in(log: string, scope?: Scope): LogFleet {
+  /** `signal` stops long reads. */
+  in(log: string, scope?: Scope, signal?: AbortSignal): LogFleet {
     if (isServiceLog(log)) throw invalid(`${log} has no hosts, incidents or silences.`);
-    return new LogFleet(this.#keeperOf(log), scope);
-  }
-
-  /** As far as the fold has come. It does not hurry it. */
-  async standing(log: string): Promise<Standing> {
-    const keeper = this.#keeperOf(log);
-    await keeper.ledger.refresh();
-    return keeper.standing();
+    return new LogFleet(this.#projectors.memo(log), scope, signal);
   }
 
   /** Tells whether a silence covered an entry when it arrived. */
   async silencer(log: string): Promise<(entry: Entry) => boolean> {
-    const { ledger } = this.#keeperOf(log);
-    await ledger.refresh();
-    const silences = [...ledger.silences.values()];
-    return (entry) => isCovered(silences, entry, Date.parse(entry.receivedAt));
-  }
-
-  /** The logs that have a fleet. */
-  async list(): Promise<LogInfo[]> {
-    return (await this.#logs.store.listLogs()).filter(({ name }) => !isServiceLog(name));
-  }
-
-  #keeperOf(log: string): Keeper {
-    let keeper = this.#keepers.get(log);
-    if (keeper) return keeper;
-    // Anyone can ask about a log that does not exist, and that must not fill the memory.
-    if (this.#keepers.size > 2 * this.#logs.limits.logs)
-      for (const [name, { ledger }] of this.#keepers)
-        if (ledger.head.revision === 0) this.#keepers.delete(name);
-    this.#keepers.set(
-      log,
-      (keeper = new Keeper(new Subject(this.#logs, log, this.#idleMs, this.#stopper.signal))),
+    if (isServiceLog(log)) return () => false;
+    const projector = this.#projectors.memo(log);
+    // The first update brings in the silences of an older format.
+    const state =
+      (await projector.progress())?.state ??
+      (await projector.update((update) => Promise.resolve(update.state)));
+    const { silences } = await projector.settingsOf(state);
+    const needsHosts = silences.some(
+      ({ filter }) =>
+        hasTags(filter) ||
+        leavesOf(filter ?? undefined).some((leaf) => 'field' in leaf && leaf.field === 'machineId'),
     );
-    return keeper;
+    const hosts = new Map((needsHosts ? await HOSTS.select(projector) : []).map((host) => [host.node, host]));
+    return (entry) =>
+      isCovered(
+        silences,
+        withHost({ ...entry }, hosts.get(shortened(entry.node))),
+        Date.parse(entry.receivedAt),
+      );
   }
 
-  #pauseAll(): void {
-    for (const keeper of this.#keepers.values()) keeper.pause();
-  }
-
-  async #run(signal: AbortSignal): Promise<void> {
-    try {
-      while (!signal.aborted) {
-        if (await this.#round()) continue;
-        const from = Date.now();
-        await pause(ROUND_MS, signal);
-        if (Date.now() - from > SUSPENDED_MS) this.#pauseAll();
-      }
-    } finally {
-      this.#pauseAll();
-    }
-  }
-
-  /** One step for each log. True if one was taken and more are due. */
-  async #round(): Promise<boolean> {
-    const logs = await this.list();
-    const heads = await this.#logs.store.records.get(logs.map(({ name }) => prefixOf(name) + HEAD));
-    let isBehind = false;
-    for (const [index, info] of logs.entries()) {
-      const keeper = this.#keeperOf(info.name);
-      try {
-        if (!keeper.ledger.isAt(heads[index])) await keeper.ledger.refresh();
-        await keeper.watchHosts();
-        if (await keeper.stepInTurn(info)) isBehind = true;
-        this.#failing.delete(info.name);
-      } catch (err) {
-        // The other logs go on. While this one fails, its hosts' heartbeats may fail too.
-        keeper.pause();
-        const isExpected =
-          this.#stopper.signal.aborted || (err instanceof LogError && err.code === 'LE_ERR_NOFILE');
-        if (!isExpected && !this.#failing.has(info.name))
-          this.#logger.warn(
-            { err, log: info.name },
-            'hosts and incidents could not be updated; trying again',
-          );
-        this.#failing.add(info.name);
-      }
-    }
-    return isBehind;
+  /** As far as the projection has come. It does not wait for it. */
+  async totals(): Promise<FleetTotals> {
+    const { store } = this.#logs;
+    const logs: LogInfo[] = (await store.listLogs()).filter(({ name }) => !isServiceLog(name));
+    const progress = await readProgress(store.tables);
+    const states = [...progress.values()].map(({ state }) => state);
+    return {
+      incidents: states.map(({ incidentCounts }) => incidentCounts),
+      situations: states.map(({ situationCounts }) => situationCounts),
+      hosts: await store.tables.rows(
+        `SELECT CASE WHEN ${IS_SILENT} THEN 'silent' WHEN every IS NULL THEN 'unwatched' ELSE 'ok' END, count(*)
+         FROM hosts WHERE ${IS_LISTED} GROUP BY 1`,
+      ),
+      behind: logs.reduce(
+        (total, info) => total + this.#projectors.memo(info.name).distance(info, progress.get(info.name)),
+        0,
+      ),
+    };
   }
 }

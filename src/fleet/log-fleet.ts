@@ -1,202 +1,297 @@
-import { excerpt, invalid, LogError } from '../entry/status.js';
-import type { Change } from '../log/store.js';
-import { EVERYTHING, type Expression } from '../match/expression.js';
-import { handled, resolvedBy, type Act } from './handling.js';
-import { admitHost, parseEvery, startClock, uptimeAt } from './hosts.js';
-import type { Keeper } from './keeper.js';
-import { listIncidents, type IncidentSelection } from './listing.js';
-import type { Outlook } from './outlook.js';
-import type { Revision } from './revision.js';
-import { runFilter, type Run } from './run.js';
+import { excerpt } from '../entry/status.js';
+import type { Expression } from '../match/expression.js';
 import type { Scope } from '../match/scope.js';
-import { addSilence, isWithin, silenceOf, type SilenceRequest } from './silences.js';
-import type { Host, Incident, IncidentChange, IncidentPage, Silence } from './types.js';
+import { pause } from '../runtime/pause.js';
+import type { Author } from './actions/author.js';
+import { expectHost, forgetHost, noteHeartbeat, tagHost } from './actions/hosts.js';
+import { changeIncident, changeIncidents, changeSituation } from './actions/incidents.js';
+import {
+  addRule,
+  listRules,
+  removeRule,
+  replaceRules,
+  type RuleRequest,
+  type RulesChange,
+} from './actions/rules.js';
+import { addSilence, endSilence, type SilenceRequest } from './actions/silences.js';
+import { undoChange } from './actions/undo.js';
+import type { Projector } from './projection/projector.js';
+import { readChanges, type ChangePage } from './queries/changes.js';
+import { filterOfIncident, filterOfSituation } from './queries/entries.js';
+import { incidentHistory, situationHistory } from './queries/history.js';
+import { listHosts, type HostSelection } from './queries/hosts.js';
+import { findIncident, incidentListing, missing, type Selection } from './queries/incidents.js';
+import { incidentOf, numberIn, situationOf } from './queries/objects.js';
+import { readPage, type Listing, type PageRequest } from './queries/paging.js';
+import type { Query } from './queries/query.js';
+import {
+  findSituation,
+  findWithIncidents,
+  followMerges,
+  situationListing,
+  timelineOf,
+} from './queries/situations.js';
+import { isWithin, silenceOf } from './rules/silences.js';
+import { INCIDENTS, OCCURRENCES, type IncidentRow } from './tables/incidents.js';
+import { SILENCES } from './tables/settings.js';
+import type { FleetState } from './tables/state.js';
+import type * as Api from './types.js';
+import { INCIDENT_STATES } from './types.js';
 
-/** Who changes something, and how that is put on record in the same commit. */
-export interface Author {
-  name: string;
-  record: (
-    label: string,
-    details: Record<string, Expression | string | number | undefined>,
-  ) => Promise<Change[]>;
-}
-
-function missing(what: string, list: string): LogError {
-  return new LogError('LE_ERR_DONE', `There is no ${what}. GET /${list} lists them.`);
-}
-
-const noSuchHost = (node: string): LogError => missing(`host ${excerpt(node)}`, 'hosts');
-const noSuchIncident = (): LogError => missing('incident with that id', 'incidents');
-
-/** One log's hosts, incidents and silences, as far as a scope reaches. */
+/**
+ * One log's hosts, incidents, situations, silences and rules, as far as a scope reaches. It serves one request. Each
+ * method first lets the projection catch up with what was written before the call.
+ */
 export class LogFleet {
-  readonly #keeper: Keeper;
+  /** The entries that the last call could not wait for. With a scope it is 0 or 1, since the number would tell too much. */
+  behind = 0;
+  readonly #projector: Projector;
   readonly #scope: Scope;
+  readonly #signal: AbortSignal | undefined;
 
-  constructor(keeper: Keeper, scope: Scope) {
-    this.#keeper = keeper;
+  constructor(projector: Projector, scope: Scope, signal: AbortSignal | undefined) {
+    this.#projector = projector;
     this.#scope = scope;
+    this.#signal = signal;
   }
 
-  async hosts(): Promise<Host[]> {
-    return (await this.#outlook()).hosts();
+  async hosts(selection: HostSelection = {}): Promise<Api.Host[]> {
+    return listHosts(await this.#query(), selection);
   }
 
-  async host(node: string): Promise<Host> {
-    const host = (await this.hosts()).find((known) => known.node === node);
-    if (!host) throw noSuchHost(node);
+  async host(node: string): Promise<Api.Host> {
+    const [host] = await this.hosts({ node });
+    if (!host) throw missing(`host ${excerpt(node)}`, 'hosts');
     return host;
   }
 
-  /** The caller has checked that the host is in scope, as for `expect`. */
-  async heartbeat(node: string, every: string | undefined): Promise<void> {
-    const { logs, log } = this.#keeper.subject;
-    const sign = { node, at: Date.now(), every: every === undefined ? undefined : parseEvery(every) };
-    await logs.store.describeLog(log);
-    if (!(await this.#keeper.noteHeartbeat(sign))) throw this.#noRoom();
+  heartbeat(node: string, every: string | undefined): Promise<void> {
+    return noteHeartbeat(this.#projector, node, every);
   }
 
-  async expect(node: string, text: string, author: Author): Promise<Host> {
-    const every = parseEvery(text);
-    await this.#revise(async (revision) => {
-      const host = admitHost(revision, this.#keeper.subject, node);
-      if (!host) throw this.#noRoom();
-      startClock(revision, Date.now());
-      revision.setHost(node, { ...host, every, quietSince: uptimeAt(Date.now(), revision.head) });
-      revision.also.push(...(await author.record('HOST_EXPECTED', { name: node, every: text })));
-    });
+  async expect(node: string, every: string, author: Author): Promise<Api.Host> {
+    await this.#query();
+    await expectHost(this.#projector, author, node, every);
     return this.host(node);
   }
 
-  /** Its silence is then no problem any more. A host that has entries stays in the list. */
-  async forget(node: string, author: Author): Promise<void> {
+  async forget(node: string, author: Author): Promise<Api.Undoable> {
     await this.host(node);
-    await this.#revise(async (revision) => {
-      const host = revision.host(node);
-      revision.setHost(node, host?.entries ? { ...host, every: undefined, isSilent: undefined } : undefined);
-      for (const series of revision.seriesOn(node, ({ kind }) => kind === 'host')) {
-        const run = revision.runsOf(series).at(-1);
-        if (run) revision.replaceRun(run, resolvedBy(run, this.#actOf(author)));
-      }
-      revision.also.push(...(await author.record('HOST_FORGOTTEN', { name: node })));
-    });
+    return { change: await forgetHost(this.#projector, author, node) };
   }
 
-  async incidents(selection: IncidentSelection): Promise<IncidentPage> {
-    const behind = await this.#keeper.catchUp();
-    const page = await listIncidents(await this.#keeper.outlook(this.#scope), selection);
-    // The number would tell of entries out of scope.
-    return { ...page, behind: this.#scope ? Math.min(behind, 1) : behind };
+  /** A host may be tagged before it is first heard from. */
+  async tag(node: string, tags: Record<string, string | null>, author: Author): Promise<Api.Host> {
+    const [before] = await this.hosts({ node });
+    if (!before && !Object.values(tags).some(Boolean)) throw missing(`host ${excerpt(node)}`, 'hosts');
+    await tagHost(this.#projector, author, node, tags);
+    const [after] = await this.hosts({ node });
+    return after ?? { ...(before as Api.Host), tags: undefined };
   }
 
-  async incident(id: string): Promise<Incident> {
-    const { outlook, visible } = await this.#find(id);
-    return outlook.standing.describe(visible);
+  async incidents(selection: Selection & PageRequest): Promise<Api.IncidentPage> {
+    const query = await this.#query();
+    const { rows, ...page } = await readPage(query, await this.#incidentListing(query, selection), selection);
+    return { incidents: rows.map(incidentOf), ...page, behind: this.behind };
   }
 
-  /** The filter for an incident's entries. While it lasts, its repeats pass too. */
+  async incident(id: string): Promise<Api.Incident> {
+    return incidentOf((await findIncident(await this.#query(), id)).visible);
+  }
+
+  async incidentHistory(id: string): Promise<Api.HistoryItem[]> {
+    return incidentHistory(await this.#query(), id);
+  }
+
+  /** The filter for an incident's entries. */
   async filterOf(id: string): Promise<Expression> {
-    const { outlook, whole } = await this.#find(id);
-    return runFilter(whole, outlook.standing.stateOf(whole) !== 'resolved') ?? EVERYTHING;
+    const query = await this.#query();
+    return filterOfIncident(query, (await findIncident(query, id)).row);
   }
 
-  /** `acknowledge` does the same to the entries that pass a filter. */
+  /** `versions` are those of If-Match. */
   async update(
     id: string,
-    change: IncidentChange,
+    change: Api.IncidentChange,
     author: Author,
-    acknowledge: (filter: Expression | undefined, to: boolean) => Promise<unknown>,
-  ): Promise<Incident> {
-    const { whole, visible } = await this.#find(id);
-    if (visible.count < whole.count)
-      throw new LogError('EACCES', 'This incident takes a token with a wider scope to change.');
-    const { state } = change;
-    const run = await this.#revise(async (revision) => {
-      const old = revision.base.runs.get(whole.id);
-      if (!old) throw noSuchIncident();
-      revision.replaceRun(old, handled(revision, old, change, this.#actOf(author)));
-      const label = `INCIDENT_${state === 'open' ? 'REOPENED' : (state?.toUpperCase() ?? 'NOTED')}`;
-      revision.also.push(
-        ...(await author.record(label, {
-          id,
-          name: [old.node, old.resource, old.name].filter(Boolean).join(' '),
-          count: old.count,
-        })),
-      );
-      return old;
-    });
-    if (state === 'acknowledged' || (state === 'open' && run.acknowledged))
-      await acknowledge(runFilter(run), state === 'acknowledged');
-    return this.incident(id);
+    versions?: number[],
+  ): Promise<Api.Incident & Api.Undoable> {
+    const done = await changeIncident(
+      { query: await this.#query(), projector: this.#projector, author, change, versions },
+      id,
+    );
+    return { ...(await this.incident(id)), change: done };
+  }
+
+  async updateAll(
+    selection: Selection,
+    change: Api.IncidentChange,
+    author: Author,
+    dryRun: boolean,
+  ): Promise<Api.BulkResult> {
+    const query = await this.#query();
+    const { filter, ids, situation } = selection;
+    const options = { dryRun, about: { filter, id: ids?.join(), situation } };
+    return changeIncidents(
+      { query, projector: this.#projector, author, change },
+      await this.#incidentListing(query, selection),
+      options,
+    );
+  }
+
+  async situations(selection: Selection & PageRequest): Promise<Api.SituationPage> {
+    const query = await this.#query();
+    const { rows, ...page } = await readPage(query, await situationListing(query, selection), selection);
+    return { situations: rows.map(situationOf), ...page, behind: this.behind };
+  }
+
+  async situation(id: string): Promise<Api.Situation> {
+    return situationOf(await findSituation(await this.#query(), id));
+  }
+
+  async situationHistory(id: string): Promise<Api.HistoryItem[]> {
+    return situationHistory(await this.#query(), id);
+  }
+
+  async timeline(id: string, limit: number): Promise<Api.TimelineRow[]> {
+    return timelineOf(await this.#query(), id, limit);
+  }
+
+  /** The filter for the entries of a situation's incidents. */
+  async filterOfSituation(id: string): Promise<Expression> {
+    const query = await this.#query();
+    return filterOfSituation(query, (await findWithIncidents(query, id)).incidents);
+  }
+
+  async updateSituation(
+    id: string,
+    change: Api.IncidentChange,
+    author: Author,
+    versions?: number[],
+  ): Promise<Api.Situation & Api.Undoable> {
+    const done = await changeSituation(
+      { query: await this.#query(), projector: this.#projector, author, change, versions },
+      id,
+    );
+    return { ...(await this.situation(id)), change: done };
+  }
+
+  async undo(change: string, author: Author): Promise<void> {
+    await undoChange(await this.#query(), this.#projector, author, change);
   }
 
   /** Those that have not ended, the first to end first. */
-  async silences(): Promise<Silence[]> {
-    await this.#keeper.catchUp();
-    const now = Date.now();
-    return [...this.#keeper.ledger.silences.values()]
-      .filter((silence) => silence.endsAt > now && isWithin(silence, this.#scope))
-      .sort((a, b) => a.endsAt - b.endsAt)
-      .map((silence) => silenceOf(silence, now));
+  async silences(): Promise<Api.Silence[]> {
+    const [query, now] = [await this.#query(), Date.now()];
+    const rows = await SILENCES.select(query, 'ends_at > :now ORDER BY ends_at, id', { now });
+    return rows.filter((row) => isWithin(row, this.#scope)).map((row) => silenceOf(row, now));
   }
 
-  addSilence(request: SilenceRequest, author: Author): Promise<Silence> {
-    return this.#revise(async (revision) => {
-      const now = Date.now();
-      const silence = silenceOf(
-        addSilence(revision, request, this.#scope, this.#keeper.subject.logs.limits.silences, now),
-        now,
-      );
-      const { id, match, startsAt, endsAt } = silence;
-      revision.also.push(
-        ...(await author.record('SILENCE_CREATED', { id, filter: match, startsAt, endsAt })),
-      );
-      return silence;
-    });
+  async addSilence(request: SilenceRequest, author: Author): Promise<Api.Silence> {
+    await this.#query();
+    return addSilence(this.#projector, author, this.#scope, request);
   }
 
-  endSilence(id: string, author: Author): Promise<void> {
-    return this.#revise(async (revision) => {
-      const [silence, now] = [revision.base.silences.get(id), Date.now()];
-      if (!silence || silence.endsAt <= now || !isWithin(silence, this.#scope))
-        throw missing('silence with that id', 'silences');
-      revision.silences.set(id, { ...silence, endsAt: now });
-      revision.also.push(
-        ...(await author.record('SILENCE_ENDED', { id, filter: silenceOf(silence, now).match })),
-      );
-    });
+  async endSilence(id: string, author: Author): Promise<void> {
+    await this.#query();
+    await endSilence(this.#projector, author, this.#scope, id);
   }
 
-  /** For a log that was dropped, so that one made under the same name starts afresh. */
-  erase(): Promise<void> {
-    return this.#keeper.erase();
+  async rules(): Promise<Api.Rule[]> {
+    await this.#query();
+    return listRules(this.#projector);
   }
 
-  async #find(id: string): Promise<{ outlook: Outlook; whole: Run; visible: Run }> {
-    const outlook = await this.#outlook();
-    const whole = outlook.standing.run(id);
-    const [visible] = await outlook.visibleOf(whole ? [whole] : []);
-    if (!whole || !visible) throw noSuchIncident();
-    return { outlook, whole, visible };
+  async addRule(request: RuleRequest, author: Author, dryRun?: boolean): Promise<Api.Rule & Api.RuleEffect> {
+    return addRule(await this.#rulesChange(author, dryRun), request);
   }
 
-  async #outlook(): Promise<Outlook> {
-    await this.#keeper.catchUp();
-    return this.#keeper.outlook(this.#scope);
+  async replaceRules(
+    requests: RuleRequest[],
+    author: Author,
+    dryRun?: boolean,
+  ): Promise<{ rules: Api.Rule[] } & Api.RuleEffect> {
+    return replaceRules(await this.#rulesChange(author, dryRun), requests);
   }
 
-  async #revise<Result>(plan: (revision: Revision) => Promise<Result>): Promise<Result> {
-    await this.#keeper.catchUp();
-    return this.#keeper.ledger.revise(plan);
+  async removeRule(id: string, author: Author): Promise<void> {
+    await removeRule(await this.#rulesChange(author, false), id);
   }
 
-  #actOf({ name }: Author): Act {
-    return { by: name, now: Date.now(), idleMs: this.#keeper.subject.idleMs };
+  /** After the log was dropped, so that one made under the same name starts afresh. */
+  async erase(): Promise<void> {
+    await this.#projector.catchUp(true);
   }
 
-  #noRoom(): LogError {
-    return invalid(
-      `This log already has ${this.#keeper.subject.logs.limits.hosts} hosts, the most allowed. Use another log, or clear and forget some.`,
+  /** Where a reader starts that wants only what happens from now on. */
+  async lastChange(): Promise<number> {
+    return (await this.#query()).state?.lastChange ?? 0;
+  }
+
+  /** Reads what has been committed, and does not wait for the projection. It also reads a log that was dropped. */
+  async readChanges(
+    after: number,
+    limit: number,
+    selection: Selection = { states: INCIDENT_STATES },
+  ): Promise<ChangePage & { behind: number }> {
+    const projector = this.#projector;
+    const [info, progress] = await Promise.all([projector.describeLog(true), projector.progress()]);
+    const query = this.#queryAt(progress?.state, projector.distance(info, progress));
+    return { ...(await readChanges(query, after, limit, selection)), behind: this.behind };
+  }
+
+  /** Resolves when this instance commits a change, or else after `ms`: another instance's commit is found by looking. */
+  async waitForChange(signal: AbortSignal, ms: number): Promise<void> {
+    const [{ events }, done] = [this.#projector, new AbortController()];
+    const finish = (): void => done.abort();
+    events.on('change', finish);
+    signal.addEventListener('abort', finish);
+    await pause(ms, signal.aborted ? signal : done.signal);
+    events.off('change', finish);
+    signal.removeEventListener('abort', finish);
+  }
+
+  /** This and the next two are for alerts, so they know no scope and do not wait for the projection. */
+  async incidentIdsOf(sequences: number[]): Promise<Map<number, string>> {
+    const occurrences = await OCCURRENCES.selectBy(this.#projector, 'sequence', sequences);
+    return new Map(occurrences.map(({ sequence, incident }) => [sequence, String(incident)]));
+  }
+
+  async incidentsById(ids: string[]): Promise<Map<string, Api.Incident>> {
+    return new Map(
+      (await INCIDENTS.selectBy(this.#projector, 'id', ids.map(numberIn))).map((row) => [
+        String(row.id),
+        incidentOf(row),
+      ]),
     );
+  }
+
+  async situationsById(ids: string[]): Promise<Map<string, Api.Situation>> {
+    const found = await followMerges(this.#projector, ids.map(numberIn));
+    return new Map([...found].map(([id, row]) => [String(id), situationOf(row)]));
+  }
+
+  async #incidentListing(query: Query, selection: Selection): Promise<Listing<IncidentRow>> {
+    const { situation } = selection;
+    return incidentListing(
+      query,
+      selection,
+      situation === undefined ? undefined : (await findSituation(query, situation)).id,
+    );
+  }
+
+  async #rulesChange(author: Author, dryRun: boolean | undefined): Promise<RulesChange> {
+    return { query: await this.#query(), projector: this.#projector, author, dryRun };
+  }
+
+  async #query(): Promise<Query> {
+    const { state, behind } = await this.#projector.catchUp();
+    return this.#queryAt(state, behind);
+  }
+
+  #queryAt(state: FleetState | undefined, behind: number): Query {
+    const { sql, log, logs, reader } = this.#projector;
+    this.behind = this.#scope ? Math.min(behind, 1) : behind;
+    return { sql, log, logs, reader, state, scope: this.#scope, signal: this.#signal };
   }
 }

@@ -202,6 +202,8 @@ export interface Silence {
   endsAt: string;
   comment?: string;
   createdBy: string;
+  /** Set if its filter has proved too costly to test. */
+  problem?: string;
 }
 
 /** What a rule sets for the incidents of the entries that it matches. */
@@ -230,6 +232,8 @@ export interface Rule {
   /** Built-in rules have neither. */
   createdBy?: string;
   createdAt?: string;
+  /** Set if its filter has proved too costly to test. */
+  problem?: string;
 }
 
 /** What a change of rules does to the unresolved incidents. */

@@ -23,12 +23,15 @@ import { consoleRoutes } from './routes/console.js';
 import { editRoutes } from './routes/edit.js';
 import { entriesRoutes } from './routes/entries.js';
 import { eventsRoutes } from './routes/events.js';
-import { hostsRoutes } from './routes/hosts.js';
-import { incidentsRoutes } from './routes/incidents.js';
+import { changesRoutes } from './routes/fleet/changes.js';
+import { hostsRoutes } from './routes/fleet/hosts.js';
+import { incidentsRoutes } from './routes/fleet/incidents.js';
+import { rulesRoutes } from './routes/fleet/rules.js';
+import { silencesRoutes } from './routes/fleet/silences.js';
+import { situationsRoutes } from './routes/fleet/situations.js';
 import { logsRoutes } from './routes/logs.js';
 import { probeRoutes } from './routes/probes.js';
 import { sequenceRoutes } from './routes/sequence.js';
-import { silencesRoutes } from './routes/silences.js';
 import { statsRoutes } from './routes/stats.js';
 import { tokensRoutes } from './routes/tokens.js';
 import { webhooksRoutes } from './routes/webhooks.js';
@@ -59,7 +62,10 @@ const DATA_ROUTES = [
   logsRoutes,
   hostsRoutes,
   incidentsRoutes,
+  changesRoutes,
+  situationsRoutes,
   silencesRoutes,
+  rulesRoutes,
 ];
 /** These routes parse bodies or format errors in their own way, so each gets its own Fastify scope. */
 const PROTOCOL_ROUTES = [writeRoutes, lokiRoutes, otlpRoutes];

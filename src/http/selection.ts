@@ -1,13 +1,14 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { Author } from '../fleet/actions/author.js';
 import type { Fleet } from '../fleet/fleet.js';
-import type { Author, LogFleet } from '../fleet/log-fleet.js';
+import type { LogFleet } from '../fleet/log-fleet.js';
 import { timeReader } from '../formats/time/instant.js';
 import { parseZone, UTC } from '../formats/time/zone.js';
 import type { Cursor } from '../log/cursor.js';
 import { SYSTEM_LOG, type Direction, type Order } from '../log/store.js';
 import { allOf, type Expression } from '../match/expression.js';
 import { filterFromParameters } from '../match/parameters.js';
-import { onCancel } from './cancellation.js';
+import { onCancel, signalFor } from './cancellation.js';
 
 export { signalFor } from './cancellation.js';
 
@@ -32,8 +33,9 @@ declare module 'fastify' {
 }
 
 /** A log's hosts, incidents and silences, as far as the caller may see them. */
-export function fleetOf(request: FastifyRequest, log = SYSTEM_LOG): LogFleet {
-  return request.errlogdFleet(log, request.scopedLogs.scopeIn(log));
+export function fleetOf(reply: FastifyReply, log = SYSTEM_LOG): LogFleet {
+  const { request } = reply;
+  return request.errlogdFleet(log, request.scopedLogs.scopeIn(log), signalFor(reply));
 }
 
 /** The caller, as the one who changes a log's fleet. */
@@ -44,17 +46,22 @@ export function authorOf({ scopedLogs }: FastifyRequest, log = SYSTEM_LOG): Auth
   };
 }
 
-/** selectionOf, for the routes that also take `incident`. */
+/** selectionOf, for the routes that also take `incident` and `situation`. */
 export async function selectionIn(
   request: FastifyRequest,
-  { incident, ...parameters }: { log?: string; tz?: string; incident?: string },
+  {
+    incident,
+    situation,
+    ...parameters
+  }: { log?: string; tz?: string; incident?: string; situation?: string },
   controls: object,
 ): Promise<Selection> {
   const { log, filter } = selectionOf(parameters, controls);
-  return {
-    log,
-    filter: incident === undefined ? filter : allOf([await fleetOf(request, log).filterOf(incident), filter]),
-  };
+  if ((incident ?? situation) === undefined) return { log, filter };
+  const fleet = request.errlogdFleet(log, request.scopedLogs.scopeIn(log));
+  const ofIncident = incident === undefined ? undefined : await fleet.filterOf(incident);
+  const ofSituation = situation === undefined ? undefined : await fleet.filterOfSituation(situation);
+  return { log, filter: allOf([ofIncident, ofSituation, filter]) };
 }
 
 /** A cursor that is closed when the reply ends or the service stops, which cancels any scan. */

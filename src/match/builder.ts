@@ -101,6 +101,8 @@ type Where = {
     : TestsByKind[(typeof FIELDS)[Name]['kind']];
 } & {
   attribute(name: string): Text;
+  /** A tag of the entry's host. */
+  tag(name: string): Text;
   readonly decoded: { readonly [Key in keyof Decoded]-?: Text };
   /** The text occurs, in any case, in label, resource, description, detail, symptom or decoded.summary. */
   mentions(text: string): Condition;
@@ -132,5 +134,6 @@ export const where = Object.freeze({
   ),
   decoded: Object.fromEntries(DECODED_FIELDS.map((field) => [decodedKeyOf(field), testsOf(field)])) as object,
   attribute: (name: string) => testsOf(`attributes.${name}`),
+  tag: (name: string) => testsOf(`tag.${name}`),
   mentions: (value: string) => new Condition({ op: 'mentions', value }),
 }) as Where;

@@ -1,10 +1,11 @@
-import type { Entry } from '../entry/entry.js';
+import type { Entry, TaggedEntry } from '../entry/entry.js';
 import {
   attributeOf,
   decodedKeyOf,
   SEARCHED_FIELDS,
   SEARCHED_PLAIN_FIELDS,
   specOf,
+  tagOf,
   type FieldName,
   type PlainField,
 } from '../entry/fields.js';
@@ -21,11 +22,13 @@ const budgets = new WeakMap<Expression, Budget>();
 const foldedWords = new WeakMap<Mention, string>();
 
 /** A field's value for filtering: missing text is "", a missing boolean false, a missing number undefined. */
-export function valueOf(entry: Partial<Entry>, field: FieldName): Value | undefined {
+export function valueOf(entry: Partial<TaggedEntry>, field: FieldName): Value | undefined {
   const attribute = attributeOf(field);
   if (attribute !== undefined) {
     return entry.attributes && Object.hasOwn(entry.attributes, attribute) ? entry.attributes[attribute] : '';
   }
+  const tag = tagOf(field);
+  if (tag !== undefined) return entry.tags && Object.hasOwn(entry.tags, tag) ? entry.tags[tag] : '';
   const key = decodedKeyOf(field);
   const value = key ? entry.decoded?.[key] : entry[field as PlainField];
   const { kind } = specOf(field);

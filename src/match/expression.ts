@@ -64,6 +64,10 @@ export function isPattern(expression: Expression): expression is Pattern {
 export const NOTHING: Expression = { op: 'in', field: 'sequence', value: [] };
 export const EVERYTHING: Expression = { op: 'not', left: NOTHING };
 
+export function upTo(sequence: number): Expression {
+  return { op: 'le', field: 'sequence', value: sequence };
+}
+
 /** The parts joined by `or`. */
 export function anyOf([first = NOTHING, ...others]: readonly Expression[]): Expression {
   return others.reduce((left, right) => ({ op: 'or', left, right }), first);

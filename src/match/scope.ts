@@ -1,3 +1,4 @@
+import type { TaggedEntry } from '../entry/entry.js';
 import { evaluate } from './evaluate.js';
 import { leavesOf, type Expression } from './expression.js';
 
@@ -9,17 +10,12 @@ export function isByHost(scope: Scope): boolean {
   return leavesOf(scope).every((leaf) => 'field' in leaf && leaf.field === 'node');
 }
 
-/** Whether an entry that has only this host's name would be in scope. */
+/** An entry that says nothing but these fields, for testing a filter against something that is no entry. */
+export function blankEntry(fields: Partial<TaggedEntry>): TaggedEntry {
+  return { sequence: 0, timestamp: '', receivedAt: '', severity: 'notice', facility: 'user', ...fields };
+}
+
+/** Whether an entry that says nothing but this host's name is in scope. */
 export function admitsHost(scope: Scope, node: string): boolean {
-  return (
-    !scope ||
-    evaluate(scope, {
-      node,
-      sequence: 0,
-      timestamp: '',
-      receivedAt: '',
-      severity: 'notice',
-      facility: 'user',
-    })
-  );
+  return !scope || evaluate(scope, blankEntry({ node }));
 }

@@ -31,13 +31,13 @@ export const FLEET_TABLES = [
 export function fleetSchema({ text, serial, clustered }: Dialect): string {
   return `
   CREATE TABLE fleets (
-    log ${text} PRIMARY KEY, revision ${text} NOT NULL, settings_revision ${text} NOT NULL, judged_by ${text},
-    position bigint NOT NULL, due_at bigint, silences_due_at bigint,
-    last_series bigint NOT NULL, last_incident bigint NOT NULL, last_situation bigint NOT NULL,
-    first_change bigint NOT NULL, last_change bigint NOT NULL,
-    incident_counts ${text} NOT NULL, situation_counts ${text} NOT NULL,
+    log ${text} PRIMARY KEY, revision ${text} NOT NULL, settings_revision ${text} NOT NULL DEFAULT '', judged_by ${text},
+    position bigint NOT NULL DEFAULT 0, due_at bigint, silences_due_at bigint,
+    last_series bigint NOT NULL DEFAULT 0, last_incident bigint NOT NULL DEFAULT 0, last_situation bigint NOT NULL DEFAULT 0,
+    first_change bigint NOT NULL DEFAULT 1, last_change bigint NOT NULL DEFAULT 0,
+    incident_counts ${text} NOT NULL DEFAULT '{}', situation_counts ${text} NOT NULL DEFAULT '{}',
     rebuild ${text}, rule_review ${text}, silence_review ${text},
-    watched_at bigint NOT NULL, overflowed_at bigint NOT NULL
+    watched_at bigint NOT NULL DEFAULT 0, overflowed_at bigint NOT NULL DEFAULT 0
   );
 
   CREATE TABLE removals (id ${serial}, log ${text} NOT NULL, count bigint NOT NULL, entries ${text});

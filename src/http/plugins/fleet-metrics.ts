@@ -1,19 +1,16 @@
 import { Gauge, type Registry } from 'prom-client';
-import { SEVERITIES, type Severity } from '../../entry/severity.js';
+import { SEVERITIES } from '../../entry/severity.js';
 import type { Fleet } from '../../fleet/fleet.js';
-import { isListed, stateOfHost } from '../../fleet/hosts.js';
-import type { Standing } from '../../fleet/standing.js';
+import { severityOf, statusesIn, type Counts } from '../../fleet/tables/counts.js';
 import { HOST_STATES } from '../../fleet/types.js';
 
-/** Unresolved incidents by state and severity. A gauge is too slow to be told of each. */
-function tally(standing: Standing): Map<string, Map<Severity, number>> {
-  const states = new Map<string, Map<Severity, number>>();
-  for (const run of standing.unresolved) {
-    const state = standing.isSilenced(run) ? 'silenced' : standing.stateOf(run);
-    const counts = states.get(state) ?? new Map<Severity, number>();
-    states.set(state, counts.set(run.severity, (counts.get(run.severity) ?? 0) + 1));
-  }
-  return states;
+function setUnresolved(gauge: Gauge, ofEachLog: Counts[]): void {
+  for (const state of ['open', 'acknowledged', 'silenced'])
+    for (const severity of SEVERITIES.slice(0, SEVERITIES.indexOf('notice')))
+      gauge.set({ state, severity }, 0);
+  for (const { state, isSilenced, urgency, count } of ofEachLog.flatMap(statusesIn))
+    if (state !== 'resolved')
+      gauge.inc({ state: isSilenced ? 'silenced' : state, severity: severityOf(urgency) }, count);
 }
 
 /** No label names a host or a log, so that no sender can grow the scrape. Every instance reports the same. */
@@ -28,38 +25,21 @@ export function observeFleet(registry: Registry, fleet: Fleet): void {
     });
   // A scrape collects all its metrics at once, and they share one reading.
   let reading: Promise<void> | undefined;
-  const incidents = gauge(
-    'incidents',
-    'Incidents that are not resolved: open, acknowledged, or silenced whichever they are.',
-    ['state', 'severity'],
-  );
+  const unresolved = 'that are not resolved: open, acknowledged, or silenced whichever they are.';
+  const incidents = gauge('incidents', `Incidents ${unresolved}`, ['state', 'severity']);
+  const situations = gauge('situations', `Situations ${unresolved}`, ['state', 'severity']);
   const hosts = gauge('hosts', 'Hosts that have reported or are expected.', ['state']);
-  const behind = gauge(
-    'incidents_behind_entries',
-    'Entries that are still to be folded into hosts and incidents.',
-    [],
-  );
+  const behind = gauge('incidents_behind_entries', 'Entries that hosts and incidents do not show yet.', []);
 
   async function read(): Promise<void> {
-    const logs = await fleet
-      .list()
-      .then((all) =>
-        Promise.all(all.map(async ({ name, last }) => ({ last, standing: await fleet.standing(name) }))),
-      )
-      // The other figures matter most when the store is down.
-      .catch(() => undefined);
-    for (const metric of [incidents, hosts, behind]) metric.reset();
-    if (!logs) return;
+    // The other figures matter most when the store is down.
+    const totals = await fleet.totals().catch(() => undefined);
+    for (const metric of [incidents, situations, hosts, behind]) metric.reset();
+    if (!totals) return;
+    setUnresolved(incidents, totals.incidents);
+    setUnresolved(situations, totals.situations);
     for (const state of HOST_STATES) hosts.set({ state }, 0);
-    for (const state of ['open', 'acknowledged', 'silenced'])
-      for (const severity of SEVERITIES.slice(0, SEVERITIES.indexOf('notice')))
-        incidents.set({ state, severity }, 0);
-    for (const { last, standing } of logs) {
-      behind.inc(Math.max(last - standing.position, 0));
-      for (const [state, counts] of tally(standing))
-        for (const [severity, count] of counts) incidents.inc({ state, severity }, count);
-      for (const host of standing.contents.hosts.values())
-        if (isListed(host)) hosts.inc({ state: stateOfHost(host) });
-    }
+    for (const [state, count] of totals.hosts) hosts.set({ state }, count);
+    behind.set(totals.behind);
   }
 }

@@ -4,11 +4,12 @@ import type { Edit, ScopedLogs } from '../../access/scoped-logs.js';
 import { invalid } from '../../entry/status.js';
 import type { App } from '../context.js';
 import { Annotation } from '../schemas/annotation.js';
-import { flag, incident, withFilters } from '../schemas/parameters.js';
+import { flag, incident, situation, withFilters } from '../schemas/parameters.js';
 import { selectionIn, signalFor } from '../selection.js';
 
 const CONTROLS = {
   incident,
+  situation,
   all: flag('Needed when there is no filter.'),
   dryRun: flag('Only count the entries that match.'),
 };

@@ -15,7 +15,7 @@ import type { App, Context } from '../context.js';
 import { outputOf, sendListing, sendWhole } from '../listing.js';
 import { decodePageToken, encodePageToken } from '../page-token.js';
 import { inEveryFormat, Page } from '../schemas/entry.js';
-import { fields, format, incident, sequenceNumber, withFilters } from '../schemas/parameters.js';
+import { fields, format, incident, sequenceNumber, situation, withFilters } from '../schemas/parameters.js';
 import { cursorFor, pagingCursorFor, selectionIn, signalFor, type Selection } from '../selection.js';
 
 const DEFAULT_LIMIT = 100;
@@ -48,6 +48,7 @@ const PAGING = {
   format,
   fields,
   incident,
+  situation,
 };
 
 const Listing = withFilters(PAGING);

@@ -3,27 +3,22 @@ import Type from 'typebox';
 import type { Batch } from '../../entry/batch.js';
 import { LIMITS } from '../../entry/limits.js';
 import { pickBatch, readPicks, type Picked } from '../../entry/picks.js';
-import { invalid, LogError } from '../../entry/status.js';
+import { invalid } from '../../entry/status.js';
 import type { Cursor } from '../../log/cursor.js';
 import type { Delivery } from '../../log/source.js';
-import { isTooCostly } from '../../match/cost.js';
 import type { App, Context } from '../context.js';
-import { problemOf } from '../plugins/problems.js';
+import {
+  accessToken,
+  answerResumption,
+  eventStream,
+  namedEvent,
+  readyEvent,
+  Resumption,
+  sendEvents,
+} from '../event-stream.js';
 import { EXAMPLE_ENTRY } from '../schemas/entry.js';
-import { fields, incident, sequenceNumber, withFilters } from '../schemas/parameters.js';
+import { fields, incident, sequenceNumber, situation, withFilters } from '../schemas/parameters.js';
 import { cursorFor, selectionIn, type Selection } from '../selection.js';
-import type { ResponseStream } from '../streams.js';
-
-const HEARTBEAT_MS = 15_000;
-const RETRY = 'retry: 1000\n';
-/** An EventSource reconnects whatever it is told, and the same filter would be refused again. */
-const RETRY_WHEN_REFUSED = 'retry: 60000\n';
-
-const HEADERS = {
-  'content-type': 'text/event-stream; charset=utf-8',
-  'cache-control': 'no-cache, no-transform',
-  'x-accel-buffering': 'no',
-};
 
 const CONTROLS = {
   after: Type.Optional(sequenceNumber('A sequence number: start after it. 0 replays the whole log.')),
@@ -36,24 +31,11 @@ const CONTROLS = {
   ),
   fields,
   incident,
-  access_token: Type.Optional(
-    Type.String({ description: 'A read token, since EventSource cannot send headers.' }),
-  ),
+  situation,
+  access_token: accessToken,
 };
 
 const querystring = withFilters(CONTROLS);
-
-const headers = Type.Object({
-  'last-event-id': Type.Optional(
-    Type.Union([sequenceNumber('The id of an event.'), Type.Literal('')], {
-      description: 'The id of the last event received, a whole number. It overrides `after` and `tail`.',
-    }),
-  ),
-});
-
-function namedEvent(name: string, id: number, data: object): string {
-  return `event: ${name}\nid: ${id}\ndata: ${JSON.stringify(data)}\n\n`;
-}
 
 /** Subscribers that share a delivery share its frames too. */
 const framesOfBatch = new WeakMap<Batch, Buffer>();
@@ -78,24 +60,6 @@ function framesOf(
   if (gap) return namedEvent('gap', position, gap);
   if (resetFrom !== undefined) return namedEvent('reset', position, { from: resetFrom, position });
   return entryFrames(picks ? pickBatch(batch, picks) : batch);
-}
-
-async function follow(
-  stream: ResponseStream,
-  cursor: Cursor,
-  opening: string,
-  picks: Picked[] | undefined,
-): Promise<void> {
-  const heartbeat = setInterval(() => stream.writeIfIdle(': heartbeat\n\n'), HEARTBEAT_MS);
-  try {
-    await stream.write(opening);
-    for (;;) await stream.write(framesOf(await cursor.follow(), picks));
-  } catch (error) {
-    if (!isTooCostly(error)) throw error;
-    await stream.write(`${RETRY_WHEN_REFUSED}event: refused\ndata: ${JSON.stringify(problemOf(error))}\n\n`);
-  } finally {
-    clearInterval(heartbeat);
-  }
 }
 
 export function eventsRoutes(app: App, { streams }: Context): void {
@@ -126,8 +90,9 @@ export function eventsRoutes(app: App, { streams }: Context): void {
     const cursor = cursorFor(reply, selection, 'forward');
     cursor.moveTo({ gapAfter: position });
     const reset = wanted > last ? namedEvent('reset', position, { from: wanted, position }) : '';
-    const opening = RETRY + namedEvent('ready', position, { position }) + reset;
-    await streams.send('events', reply, HEADERS, (stream) => follow(stream, cursor, opening, picks));
+    await sendEvents(streams, reply, readyEvent(position) + reset, async (stream) => {
+      for (;;) await stream.write(framesOf(await cursor.follow(), picks));
+    });
   }
 
   app.get(
@@ -140,35 +105,17 @@ export function eventsRoutes(app: App, { streams }: Context): void {
         description:
           'Entries are unnamed events whose id is the sequence number. `ready` comes first; `gap` reports entries removed before they were read; `reset` reports a position that the log does not have, as after a restore or a failover that lost writes. `refused` ends a stream whose filter proved too costly.',
         querystring,
-        headers,
-        response: {
-          200: {
-            description: 'An endless stream.',
-            content: {
-              'text/event-stream': {
-                schema: Type.String({
-                  examples: [
-                    `${namedEvent('ready', 41, { position: 41 })}id: 42\ndata: ${JSON.stringify(EXAMPLE_ENTRY)}\n\n`,
-                  ],
-                }),
-              },
-            },
-          },
-        },
+        headers: Resumption,
+        response: { 200: eventStream(`${readyEvent(41)}id: 42\ndata: ${JSON.stringify(EXAMPLE_ENTRY)}\n\n`) },
       },
     },
-    async ({ query, headers: { 'last-event-id': lastEventId } }, reply) => {
+    async ({ query, headers }, reply) => {
       const selection = await selectionIn(reply.request, query, CONTROLS);
-      const resumeAfter = typeof lastEventId === 'number' ? lastEventId : undefined;
       if (query.after !== undefined && query.tail !== undefined)
         throw invalid('Give either after or tail, not both.');
-      try {
-        await subscribe(reply, selection, resumeAfter ?? query.after, query);
-      } catch (error) {
-        // EventSource gives up for good on any status but 200. An empty stream makes it come back instead.
-        if (resumeAfter === undefined || !(error instanceof LogError) || error.code !== 'EAGAIN') throw error;
-        await reply.headers(HEADERS).send(`${RETRY}: ${error.message.replace(/[\r\n]/g, ' ')}\n\n`);
-      }
+      await answerResumption(reply, headers, (resumeAfter) =>
+        subscribe(reply, selection, resumeAfter ?? query.after, query),
+      );
     },
   );
 }

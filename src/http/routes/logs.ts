@@ -71,7 +71,7 @@ export function logsRoutes(app: App): void {
     async (request, reply) => {
       const { name } = request.params;
       await request.scopedLogs.drop(name);
-      await fleetOf(request, name).erase();
+      await fleetOf(reply, name).erase();
       return reply.code(204).send(null);
     },
   );

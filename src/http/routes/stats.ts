@@ -1,5 +1,5 @@
 import Type from 'typebox';
-import { requireField, type FieldName } from '../../entry/fields.js';
+import { requireField, tagOf, type FieldName } from '../../entry/fields.js';
 import { LIMITS } from '../../entry/limits.js';
 import { excerpt, invalid } from '../../entry/status.js';
 import { parseDuration } from '../../formats/time/instant.js';
@@ -7,7 +7,7 @@ import { parseZone } from '../../formats/time/zone.js';
 import { statsOf } from '../../log/stats.js';
 import type { App } from '../context.js';
 import { Time } from '../schemas/entry.js';
-import { incident, withFilters } from '../schemas/parameters.js';
+import { incident, situation, withFilters } from '../schemas/parameters.js';
 import { selectionIn, signalFor } from '../selection.js';
 import { countInZone } from '../zoned-counts.js';
 
@@ -15,6 +15,7 @@ const DEFAULT_LIMIT = 1000;
 
 const CONTROLS = {
   incident,
+  situation,
   by: Type.Optional(
     Type.Union([Type.String(), Type.Array(Type.String())], {
       description: 'Fields to group by, such as label,node.',
@@ -78,6 +79,9 @@ function fieldsOf(by: string | string[] = []): FieldName[] {
   const names = [by].flat().flatMap((list) => list.split(','));
   const fields = [...new Set(names.filter(Boolean).map((name) => requireField(name.trim())))];
   if (fields.length > LIMITS.statsFields) throw invalid(`by takes at most ${LIMITS.statsFields} fields.`);
+  const tag = fields.find((field) => tagOf(field) !== undefined);
+  if (tag)
+    throw invalid(`by cannot be ${tag}, since entries do not hold tags. Filter on it, or count by node.`);
   return fields;
 }
 

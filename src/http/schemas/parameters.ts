@@ -34,6 +34,10 @@ export const incident = Type.Optional(
   Type.String({ description: 'The id of an incident: only its entries.' }),
 );
 
+export const situation = Type.Optional(
+  Type.String({ description: 'The id of a situation: only the entries of its incidents.' }),
+);
+
 export function sequenceNumber(description: string): Type.TInteger {
   return Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER, description });
 }
@@ -50,7 +54,10 @@ function filter(description: string, example?: string): Type.TOptional<Type.TUnk
 }
 
 const FILTERS: TProperties = {
-  match: filter('A match expression, as text or as a JSON tree.', 'class = "H" and severity >= err'),
+  match: filter(
+    'A match expression, as text or as a JSON tree. Like the other fields, `tag.NAME`, a tag of the host, is also a parameter.',
+    'class = "H" and severity >= err',
+  ),
   q: filter(
     'Words that must all occur, in any case, in label, resource, description, detail, symptom, diagnosis or a value of decoded.',
   ),

@@ -7,6 +7,7 @@ import type * as Contract from '../../log/store.js';
 import type { Tables } from '../../log/tables.js';
 import { logsToAnnounce } from '../contract.js';
 import { infoOf } from '../engine/backend.js';
+import { withHostsForTags } from '../tags.js';
 import type { Dump } from '../sqlite/dump.js';
 import { AppendQueue } from './append.js';
 import { append, type Reply, type Write } from './append.js';
@@ -117,7 +118,7 @@ export class PostgresStore implements Contract.Store {
   }
 
   find(log: string, request: Contract.FindRequest, signal?: AbortSignal): Promise<Contract.Found> {
-    return this.#reader.find(log, request, signal);
+    return withHostsForTags(this.tables, log, request, (plain) => this.#reader.find(log, plain, signal));
   }
 
   load(log: string, sequences: number[], options?: Contract.LoadOptions): Promise<Contract.Loaded> {
@@ -133,7 +134,7 @@ export class PostgresStore implements Contract.Store {
   }
 
   count(log: string, query: Contract.StatsQuery, signal?: AbortSignal): Promise<Contract.Counts> {
-    return this.#reader.count(log, query, signal);
+    return withHostsForTags(this.tables, log, query, (plain) => this.#reader.count(log, plain, signal));
   }
 
   remove(log: string, sequences: number[]): Promise<number> {

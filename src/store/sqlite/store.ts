@@ -15,6 +15,7 @@ import { continueFind, findByCounting, findQuickly } from '../engine/read/find.j
 import { LineCache } from '../engine/read/line-cache.js';
 import { load, slotsOf } from '../engine/read/load.js';
 import { ReaderThreads } from '../engine/read/threads.js';
+import { withHostsForTags } from '../tags.js';
 import { listLogs, loadHistory, loadReplaced, usageOf } from './catalog.js';
 import { CommitQueue } from './commit-queue.js';
 import { Connection, translate } from './connection.js';
@@ -91,6 +92,10 @@ class SqliteStore implements Contract.Store {
   }
 
   find(log: string, request: Contract.FindRequest, signal?: AbortSignal): Promise<Contract.Found> {
+    return withHostsForTags(this.tables, log, request, (plain) => this.#find(log, plain, signal));
+  }
+
+  #find(log: string, request: Contract.FindRequest, signal?: AbortSignal): Promise<Contract.Found> {
     return this.#use(() => {
       signal?.throwIfAborted();
       const counted = request.filter ? undefined : findByCounting(this.#reads.state(log), request);
@@ -122,11 +127,13 @@ class SqliteStore implements Contract.Store {
   }
 
   count(log: string, query: Contract.StatsQuery, signal?: AbortSignal): Promise<Contract.Counts> {
-    return this.#use(() =>
-      this.#readers.read((thread, turn) => thread.call('count', [log, query, turn]), {
-        signal,
-        isCount: true,
-      }),
+    return withHostsForTags(this.tables, log, query, (plain) =>
+      this.#use(() =>
+        this.#readers.read((thread, turn) => thread.call('count', [log, plain, turn]), {
+          signal,
+          isCount: true,
+        }),
+      ),
     );
   }
 

@@ -108,7 +108,7 @@ export function annotate(log: Log, sequences: number[], { ifMatch, ...change }: 
   const note = change.note?.toWellFormed() ?? change.note;
   const at = new Date().toISOString();
   const written = note ? JSON.stringify(note) : undefined;
-  const signature = acknowledged ? signatureOf(change, at) : undefined;
+  const signature = acknowledged ? signatureOf(change, change.at ?? at) : undefined;
   const changed: Row[] = [];
   const existing = rewrite(log, sequences, (row) => {
     if (ifMatch && !ifMatch.includes(entryTag(annotationStateOf(row))))

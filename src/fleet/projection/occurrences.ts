@@ -1,0 +1,229 @@
+import type { Entry } from '../../entry/entry.js';
+import { evaluate } from '../../match/evaluate.js';
+import { MAY_HAVE_RESTARTED, PATH_ENDING } from '../rules/built-in.js';
+import { pathOf, shortened, shortHash, type Judgement } from '../rules/judge.js';
+import { noteRestarts } from '../situations/causes.js';
+import { urgencyOf } from '../tables/counts.js';
+import {
+  compareMoments,
+  ENDINGS,
+  FORMER_INCIDENTS,
+  OCCURRENCES,
+  RESTART,
+  SERIES,
+} from '../tables/incidents.js';
+import type { Ending, Handling, Identity, Moment, Occurrence, SeriesRow } from '../tables/incidents.js';
+import { RESTARTS, type Restart } from '../tables/situations.js';
+import { SeriesEditor } from './series-editor.js';
+import { trackNewIncident } from './tally.js';
+import { isEmpty, type FleetUpdate } from './update.js';
+
+/** Turns entries into occurrences, endings and restarts. */
+
+export interface EntryChanges {
+  /** New to the projection, or to be judged again. */
+  entries: Entry[];
+  /** The entries that have left the log, each with the one that replaced it. */
+  removed: Map<number, number | undefined>;
+  /** Only entries of incidents that are unresolved, or that a rule ended, are judged again. */
+  isReview?: boolean;
+}
+
+interface Judged {
+  entry: Entry;
+  judgement: Judgement;
+  series: SeriesRow;
+}
+
+/** Nothing happens after it is received, whatever the host's clock says. */
+function timeOf({ receivedAt }: Entry, timestamp: string): number {
+  return Date.parse(timestamp < receivedAt ? timestamp : receivedAt);
+}
+
+export function seriesKeyOf(
+  { node, resource, namedBy, name, byValues }: Identity,
+  ending: string | null,
+  isRoutine = false,
+): string {
+  return shortHash(node, resource, namedBy, name, byValues, ending, isRoutine);
+}
+
+/** Where a person ends a series. */
+export function personalEnding(
+  { node, resource, key }: SeriesRow,
+  { time, sequence }: Moment,
+  resolved: NonNullable<Handling['resolved']>,
+): Ending {
+  const moment = resolved.time > time ? { time: resolved.time, sequence: 0 } : { time, sequence };
+  return {
+    node,
+    resource,
+    name: key,
+    ...moment,
+    path: null,
+    resolvedBy: resolved.by,
+    resolvedAt: resolved.at,
+  };
+}
+
+function occurrenceOf({ entry, judgement, series }: Judged): Occurrence {
+  const { sequence, timestamp, duplicates } = entry;
+  const times = [timestamp, duplicates?.first, duplicates?.last].map((text) =>
+    timeOf(entry, text ?? timestamp),
+  );
+  const [first, time] = [Math.min(...times), Math.max(...times)];
+  return {
+    ...{ series: series.id, time, sequence, incident: 0, count: 1 + (duplicates?.count ?? 0) },
+    ...{
+      urgency: urgencyOf(judgement.severity),
+      first: first < time ? first : null,
+      idleMs: judgement.idleMs,
+    },
+    ...{ path: series.ending === PATH_ENDING ? pathOf(entry) : null, down: null },
+  };
+}
+
+/** Finds or makes each entry's series. */
+async function withSeries(update: FleetUpdate, judged: Omit<Judged, 'series'>[]): Promise<Judged[]> {
+  const wanted = judged.map(({ entry, judgement }) => {
+    const { identity, isProblem } = judgement;
+    const ending = isProblem ? judgement.ending : null;
+    const key = seriesKeyOf(identity, ending, !isProblem);
+    return {
+      entry,
+      judgement,
+      row: { key, ending, isRoutine: !isProblem, node: identity.node, resource: identity.resource },
+    };
+  });
+  const stored = await SERIES.selectBy(
+    update,
+    'key',
+    wanted.map(({ row }) => row.key),
+  );
+  const byKey = new Map(stored.map((series) => [series.key, series]));
+  const created: SeriesRow[] = [];
+  const result = wanted.map(({ entry, judgement, row }) => {
+    let series = byKey.get(row.key);
+    if (!series) {
+      series = { id: ++update.state.lastSeries, ...row };
+      byKey.set(row.key, series);
+      created.push(series);
+    }
+    return { entry, judgement, series };
+  });
+  await SERIES.save(update, created);
+  return result;
+}
+
+function endingsIn({ settings: { judge } }: FleetUpdate, entry: Entry): Ending[] {
+  const keys = judge.endingsOf(entry).map((name) => ({ name, resource: shortened(entry.resource) }));
+  if (judge.isBoot(entry)) keys.push({ name: RESTART, resource: '' });
+  return keys.map((key) => ({
+    ...{
+      ...key,
+      node: shortened(entry.node),
+      time: timeOf(entry, entry.timestamp),
+      sequence: entry.sequence,
+    },
+    ...{ path: key.name === PATH_ENDING ? pathOf(entry) : null, resolvedBy: null, resolvedAt: null },
+  }));
+}
+
+function restartIn(entry: Entry): Restart[] {
+  const { sequence, node, machineId, timestamp } = entry;
+  if (!node || !machineId || !evaluate(MAY_HAVE_RESTARTED, entry)) return [];
+  return [
+    { sequence, node: shortened(node), machineId: shortened(machineId), time: timeOf(entry, timestamp) },
+  ];
+}
+
+async function projectEndings(
+  update: FleetUpdate,
+  editor: SeriesEditor,
+  { entries, removed }: EntryChanges,
+): Promise<void> {
+  // A person's ending may bear the number of the entry that it follows, and outlives it.
+  const gone = await ENDINGS.selectBy(update, 'sequence', removed.keys());
+  await editor.removeEndings(gone.filter(({ resolvedAt }) => resolvedAt === null));
+  await editor.addEndings(entries.flatMap((entry) => endingsIn(update, entry)));
+
+  const [before, now] = [
+    await RESTARTS.selectBy(update, 'sequence', removed.keys()),
+    entries.flatMap(restartIn),
+  ];
+  await RESTARTS.remove(update, before);
+  await RESTARTS.save(update, now);
+  await noteRestarts(update, [...before, ...now]);
+}
+
+function isSameOccurrence(a: Occurrence, b: Occurrence): boolean {
+  return a.series === b.series && a.urgency === b.urgency && a.idleMs === b.idleMs && a.path === b.path;
+}
+
+type Addition = Judged & { occurrence: Occurrence };
+
+/** An incident whose entries were all replaced, or moved to another series, goes on with the latest of them. */
+function carryOn(update: FleetUpdate, outgoing: [Occurrence, Addition | undefined][]): Ending[] {
+  const continued = new Set<number>();
+  return outgoing
+    .sort(([a], [b]) => compareMoments(b, a))
+    .flatMap(([old, addition]) => {
+      if (!addition) return [];
+      const { row } = update.incident(old.incident);
+      if (isEmpty(row) && !continued.has(row.id)) addition.occurrence.incident = row.id;
+      continued.add(row.id);
+      // The fuller version may be some seconds later, or in another series, and must not undo what a person did.
+      if (row.resolution !== 'person' || row.lastSequence !== old.sequence) return [];
+      const resolved = { by: row.resolvedBy ?? '', at: row.resolvedAt ?? 0, time: 0 };
+      return personalEnding(addition.series, addition.occurrence, resolved);
+    });
+}
+
+/** During a rebuild, the last entry of a former incident brings back its id and what people did to it. */
+async function restoreFormer(update: FleetUpdate, additions: Map<number, Addition>): Promise<Ending[]> {
+  const formers = await FORMER_INCIDENTS.selectBy(update, 'lastSequence', additions.keys());
+  return formers.flatMap(({ lastSequence, id, handling: { acknowledgement, note, resolved } }) => {
+    const { judgement, series, occurrence } = additions.get(lastSequence) as Addition;
+    Object.assign(trackNewIncident(update, id, judgement.identity).row, { acknowledgement, note });
+    occurrence.incident = id;
+    return resolved ? personalEnding(series, occurrence, resolved) : [];
+  });
+}
+
+export async function projectOccurrences(update: FleetUpdate, changes: EntryChanges): Promise<void> {
+  const { entries, removed, isReview = false } = changes;
+  const sequences = [...entries.map(({ sequence }) => sequence), ...removed.keys()];
+  const stored = new Map(
+    (await OCCURRENCES.selectBy(update, 'sequence', sequences)).map((one) => [one.sequence, one]),
+  );
+  await update.trackIds([...stored.values()].map(({ incident }) => incident));
+
+  const judged = entries.flatMap((entry) => {
+    const old = stored.get(entry.sequence);
+    const incident = old && update.incident(old.incident).row;
+    if (incident ? incident.isResolved && incident.resolution !== 'rule' : isReview) return [];
+    const judgement = update.settings.judge.judge(entry);
+    // A routine entry that is in an incident stays in one, so that the incident ends and does not vanish.
+    return judgement.isProblem || old ? { entry, judgement } : [];
+  });
+  const additions = new Map<number, Addition>();
+  const outgoing: [Occurrence, Addition | undefined][] = [];
+  for (const one of await withSeries(update, judged)) {
+    const [addition, old] = [{ ...one, occurrence: occurrenceOf(one) }, stored.get(one.entry.sequence)];
+    if (old && isSameOccurrence(old, addition.occurrence)) continue;
+    additions.set(one.entry.sequence, addition);
+    if (old) outgoing.push([old, addition]);
+  }
+  for (const [sequence, successor] of removed) {
+    const old = stored.get(sequence);
+    if (old) outgoing.push([old, additions.get(successor ?? 0)]);
+  }
+
+  const editor = new SeriesEditor(update);
+  await editor.remove(outgoing.map(([old]) => old));
+  await editor.addEndings(carryOn(update, outgoing));
+  if (update.mode === 'rebuild') await editor.addEndings(await restoreFormer(update, additions));
+  for (const { occurrence, judgement } of additions.values()) editor.add(occurrence, judgement.identity);
+  await projectEndings(update, editor, changes);
+  await editor.apply();
+}
