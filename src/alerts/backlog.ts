@@ -1,8 +1,7 @@
-import { LogError } from '../entry/status.js';
 import type { Logs } from '../log/logs.js';
 import { allOf } from '../match/expression.js';
 import type { Webhook } from './records.js';
-import { filterOf } from './settings.js';
+import { isMissingLog } from './notifiers/log-reader.js';
 
 /** Counts what webhooks have still to deliver. */
 export class Backlog {
@@ -20,13 +19,13 @@ export class Backlog {
       const { last } = await this.#logs.store.describeLog(log);
       const after = Math.max(position, this.#clearUpTo.get(id) ?? 0);
       if (after === last) return 0;
-      const pending = allOf([{ op: 'gt', field: 'sequence', value: after }, filterOf(webhook)]);
+      const pending = allOf([{ op: 'gt', field: 'sequence', value: after }, webhook.filter]);
       const query = { filter: pending, by: [], bucketMs: undefined, limit: 1 };
       const { total } = await this.#logs.count(log, query, signal);
       if (total === 0) this.#clearUpTo.set(id, last);
       return total;
     } catch (error) {
-      if (error instanceof LogError && error.code === 'LE_ERR_NOFILE') return 0;
+      if (isMissingLog(error)) return 0;
       throw error;
     }
   }

@@ -26,6 +26,8 @@ export interface Webhook {
   quietMs: number;
   /** The position from which it started. */
   after: number;
+  /** The change from which it started. A webhook made before format 3 has none. */
+  afterChange?: number | undefined;
   createdAt: string;
 }
 
@@ -57,8 +59,12 @@ export type Report = Incident & Advice;
 /** An incident that a webhook has still to tell, holds back for a silence, or has told and will have to resolve. */
 export interface Tracked {
   stage: 'waiting' | 'held' | 'told';
-  /** As it was on reaching that stage. */
+  /** As it was told, or until then as it was last seen. */
   report: Report;
+  /** What the next message must say of it. */
+  due?: 'opened' | 'resolved' | undefined;
+  /** Its opening was sent but is not confirmed, so the receiver may have it. */
+  wasSent?: true | undefined;
 }
 
 export interface RecordedError {
@@ -70,6 +76,10 @@ export interface RecordedError {
 export interface Progress {
   /** Everything up to here has been delivered or counted. */
   position: number;
+  /** The last of the fleet's changes that has been read. */
+  change?: number;
+  /** For a webhook made before format 3: the log's last entry at the upgrade. */
+  lastBeforeUpgrade?: number;
   /** Oldest first. */
   quiet: QuietPeriod[];
   /** Failed attempts since the last success. */
@@ -89,7 +99,7 @@ export interface Progress {
   groupEndsAt?: number | undefined;
   /** Messages about incidents, ever. */
   messages?: number;
-  /** How many incidents are at each stage. */
+  /** How many incidents are at each stage. One that was told and has more to tell also counts as waiting. */
   incidents?: Record<Tracked['stage'], number>;
 }
 
@@ -99,7 +109,13 @@ const PROGRESS = 'webhook-progress/';
 const DISABLED = 'webhook-disabled/';
 /** A record for each incident, since a webhook may track tens of thousands. */
 const TRACKED = 'webhook-incident/';
+/** A copy of each tracked record that is due, so that those can be listed without reading the rest. */
+const DUE = 'webhook-due/';
 const PAGE = 1000;
+
+export function progressOf({ after }: Webhook, saved: string | undefined): Progress {
+  return saved ? (JSON.parse(saved) as Progress) : { position: after, quiet: [], failures: 0 };
+}
 
 function put(key: string, value: object | undefined): Change {
   return { do: 'record', key, value: value && JSON.stringify(value) };
@@ -128,26 +144,40 @@ export class WebhookRecords {
     await this.#store.commit([put(WEBHOOK + id, undefined), ...audit]);
   }
 
-  async progressOf({ id, after }: Webhook): Promise<Progress> {
-    const [record] = await this.#records.list(PROGRESS + id);
-    return record ? (JSON.parse(record.value) as Progress) : { position: after, quiet: [], failures: 0 };
+  async savedProgress(id: string): Promise<string | undefined> {
+    return (await this.#records.get([PROGRESS + id]))[0];
   }
 
-  /** `tracked` has the incidents that changed, with undefined for those that are done with. */
+  /**
+   * `tracked` has the incidents that changed, with undefined for those that are done with. It fails with EBUSY unless
+   * the store still has `before`, as after a failover that lost writes. Delivery then starts again from what is stored.
+   */
   async saveProgress(
     id: string,
-    progress: Progress,
+    before: string | undefined,
+    after: string,
     tracked: [string, Tracked | undefined][],
   ): Promise<void> {
-    const changes = tracked.map(([incident, value]) => put(`${TRACKED}${id}/${incident}`, value));
-    await this.#store.commit([put(PROGRESS + id, progress), ...changes]);
+    await this.#store.commit([
+      { do: 'expect', key: PROGRESS + id, value: before },
+      { do: 'record', key: PROGRESS + id, value: after },
+      ...tracked.flatMap(([incident, value]) => [
+        put(`${TRACKED}${id}/${incident}`, value),
+        put(`${DUE}${id}/${incident}`, value?.due && value),
+      ]),
+    ]);
   }
 
-  async trackedBy(id: string): Promise<Tracked[]> {
-    const tracked: Tracked[] = [];
-    for await (const page of this.#pagesOfTracked(id))
-      tracked.push(...page.map(({ value }) => JSON.parse(value) as Tracked));
-    return tracked;
+  /** Those of the incidents that the webhook tracks, by id. */
+  async tracked(id: string, incidents: string[]): Promise<Map<string, Tracked>> {
+    const values = await this.#records.get(incidents.map((incident) => `${TRACKED}${id}/${incident}`));
+    const found = values.flatMap((value) => (value ? [JSON.parse(value) as Tracked] : []));
+    return new Map(found.map((tracked) => [tracked.report.id, tracked]));
+  }
+
+  async *pagesOfTracked(id: string, which: 'all' | 'due'): AsyncGenerator<Tracked[], void> {
+    for await (const page of this.#pages(`${which === 'due' ? DUE : TRACKED}${id}/`))
+      yield page.map(({ value }) => JSON.parse(value) as Tracked);
   }
 
   /** When and why a webhook was disabled, if it is. */
@@ -166,14 +196,15 @@ export class WebhookRecords {
 
   /** Removes what was kept for a deleted webhook. */
   async forget(id: string): Promise<void> {
-    for await (const page of this.#pagesOfTracked(id))
-      await this.#store.commit(page.map(({ key }) => put(key, undefined)));
+    for (const prefix of [DUE, TRACKED])
+      for await (const page of this.#pages(`${prefix}${id}/`))
+        await this.#store.commit(page.map(({ key }) => put(key, undefined)));
     await this.#store.commit([PROGRESS, DISABLED].map((prefix) => put(prefix + id, undefined)));
   }
 
-  async *#pagesOfTracked(id: string): AsyncGenerator<StoredRecord[], void> {
+  async *#pages(prefix: string): AsyncGenerator<StoredRecord[], void> {
     for (let after: string | undefined; ;) {
-      const page = await this.#records.list(`${TRACKED}${id}/`, { after, limit: PAGE });
+      const page = await this.#records.list(prefix, { after, limit: PAGE });
       if (page.length === 0) return;
       yield page;
       after = page.at(-1)?.key;

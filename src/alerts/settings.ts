@@ -1,9 +1,7 @@
 import type { Entry } from '../entry/entry.js';
 import { excerpt, invalid } from '../entry/status.js';
-import { PROBLEMS } from '../fleet/series.js';
 import { parseDuration } from '../formats/time/instant.js';
 import { isServiceLog } from '../log/store.js';
-import { allOf, type Expression } from '../match/expression.js';
 import { isMailto } from './delivery/address.js';
 import { FORMATS } from './formats/table.js';
 import type { Webhook } from './records.js';
@@ -70,11 +68,6 @@ export function settingsOf(requested: RequestedSettings, log: string): Settings 
     maxAgeMs: durationOf('maxAge', maxAge ?? (isOnIncidents ? '24h' : undefined)),
     groupWaitMs: durationOf('groupWait', groupWait ?? (isOnIncidents ? '30s' : undefined)),
   };
-}
-
-/** The entries that a webhook reads. */
-export function filterOf({ on, filter }: Webhook): Expression | undefined {
-  return on === 'incidents' ? allOf([PROBLEMS, filter]) : filter;
 }
 
 /** By its age on arrival, so that an outage of the receiver makes nothing too old. */

@@ -8,13 +8,13 @@ import type { Change } from '../log/store.js';
 import { pause } from '../runtime/pause.js';
 import { Backlog } from './backlog.js';
 import type { Outcome } from './delivery/channel.js';
-import { notifyOfEntries } from './notifiers/entry-notifier.js';
+import { entryMessages } from './notifiers/entry-notifier.js';
 import { Transport, type TransportOptions } from './delivery/transport.js';
-import { notifyOfIncidents } from './notifiers/incident-notifier.js';
+import { ChangeNotifier } from './notifiers/change-notifier.js';
 import { consoleAt } from './messages/links.js';
-import { WebhookRecords, type RecordedError, type Progress, type Webhook } from './records.js';
+import { progressOf, WebhookRecords, type RecordedError, type Progress, type Webhook } from './records.js';
 import { samplesFor } from './messages/sample.js';
-import type { Services } from './delivery/sender.js';
+import { Sender, type Services } from './delivery/sender.js';
 
 /** How soon an instance learns of a webhook that another one added or deleted. */
 const POLL_MS = 1000;
@@ -86,7 +86,10 @@ export class Webhooks {
 
   async stateOf(webhook: Webhook): Promise<State> {
     const { records } = this.#services;
-    return { ...(await records.progressOf(webhook)), disabled: await records.disabledOf(webhook.id) };
+    return {
+      ...progressOf(webhook, await records.savedProgress(webhook.id)),
+      disabled: await records.disabledOf(webhook.id),
+    };
   }
 
   /** The matching entries after `position`. */
@@ -114,17 +117,20 @@ export class Webhooks {
   }
 
   async add(registration: Registration, audit: Auditor): Promise<Webhook> {
-    const { logs, records, transport } = this.#services;
+    const { logs, fleet, records, transport } = this.#services;
     transport.check(registration.url);
     if ((await this.list()).length >= logs.limits.webhooks) {
       throw invalid(`There are already ${logs.limits.webhooks} webhooks, the most allowed. Delete one.`);
     }
-    const { last } = await logs.store.describeLog(registration.log);
+    const { log, on } = registration;
+    const afterChange = on === 'entries' ? undefined : await fleet.in(log).lastChange();
+    const { last } = await logs.store.describeLog(log);
     const webhook: Webhook = {
       ...registration,
       id: randomBytes(8).toString('hex'),
       secret: registration.secret ?? `whsec_${randomBytes(32).toString('base64')}`,
       after: Math.min(registration.after ?? last, last),
+      afterChange,
       createdAt: formatTime(Date.now()),
     };
     await records.add(webhook, await audit(webhook));
@@ -137,6 +143,16 @@ export class Webhooks {
     await this.#reconcile();
   }
 
+  async #deliver(webhook: Webhook, signal: AbortSignal): Promise<void> {
+    const saved = await this.#services.records.savedProgress(webhook.id);
+    // Another instance may have deleted it, and its progress, since the last poll.
+    if (!(await this.list()).some(({ id }) => id === webhook.id)) return;
+    const sender = new Sender(webhook, saved, this.#services, signal);
+    await sender.run(
+      webhook.on === 'incidents' ? new ChangeNotifier(sender) : { messages: () => entryMessages(sender) },
+    );
+  }
+
   /** Makes the running jobs match the stored webhooks. */
   #reconcile(): Promise<void> {
     const services = this.#services;
@@ -145,8 +161,7 @@ export class Webhooks {
       const webhooks = await this.list();
       for (const webhook of webhooks) {
         if (this.#jobs.has(webhook.id)) continue;
-        const notify = webhook.on === 'incidents' ? notifyOfIncidents : notifyOfEntries;
-        const work = (signal: AbortSignal): Promise<void> => notify(webhook, services, signal);
+        const work = (signal: AbortSignal): Promise<void> => this.#deliver(webhook, signal);
         this.#jobs.set(
           webhook.id,
           runExclusively(services.logs.store, `webhook/${webhook.id}`, services.logger, work),

@@ -1,30 +1,20 @@
 import { expect, test } from 'vitest';
 import { many, range } from '../support/api.js';
 import { startMailbox } from '../support/mailbox.js';
-import { startReceiver } from '../support/receiver.js';
-import { BAD_BLOCK, SENTENCE, skipAhead, startAlerts } from './support.js';
-
-const failure = (node, more = {}) => ({ node, label: 'FCS_ERR', resource: 'fcs0', severity: 'err', ...more });
-
-async function setUp(settings = {}) {
-  const receiver = await startReceiver();
-  const options = { webhookTargets: [receiver.url], publicUrl: 'https://errlogd.example.com' };
-  const alerts = await startAlerts(options, {
-    url: receiver.url,
-    on: 'incidents',
-    groupWait: '0s',
-    ...settings,
-  });
-  const listed = (list) => receiver.accepted().flatMap(({ body }) => body.data[list] ?? []);
-  const hosts = () => ({
-    opened: listed('opened').map(({ node }) => node),
-    resolved: listed('resolved').map(({ node }) => node),
-  });
-  return Object.assign(alerts, { receiver, listed, hosts });
-}
+import {
+  BAD_BLOCK,
+  failure,
+  keysWith,
+  openKeys,
+  PAGERDUTY,
+  SENTENCE,
+  skipAhead,
+  startAlerts,
+  startWithReceiver,
+} from './support.js';
 
 test('an incident is told once, and resolved once, and old, mild and unwanted entries tell nothing', async () => {
-  const { api, receiver, listed, hosts, until, resolve } = await setUp({ 'node!': 'test01' });
+  const { api, receiver, listed, hosts, until, resolve } = await startWithReceiver({ 'node!': 'test01' });
   const old = failure('db02', { timestamp: new Date(Date.now() - 25 * 3_600_000) });
   await api.write([old, failure('db03', { severity: 'notice' }), failure('test01'), BAD_BLOCK, BAD_BLOCK]);
   await until({ lag: 0, incidents: { waiting: 0, told: 1 } });
@@ -91,7 +81,7 @@ test('the mail for one incident says host, resource and what failed, and what to
 });
 
 test('what is waiting, refused or told survives restarts, and goes with its webhook', async () => {
-  const alerts = await setUp({ groupWait: '1h' });
+  const alerts = await startWithReceiver({ groupWait: '1h' });
   const { receiver, hosts, until } = alerts;
   await alerts.api.write([failure('a'), failure('b')]);
   await until({ incidents: { waiting: 2 } });
@@ -116,7 +106,7 @@ test('what is waiting, refused or told survives restarts, and goes with its webh
 });
 
 test('a silence tells nobody, and what is still open at its end is told then', async () => {
-  const { api, hosts, until, resolve } = await setUp();
+  const { api, hosts, until, resolve } = await startWithReceiver();
   const { body: silence } = await api.send('POST', '/silences', { 'node~': 'db*', for: '1h' });
   await api.write([failure('db01'), failure('db02'), failure('web01')]);
   await until({ incidents: { held: 2, told: 1 } });
@@ -127,7 +117,7 @@ test('a silence tells nobody, and what is still open at its end is told then', a
 });
 
 test('a webhook on entries passes over what was silenced, also when it reads it afterwards', async () => {
-  const { api, client, receiver } = await setUp({ label: 'NONE' });
+  const { api, client, receiver } = await startWithReceiver({ label: 'NONE' });
   const { body: silence } = await api.send('POST', '/silences', { node: 'db01', for: '1h' });
   await api.write([failure('db01'), failure('web01')]);
   await api.send('DELETE', `/silences/${silence.id}`);
@@ -137,7 +127,7 @@ test('a webhook on entries passes over what was silenced, also when it reads it 
 });
 
 test('an incident that a late recovery splits is followed into its open part', async () => {
-  const { api, client, listed, until } = await setUp();
+  const { api, client, listed, until } = await startWithReceiver();
   const at = (minutes, label) => ({
     node: 'a',
     label,
@@ -155,7 +145,7 @@ test('an incident that a late recovery splits is followed into its open part', a
 });
 
 test('a group that is too large for the receiver goes in parts, and none is lost', async () => {
-  const { api, receiver, hosts, until } = await setUp();
+  const { api, receiver, hosts, until } = await startWithReceiver();
   receiver.mostBytes = 3000;
   await api.write(many(30, (index) => failure(`host${index}`)));
   await until({ incidents: { told: 30 }, skipped: 0 });
@@ -163,19 +153,92 @@ test('a group that is too large for the receiver goes in parts, and none is lost
 });
 
 test('PagerDuty has everything resolved that was triggered, also when the log is dropped', async () => {
-  const { api, client, receiver } = await setUp();
+  const { api, client, receiver } = await startWithReceiver();
   await client.createLog('apps');
   await client.createWebhook({
     url: receiver.url,
     log: 'apps',
-    format: 'pagerduty',
-    routingKey: 'k'.repeat(32),
+    ...PAGERDUTY,
     groupWait: '0s',
   });
-  const keys = (action) =>
-    receiver.calls.flatMap(({ body }) => (body.event_action === action ? [body.dedup_key] : []));
+  const keys = (action) => keysWith(receiver, action);
   await api.write([failure('a'), failure('b')], 'log=apps');
   await expect.poll(() => new Set(keys('trigger')).size).toBe(2);
   await client.dropLog('apps');
   await expect.poll(() => keys('resolve')).toEqual(keys('trigger'));
+});
+
+test('while the receiver is down or gone, all that is not delivered counts as waiting, endings too', async () => {
+  const { api, client, id, receiver, hosts, until, resolve } = await startWithReceiver();
+  await api.write(failure('told'));
+  await until({ incidents: { told: 1 } });
+  receiver.status = 500;
+  await api.write(failure('a'));
+  await until({ failures: 1 });
+  receiver.status = 410;
+  await api.write(['b', 'c'].map((node) => failure(node)));
+  await until({ disabled: expect.anything(), incidents: { waiting: 3 } });
+  await resolve('told');
+  await resolve('a');
+  await api.write(failure('d'));
+  await until({ incidents: { waiting: 5 } });
+  receiver.status = 200;
+  await client.enableWebhook(id);
+  await until({ incidents: { waiting: 0, told: 3 } });
+  expect(hosts()).toEqual({ opened: ['told', 'a', 'b', 'c', 'd'], resolved: ['told', 'a'] });
+  expect(receiver.accepted()).toHaveLength(3);
+});
+
+test('an incident that is reopened is told again, also while its ending is being retried', async () => {
+  const { api, client, receiver, until, resolve } = await startWithReceiver(PAGERDUTY);
+  await api.write(failure('a'));
+  await until({ incidents: { told: 1 } });
+  const id = await resolve('a');
+  await until({ incidents: { told: 0 } });
+  await client.updateIncident(id, { state: 'open' });
+  await until({ incidents: { told: 1 } });
+  receiver.status = 500;
+  await resolve('a');
+  await until({ failures: 1 });
+  await client.updateIncident(id, { state: 'open' });
+  receiver.status = 202;
+  await expect
+    .poll(() => receiver.accepted().map(({ body }) => body.event_action))
+    .toEqual(['trigger', 'resolve', 'trigger', 'resolve', 'trigger']);
+});
+
+test('a trigger that may have arrived is resolved, though it was silenced before the next attempt', async () => {
+  const alerts = await startWithReceiver(PAGERDUTY);
+  const { receiver, until } = alerts;
+  receiver.status = 504;
+  await alerts.api.write(failure('a'));
+  await until({ failures: 1 });
+  await alerts.client.addSilence({ node: 'a', for: '1h' });
+  await alerts.start();
+  await until({ incidents: { held: 1 } });
+  receiver.status = 202;
+  await alerts.resolve('a');
+  await expect.poll(() => keysWith(receiver, 'resolve')).toEqual([receiver.calls[0].body.dedup_key]);
+  expect(openKeys(receiver)).toEqual([]);
+});
+
+test('when the store has lost progress that an instance remembers, delivery goes on from the store', async () => {
+  const { api, id, hosts, until } = await startWithReceiver();
+  const { records } = api.logs.store;
+  await api.write(failure('a'));
+  await until({ position: 1, incidents: { waiting: 0, told: 1 } });
+  const earlier = await records.list('webhook');
+  await api.write(failure('b'));
+  await until({ position: 2, incidents: { waiting: 0, told: 2 } });
+  await api.logs.store.commit(
+    (await records.list(`webhook-`)).map(({ key }) => ({
+      do: 'record',
+      key,
+      value: earlier.find((one) => one.key === key)?.value,
+    })),
+  );
+  await api.write(failure('c'));
+  await until({ position: 3, incidents: { waiting: 0, told: 3 } });
+  expect(hosts().opened).toEqual(['a', 'b', 'b', 'c']);
+  expect(await records.list(`webhook-incident/${id}/`)).toHaveLength(3);
 });

@@ -2,6 +2,7 @@ import { pino } from 'pino';
 import { expect, onTestFinished, vi } from 'vitest';
 import { createClient } from '../../src/client/index.js';
 import { fixedSense, record } from '../explain/records.js';
+import { startReceiver } from '../support/receiver.js';
 import { startService } from '../support/service.js';
 
 /** A disk that cannot read a block, with sense data that errlogd decodes. */
@@ -17,6 +18,28 @@ export const BAD_BLOCK = {
   ],
 };
 export const SENTENCE = 'READ(10) at block 1234567 failed: medium error, unrecovered read error';
+
+export const PAGERDUTY = { format: 'pagerduty', routingKey: 'k'.repeat(32) };
+
+export const failure = (node, more = {}) => ({
+  node,
+  label: 'FCS_ERR',
+  resource: 'fcs0',
+  severity: 'err',
+  ...more,
+});
+
+export const minutesAgo = (minutes) => new Date(Date.now() - minutes * 60_000);
+
+/** The keys that a receiver standing in for PagerDuty got with that action. */
+export const keysWith = (receiver, action) =>
+  receiver.accepted().flatMap(({ body }) => (body.event_action === action ? [body.dedup_key] : []));
+
+/** The keys whose last event was a trigger. */
+export function openKeys(receiver) {
+  const last = new Map(receiver.accepted().map(({ body }) => [body.dedup_key, body.event_action]));
+  return [...last].flatMap(([key, action]) => (action === 'trigger' ? [key] : [])).sort();
+}
 
 /** Moves this process's clock on, until the test ends. */
 export function skipAhead(ms: number) {
@@ -51,4 +74,22 @@ export async function startAlerts(options, settings) {
   await alerts.start();
   alerts.id = (await alerts.client.createWebhook(settings)).id;
   return alerts;
+}
+
+/** A service with a webhook on incidents, and its receiver. `listed` gives all that came in one list of the JSON. */
+export async function startWithReceiver(settings = {}) {
+  const receiver = await startReceiver();
+  const options = { webhookTargets: [receiver.url], publicUrl: 'https://errlogd.example.com' };
+  const alerts = await startAlerts(options, {
+    url: receiver.url,
+    on: 'incidents',
+    groupWait: '0s',
+    ...settings,
+  });
+  const listed = (list) => receiver.accepted().flatMap(({ body }) => body.data?.[list] ?? []);
+  const hosts = () => ({
+    opened: listed('opened').map(({ node }) => node),
+    resolved: listed('resolved').map(({ node }) => node),
+  });
+  return Object.assign(alerts, { receiver, listed, hosts });
 }

@@ -1,18 +1,28 @@
 import { formatTime } from '../../entry/rfc3339.js';
+import { LogError } from '../../entry/status.js';
 import type { Fleet } from '../../fleet/fleet.js';
 import type { JobLogger } from '../../log/leadership.js';
 import type { Logs } from '../../log/logs.js';
 import { pause } from '../../runtime/pause.js';
+import { contextOf } from '../messages/messages.js';
+import type { MessageContext } from '../messages/notification.js';
 import type { Failure, Message } from './channel.js';
 import type { Transport } from './transport.js';
-import type { RecordedError, Progress, Tracked, Webhook, WebhookRecords } from '../records.js';
+import {
+  progressOf,
+  type RecordedError,
+  type Progress,
+  type Tracked,
+  type Webhook,
+  type WebhookRecords,
+} from '../records.js';
 
 const FIRST_RETRY_MS = 1000;
 const LONGEST_RETRY_MS = 300_000;
 /** One wrong Retry-After must not silence alerts for days. */
 const LONGEST_ASKED_MS = 3_600_000;
-/** How soon a disabled webhook notices that it was enabled, on whichever instance. */
-const ENABLED_POLL_MS = 1000;
+/** How often a webhook that may not send reads ahead, and looks whether it was enabled. */
+const POLL_MS = 1000;
 /** A failure that may have other causes is blamed on size only after this many in a row. */
 const FAILURES_BEFORE_SHORTENING = 2;
 /** And a group is split for it only above this size, or an outage would end in a burst of messages. */
@@ -28,40 +38,53 @@ export interface Services {
   logger: JobLogger;
 }
 
+/** Decides what one webhook sends. */
+export interface Notifier {
+  /** The messages of one round. It is resumed once a message is delivered, and then saves, so a crash repeats at most one. */
+  messages(): AsyncIterable<Message>;
+  /** Called while nothing can be sent, to keep the count of what is waiting up to date. */
+  readAhead?(): Promise<void>;
+}
+
 function recordedError(message: string): RecordedError {
   return { at: formatTime(Date.now()), message };
 }
 
-/** Sends one webhook's messages. It retries, shortens or splits what is too large, and disables the webhook on a 410. */
+/** The delivery loop of one webhook. It retries, shortens or splits what is too large, and disables it on a 410. */
 export class Sender {
-  readonly #webhook: Webhook;
-  readonly #progress: Progress;
-  readonly #services: Services;
-  readonly #signal: AbortSignal;
+  readonly progress: Progress;
+  readonly context: MessageContext;
+  #savedProgress: string | undefined;
+  #notifier: Notifier | undefined;
 
-  constructor(webhook: Webhook, progress: Progress, services: Services, signal: AbortSignal) {
-    this.#webhook = webhook;
-    this.#progress = progress;
-    this.#services = services;
-    this.#signal = signal;
+  constructor(
+    readonly webhook: Webhook,
+    savedProgress: string | undefined,
+    readonly services: Services,
+    readonly signal: AbortSignal,
+  ) {
+    this.#savedProgress = savedProgress;
+    this.progress = progressOf(webhook, savedProgress);
+    this.context = contextOf(webhook, services.consoleUrl);
   }
 
-  /** Call before the first message. Waits out a 410 or a Retry-After from before the restart. */
-  async resume(): Promise<void> {
+  /** Runs until the signal is aborted. A 410 or a Retry-After from before a restart still holds. */
+  async run(notifier: Notifier): Promise<void> {
+    this.#notifier = notifier;
     await this.#whileDisabled();
-    const { retryAt } = this.#progress;
-    const wait = retryAt ? Date.parse(retryAt) - Date.now() : 0;
-    if (wait > 0) await pause(Math.min(wait, LONGEST_ASKED_MS), this.#signal);
+    const { retryAt } = this.progress;
+    if (retryAt) await this.#wait(Math.min(Date.parse(retryAt) - Date.now(), LONGEST_ASKED_MS));
+    while (!this.signal.aborted) for await (const message of notifier.messages()) await this.#send(message);
   }
 
-  /** Returns only once the receiver has taken the message, or has shown that it never will. The caller saves. */
-  async send(message: Message): Promise<void> {
-    const progress = this.#progress;
+  /** Returns only once the receiver has taken the message, or has shown that it never will. */
+  async #send(message: Message): Promise<void> {
+    const progress = this.progress;
     let failure = await this.#offer(message);
     while (failure) {
       const isLikelyTooLarge = this.#mayBeTooLarge(failure) && message.body.length > LARGE_BODY;
       if (message.halves && (failure.kind === 'too-large' || isLikelyTooLarge)) {
-        for (const half of message.halves()) await this.send(half);
+        for (const half of message.halves()) await this.#send(half);
         return;
       }
       if (failure.kind === 'too-large') break;
@@ -80,24 +103,35 @@ export class Sender {
   }
 
   async backOff({ reason, retryAfterMs = 0 }: Failure): Promise<void> {
-    const usual = Math.min(FIRST_RETRY_MS * 2 ** this.#progress.failures, LONGEST_RETRY_MS);
+    const usual = Math.min(FIRST_RETRY_MS * 2 ** this.progress.failures, LONGEST_RETRY_MS);
     const wait = Math.max(usual, Math.min(retryAfterMs, LONGEST_ASKED_MS));
     this.#warn({ reason, retryInMs: wait }, 'a webhook call failed');
     await this.#noteFailure(reason, retryAfterMs > 0 ? formatTime(Date.now() + Math.ceil(wait)) : undefined);
-    await pause(wait, this.#signal);
+    await this.#wait(wait);
   }
 
   /** Saves the progress, and in the same commit the incidents that changed. */
-  save(tracked: [string, Tracked | undefined][] = []): Promise<void> {
-    return this.#persist(() =>
-      this.#services.records.saveProgress(this.#webhook.id, this.#progress, tracked),
-    );
+  async save(tracked: [string, Tracked | undefined][] = []): Promise<void> {
+    const [before, after] = [this.#savedProgress, JSON.stringify(this.progress)];
+    if (after === before && tracked.length === 0) return;
+    await this.#persist(() => this.services.records.saveProgress(this.webhook.id, before, after, tracked));
+    this.#savedProgress = after;
+  }
+
+  async #wait(ms: number): Promise<void> {
+    const end = performance.now() + ms;
+    for (let left = ms; left > 0; left = end - performance.now()) {
+      await pause(Math.min(left, POLL_MS), this.signal);
+      this.signal.throwIfAborted();
+      // A failure here must not cut the wait short. The next round reports it.
+      await this.#notifier?.readAhead?.().catch(() => undefined);
+    }
   }
 
   #mayBeTooLarge({ kind }: Failure): boolean {
     return (
       kind === 'too-large' ||
-      (kind === 'maybe-too-large' && this.#progress.failures >= FAILURES_BEFORE_SHORTENING)
+      (kind === 'maybe-too-large' && this.progress.failures >= FAILURES_BEFORE_SHORTENING)
     );
   }
 
@@ -112,7 +146,7 @@ export class Sender {
       const { reason }: Failure = failure;
       failure = await this.#attempt({ id: message.id, body });
       if (failure) continue;
-      this.#progress.truncated = (this.#progress.truncated ?? 0) + 1;
+      this.progress.truncated = (this.progress.truncated ?? 0) + 1;
       this.#warn({ message: message.id, reason }, 'a webhook message was cut down');
       break;
     }
@@ -120,32 +154,30 @@ export class Sender {
   }
 
   async #attempt(message: Message): Promise<Failure | undefined> {
-    const outcome = await this.#services.transport.attempt(this.#webhook, message, this.#signal);
+    const outcome = await this.services.transport.attempt(this.webhook, message, this.signal);
     return outcome.delivered ? undefined : outcome;
   }
 
   async #disable({ reason }: Failure): Promise<void> {
     await this.#noteFailure(reason, undefined);
-    await this.#persist(() => this.#services.records.disable(this.#webhook.id, recordedError(reason)));
+    await this.#persist(() => this.services.records.disable(this.webhook.id, recordedError(reason)));
     await this.#whileDisabled();
   }
 
   async #whileDisabled(): Promise<void> {
-    const { id } = this.#webhook;
+    const { id } = this.webhook;
     const look = (): Promise<RecordedError | undefined> =>
-      this.#persist(() => this.#services.records.disabledOf(id));
+      this.#persist(() => this.services.records.disabledOf(id));
     const disabled = await look();
     if (!disabled) return;
     const cure = `POST /webhooks/${id}/enable`;
     this.#warn({ reason: disabled.message, since: disabled.at, cure }, 'a webhook is disabled');
-    do {
-      await pause(ENABLED_POLL_MS, this.#signal);
-      this.#signal.throwIfAborted();
-    } while (await look());
+    do await this.#wait(POLL_MS);
+    while (await look());
   }
 
   #noteFailure(reason: string, retryAt: string | undefined): Promise<void> {
-    const progress = this.#progress;
+    const progress = this.progress;
     progress.failuresTotal = (progress.failuresTotal ?? 0) + 1;
     progress.failures++;
     progress.lastError = recordedError(reason);
@@ -158,14 +190,15 @@ export class Sender {
     for (;;) {
       try {
         return await work();
-      } catch {
-        await pause(FIRST_RETRY_MS, this.#signal);
-        this.#signal.throwIfAborted();
+      } catch (error) {
+        if (error instanceof LogError && error.code === 'EBUSY') throw error;
+        await pause(FIRST_RETRY_MS, this.signal);
+        this.signal.throwIfAborted();
       }
     }
   }
 
   #warn(details: object, text: string): void {
-    this.#services.logger.warn({ webhook: this.#webhook.id, ...details }, text);
+    this.services.logger.warn({ webhook: this.webhook.id, ...details }, text);
   }
 }

@@ -1,107 +1,99 @@
-import type { Entry } from '../../entry/entry.js';
-import type { Standing } from '../../fleet/standing.js';
+import type { Incident } from '../../fleet/types.js';
+import type { Sender } from '../delivery/sender.js';
 import type { Update } from '../messages/notification.js';
-import type { Report, Tracked } from '../records.js';
+import type { Progress, Tracked } from '../records.js';
+import { ifDropped } from './log-reader.js';
 
-export type Incidents = Pick<Standing, 'incident' | 'incidentOf'>;
+/** What is left to tell of an incident, given how it stands now. Undefined when the webhook is done with it. */
+function reviewed(tracked: Tracked, current: Incident | undefined): Tracked | undefined {
+  const { stage, wasSent, report } = tracked;
+  const isOver = !current || current.state === 'resolved';
+  if (stage === 'told') return { ...tracked, due: isOver ? 'resolved' : undefined };
+  const latest = { ...tracked, report: current ?? report };
+  if (isOver)
+    return wasSent || (current && stage === 'waiting')
+      ? { ...latest, stage: 'waiting', due: 'resolved' }
+      : undefined;
+  return current.silenced
+    ? { ...latest, stage: 'held', due: undefined }
+    : { ...latest, stage: 'waiting', due: 'opened' };
+}
 
-type Stage = Tracked['stage'];
+function updateOf({ stage, due, report }: Tracked, current: Incident | undefined): Update {
+  const isResolved = due === 'resolved';
+  const told = stage === 'told' ? report : undefined;
+  return {
+    report: current ?? (isResolved ? { ...report, state: 'resolved' } : report),
+    told,
+    isOpened: !told,
+    isResolved,
+  };
+}
 
-/** What one webhook has told, or has still to tell, of each incident. It only decides, and neither sends nor saves. */
+/** What one webhook has told of each incident, and has still to tell. It is all in the store, and read by id. */
 export class Outbox {
-  readonly #tracked: Map<string, Tracked>;
-  readonly #changed = new Set<string>();
+  /** While the fleet's tables are being filled, an incident that they lack is not gone. */
+  areTablesComplete = false;
+  readonly #sender: Sender;
 
-  constructor(tracked: Tracked[]) {
-    this.#tracked = new Map(tracked.map((one) => [one.report.id, one]));
+  constructor(sender: Sender) {
+    this.#sender = sender;
   }
 
-  get hasChanges(): boolean {
-    return this.#changed.size > 0;
+  tracked(ids: string[]): Promise<Map<string, Tracked>> {
+    return this.#sender.services.records.tracked(this.#sender.webhook.id, ids);
   }
 
-  /** Takes up the incident of an entry that the webhook wants. */
-  notice(entry: Entry, wasSilenced: boolean, standing: Standing): void {
-    const report = standing.incidentOf(entry);
-    if (!report) return;
-    const stage = this.#tracked.get(report.id)?.stage;
-    if (stage === 'held' && !wasSilenced) this.#set('waiting', report);
-    if (stage) return;
-    // A late entry of an incident that is over is no news.
-    if (report.state !== 'resolved' || standing.openedBy(report.id) === entry.sequence)
-      this.#set(wasSilenced ? 'held' : 'waiting', report);
+  pages(which: 'all' | 'due'): AsyncGenerator<Tracked[], void> {
+    return this.#sender.services.records.pagesOfTracked(this.#sender.webhook.id, which);
   }
 
-  /** Holds and releases by the silences, and gives what there is to tell. */
-  review(standing: Incidents): Update[] {
-    const updates: Update[] = [];
-    for (const [id, { stage, report: known }] of this.#tracked) {
-      const report = standing.incident(id) ?? { ...known, state: 'resolved' };
-      const isResolved = report.state === 'resolved';
-      if (stage === 'told') {
-        if (isResolved) updates.push({ report, told: known, isOpened: false, isResolved });
-      } else if (isResolved && stage === 'held') {
-        this.#drop(id);
-      } else {
-        const now = report.silenced && !isResolved ? 'held' : 'waiting';
-        if (now !== stage) this.#set(now, report);
-        if (now === 'waiting') updates.push({ report, isOpened: true, isResolved });
-      }
-    }
-    return updates;
+  current(ids: string[]): Promise<Map<string, Incident>> {
+    const { services, webhook } = this.#sender;
+    return services.fleet.in(webhook.log).incidentsById(ids).catch(ifDropped(new Map<string, Incident>()));
   }
 
-  /** For each incident that has ended, the entry by which it was known. */
-  entriesBehind(updates: Update[]): number[] {
-    return updates.flatMap(({ report, isResolved }) =>
-      isResolved ? (this.#tracked.get(report.id)?.report.lastSequence ?? []) : [],
+  /**
+   * Applies `edit` to the record of each id, compares it with the incident as it stands, and saves it in one commit
+   * with `advance`. Returns what is due.
+   */
+  async review(
+    ids: string[],
+    edit: (id: string, tracked: Tracked | undefined) => Tracked | undefined = (_id, tracked) => tracked,
+    advance: Partial<Progress> = {},
+  ): Promise<Update[]> {
+    const before = await this.tracked(ids);
+    const after = new Map(ids.map((id) => [id, edit(id, before.get(id))]));
+    const current = await this.current(ids.filter((id) => after.get(id)));
+    for (const [id, tracked] of after)
+      if (tracked && (current.has(id) || this.areTablesComplete))
+        after.set(id, reviewed(tracked, current.get(id)));
+    await this.#save(before, after, advance);
+    return [...after].flatMap(([id, tracked]) => (tracked?.due ? [updateOf(tracked, current.get(id))] : []));
+  }
+
+  #save(
+    before: Map<string, Tracked>,
+    after: Map<string, Tracked | undefined>,
+    advance: Partial<Progress>,
+  ): Promise<void> {
+    const { progress, webhook } = this.#sender;
+    const changed = [...after].filter(
+      ([id, tracked]) => JSON.stringify(tracked) !== JSON.stringify(before.get(id)),
     );
-  }
-
-  /** A late entry can merge or split incidents. The trouble then goes on under another id, and must not pass for over. */
-  follow(entry: Entry, standing: Incidents): void {
-    const report = standing.incidentOf(entry);
-    if (report && report.state !== 'resolved' && !this.#tracked.has(report.id)) this.#set('waiting', report);
-  }
-
-  /** Those that were told and are still open. */
-  open(standing: Incidents): Update[] {
-    return [...this.#tracked].flatMap(([id, { stage, report: told }]) => {
-      const report = stage === 'told' ? standing.incident(id) : undefined;
-      return report && report.state !== 'resolved'
-        ? [{ report, told, isOpened: true, isResolved: false }]
-        : [];
-    });
-  }
-
-  /** The receiver has taken these. */
-  markSent(updates: Update[]): void {
-    for (const { report, isResolved } of updates) {
-      if (isResolved) this.#drop(report.id);
-      else this.#set('told', report);
+    const counts = (progress.incidents ??= { waiting: 0, held: 0, told: 0 });
+    const count = (tracked: Tracked | undefined, step: number): void => {
+      if (tracked) counts[tracked.stage] += step;
+      if (tracked?.stage === 'told' && tracked.due) counts.waiting += step;
+    };
+    for (const [id, tracked] of changed) {
+      count(before.get(id), -1);
+      count(tracked, 1);
     }
-  }
-
-  counts(): Record<Stage, number> {
-    const counts = { waiting: 0, held: 0, told: 0 };
-    for (const { stage } of this.#tracked.values()) counts[stage]++;
-    return counts;
-  }
-
-  /** What has changed since this was last called. */
-  takeChanges(): [string, Tracked | undefined][] {
-    const ids = [...this.#changed];
-    this.#changed.clear();
-    return ids.map((id) => [id, this.#tracked.get(id)]);
-  }
-
-  #set(stage: Stage, report: Report): void {
-    this.#tracked.set(report.id, { stage, report });
-    this.#changed.add(report.id);
-  }
-
-  #drop(id: string): void {
-    this.#tracked.delete(id);
-    this.#changed.add(id);
+    Object.assign(progress, advance);
+    // The minimum also covers a clock that was set back.
+    const groupEndsAt = Math.min(progress.groupEndsAt ?? Infinity, Date.now() + (webhook.groupWaitMs ?? 0));
+    progress.groupEndsAt = counts.waiting > 0 ? groupEndsAt : undefined;
+    return this.#sender.save(changed);
   }
 }

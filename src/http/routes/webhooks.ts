@@ -50,6 +50,8 @@ export function webhooksRoutes(app: App, webhooks: Webhooks): void {
       failuresTotal,
       groupEndsAt,
       messages,
+      change,
+      lastBeforeUpgrade,
       truncated = 0,
       skipped = 0,
       ...state

@@ -71,7 +71,7 @@ export const Status = Type.Object(
         { waiting: Type.Integer(), held: Type.Integer(), told: Type.Integer() },
         {
           description:
-            'Incidents that are about to be told, held back by a silence, and told but not yet told as resolved.',
+            'Incidents with something still to be delivered, held back by a silence, and told but not yet told as resolved.',
         },
       ),
     ),
