@@ -1,6 +1,7 @@
 import type { Logs } from '../log/logs.js';
 import { allOf } from '../match/expression.js';
 import type { Webhook } from './records.js';
+import { entryFilterOf } from './filter.js';
 import { isMissingLog } from './notifiers/log-reader.js';
 
 /** Counts what webhooks have still to deliver. */
@@ -19,7 +20,7 @@ export class Backlog {
       const { last } = await this.#logs.store.describeLog(log);
       const after = Math.max(position, this.#clearUpTo.get(id) ?? 0);
       if (after === last) return 0;
-      const pending = allOf([{ op: 'gt', field: 'sequence', value: after }, webhook.filter]);
+      const pending = allOf([{ op: 'gt', field: 'sequence', value: after }, entryFilterOf(webhook)]);
       const query = { filter: pending, by: [], bucketMs: undefined, limit: 1 };
       const { total } = await this.#logs.count(log, query, signal);
       if (total === 0) this.#clearUpTo.set(id, last);

@@ -47,11 +47,13 @@ export interface QuietPeriod {
   lastSequence: number;
 }
 
-/** What an incident's latest entry adds to it. */
+/** What an incident's latest entry and the catalogue add to it. */
 export interface Advice {
   /** Only where the summary is the decoded sentence, and so does not say it. */
   description?: string | undefined;
   actions?: string[] | undefined;
+  /** The catalogue's sentence: what the error means, and what to check first. */
+  meaning?: string | undefined;
 }
 
 export type Report = Incident & Advice;
@@ -62,7 +64,9 @@ export interface Tracked {
   /** As it was told, or until then as it was last seen. */
   report: Report;
   /** What the next message must say of it. */
-  due?: 'opened' | 'resolved' | undefined;
+  due?: 'opened' | 'escalated' | 'resolved' | undefined;
+  /** Its latest escalation, until that is told or has passed. */
+  escalation?: Pick<Incident, 'severity' | 'version'> | undefined;
   /** Its opening was sent but is not confirmed, so the receiver may have it. */
   wasSent?: true | undefined;
 }

@@ -50,8 +50,7 @@ needing('prometheus-alertmanager')(
       generatorURL: `https://errlogd.example.com/?incident=${first.labels.incident}`,
     });
 
-    // Though the incident has grown worse, the refresh is for the same alert.
-    await alerts.api.write({ ...BAD_BLOCK, severity: 'crit' });
+    await alerts.api.write(BAD_BLOCK);
     await alerts.until({ position: 2 });
     skipAhead(60_000);
     await expect
@@ -60,6 +59,8 @@ needing('prometheus-alertmanager')(
     expect((await active())[0].endsAt > first.endsAt).toBe(true);
 
     vi.restoreAllMocks();
+    await alerts.api.write({ ...BAD_BLOCK, severity: 'crit' });
+    await expect.poll(active).toMatchObject([{ labels: { ...first.labels, severity: 'crit' } }]);
     await alerts.start();
     await alerts.resolve('db01');
     await expect.poll(active).toEqual([]);

@@ -1,3 +1,4 @@
+import { knownError } from '../../catalogue/catalogue.js';
 import { formatTime } from '../../entry/rfc3339.js';
 import type { Link } from '../messages/links.js';
 import type { Format, Notification, Update } from '../messages/notification.js';
@@ -7,7 +8,14 @@ function eventOf(notification: Notification, link: Link): object {
   switch (notification.type) {
     case 'entry': {
       const { entry, truncated } = notification;
-      return { timestamp: entry.receivedAt, data: entry, truncated, link: link({ entry: entry.sequence }) };
+      const meaning = truncated ? undefined : knownError(entry)?.meaning;
+      return {
+        timestamp: entry.receivedAt,
+        data: entry,
+        meaning,
+        truncated,
+        link: link({ entry: entry.sequence }),
+      };
     }
     case 'repeats': {
       const { node, identifier, summary, count, sequence, lastSequence, until } = notification.period;
@@ -23,6 +31,7 @@ function eventOf(notification: Notification, link: Link): object {
           .map(({ report }) => ({ ...report, link: link({ incident: report.id }) }));
       const data = {
         opened: list(({ isOpened }) => isOpened),
+        escalated: list(({ isEscalated = false }) => isEscalated),
         resolved: list(({ isResolved }) => isResolved),
       };
       return { timestamp: now, data };

@@ -11,8 +11,20 @@ const SEVERITIES: Partial<Record<Severity, string>> = {
 };
 
 function eventOf({ report, isResolved }: Update, { webhook, link }: MessageContext): object {
-  const { id, node, resource, label, identifier, severity, first, last, count, description, actions } =
-    report;
+  const {
+    id,
+    node,
+    resource,
+    label,
+    identifier,
+    severity,
+    first,
+    last,
+    count,
+    description,
+    actions,
+    meaning,
+  } = report;
   const { log, routingKey } = webhook;
   const target = { routing_key: routingKey, dedup_key: `errlogd/${log}/${id}` };
   if (isResolved) return { ...target, event_action: 'resolve' };
@@ -31,7 +43,7 @@ function eventOf({ report, isResolved }: Update, { webhook, link }: MessageConte
       component: resource,
       group: log,
       class: label ?? identifier,
-      custom_details: { incident: id, identifier, description, count, last, actions },
+      custom_details: { incident: id, identifier, description, meaning, count, last, actions },
     },
   };
 }

@@ -5,9 +5,10 @@ import type { QuietPeriod, Report, Webhook } from '../records.js';
 /** What has happened to one incident. One that came and went before anyone was told is both. */
 export interface Update {
   report: Report;
-  /** As it was first told, if it was. */
+  /** As it was last told, if it was. */
   told?: Report | undefined;
   isOpened: boolean;
+  isEscalated?: boolean;
   isResolved: boolean;
 }
 

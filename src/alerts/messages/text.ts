@@ -1,3 +1,4 @@
+import { knownError } from '../../catalogue/catalogue.js';
 import type { Entry } from '../../entry/entry.js';
 import type { MessageContext, Notification, Update } from './notification.js';
 import type { Advice, Report } from '../records.js';
@@ -106,12 +107,12 @@ function incidentItem(
   isDetailed: boolean,
   { link }: MessageContext,
 ): Item {
-  const { id, severity, count, first, last, description, actions = [] } = report;
+  const { id, severity, count, first, last, description, meaning, actions = [] } = report;
   const when = count === 1 ? `Once, at ${first}` : `${count} times, from ${first} to ${last}`;
   return {
     heading: `[${severity}] ${headingOf(report)}${isResolved ? ` (${endingOf(report)})` : ''}`,
-    lines: isDetailed ? [...sentence(description), when] : [],
-    actions: isDetailed && isOpened ? actions : [],
+    lines: isDetailed ? [...sentence(description), when, ...(meaning && !isResolved ? [meaning] : [])] : [],
+    actions: isDetailed && (isOpened || !isResolved) ? actions : [],
     link: link({ incident: id }),
   };
 }
@@ -137,14 +138,15 @@ function sectionOf(
 
 function incidentsText(updates: Update[], limits: ItemLimits, context: MessageContext): MessageText {
   const groups = Object.entries({
-    Opened: updates.filter(({ isResolved }) => !isResolved),
+    Opened: updates.filter(({ isOpened, isResolved }) => isOpened && !isResolved),
+    Escalated: updates.filter(({ isEscalated }) => isEscalated),
     'Opened and resolved': updates.filter(({ isOpened, isResolved }) => isOpened && isResolved),
-    Resolved: updates.filter(({ isOpened }) => !isOpened),
+    Resolved: updates.filter(({ isOpened, isResolved }) => !isOpened && isResolved),
   }).filter(([, group]) => group.length > 0);
   const [title = '', [worst] = []] = groups[0] ?? [];
   const example = worst ? `[${worst.report.severity}] ${headingOf(worst.report)}` : '';
   if (updates.length === 1) {
-    const isOpen = !worst?.isResolved;
+    const isOpen = title === 'Opened';
     const sections = [sectionOf(isOpen ? undefined : title, updates, limits, context)];
     return { subject: isOpen ? example : `${title}: ${example}`, hasHeadline: false, sections };
   }
@@ -168,7 +170,7 @@ function entryText(entry: Entry, { link }: MessageContext): MessageText {
   const about = [`[${severity}]`, names(node), ...sentence(titleOf(entry))].filter(Boolean).join(' ');
   return single(about, {
     heading: `${about} (entry ${sequence}, ${timestamp})`,
-    lines: sentence(decoded?.summary),
+    lines: [...sentence(decoded?.summary), knownError(entry)?.meaning ?? []].flat(),
     actions: actionsOf(entry),
     link: link({ entry: sequence }),
   });

@@ -1,3 +1,4 @@
+import { knownError } from '../../catalogue/catalogue.js';
 import { SEVERITIES } from '../../entry/severity.js';
 import { pause } from '../../runtime/pause.js';
 import type { Message } from '../delivery/channel.js';
@@ -14,17 +15,22 @@ import { Outbox } from './outbox.js';
 /** The shortest lets a busy moment's changes share a round. The longest finds those of another instance. */
 const ROUND_MS = { shortest: 100, longest: 1000 };
 
+function rankOf({ escalation, report }: Tracked): number {
+  return SEVERITIES.indexOf((escalation ?? report).severity);
+}
+
 /** Endings come last, so that what goes on under another id is told before the old id ends. */
 function mostUrgentFirst(a: Tracked, b: Tracked): number {
   return (
     Number(a.due === 'resolved') - Number(b.due === 'resolved') ||
-    SEVERITIES.indexOf(a.report.severity) - SEVERITIES.indexOf(b.report.severity) ||
+    rankOf(a) - rankOf(b) ||
     a.report.lastSequence - b.report.lastSequence
   );
 }
 
 function afterDelivery(update: Update | undefined, tracked: Tracked | undefined): Tracked | undefined {
-  if (update?.isResolved === false) return { stage: 'told', report: update.report };
+  if (update?.isResolved === false)
+    return { stage: 'told', report: update.report, escalation: tracked?.escalation };
   // It may have been reopened while its ending was being sent.
   return tracked && tracked.due !== 'resolved' ? { stage: 'waiting', report: tracked.report } : undefined;
 }
@@ -106,14 +112,18 @@ export class ChangeNotifier implements Notifier {
     }
   }
 
-  /** Adds what each incident's latest entry says, or said when the incident was told. */
+  /** Adds what each incident's latest entry says. An ending repeats what was told. */
   async #withAdvice(updates: Update[]): Promise<Update[]> {
-    const untold = updates.filter(({ told }) => !told).map(({ report }) => report.lastSequence);
+    const sequences = updates
+      .filter(({ told, isResolved }) => !told || !isResolved)
+      .map(({ report }) => report.lastSequence);
     const advice = new Map<number, Advice>();
-    for await (const entry of loadEntries(this.#sender, untold)) advice.set(entry.sequence, adviceIn(entry));
+    for await (const entry of loadEntries(this.#sender, sequences))
+      advice.set(entry.sequence, adviceIn(entry));
     return updates.map((update) => {
-      const { description, actions } = update.told ?? advice.get(update.report.lastSequence) ?? {};
-      return { ...update, report: { ...update.report, description, actions } };
+      const { report, told } = update;
+      const { description, actions } = advice.get(report.lastSequence) ?? told ?? {};
+      return { ...update, report: { ...report, description, actions, meaning: knownError(report)?.meaning } };
     });
   }
 }

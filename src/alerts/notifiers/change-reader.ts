@@ -1,7 +1,9 @@
+import { SEVERITIES } from '../../entry/severity.js';
 import type { LogFleet } from '../../fleet/log-fleet.js';
 import type { FleetChange, Incident } from '../../fleet/types.js';
 import { allOf, anyOf, type Expression } from '../../match/expression.js';
 import type { Sender } from '../delivery/sender.js';
+import { admitsSeverity, entryFilterOf, givenSeverity } from '../filter.js';
 import type { Tracked } from '../records.js';
 import { isStale } from '../settings.js';
 import { findEntries, ifDropped, loadEntries } from './log-reader.js';
@@ -72,7 +74,7 @@ export class ChangeReader {
       1,
     );
     const end = Math.min(projected, start + SEARCH_SPAN);
-    const sequences = await findEntries(this.#sender, webhook.filter, [start, end], STEP);
+    const sequences = await findEntries(this.#sender, entryFilterOf(webhook), [start, end], STEP);
     const incidentIds = await this.#fleet.incidentIdsOf(sequences);
     const incidents = await this.#untracked([...incidentIds.values()]);
     const candidates: Candidates = new Map();
@@ -87,13 +89,13 @@ export class ChangeReader {
     });
   }
 
-  /** A change can also bring an incident that no new entry does: one that was split off, reopened, or is over already. */
+  /** A change can also bring an incident that no new entry does: one that was split off, got worse, was reopened, or is over. */
   async #applyChanges(all: FleetChange[], position: number): Promise<void> {
     const changes = all.flatMap((change) =>
       'incident' in change ? [{ ...change, id: change.incident.id }] : [],
     );
     const news = changes.filter(
-      ({ quiet, action }) => !quiet && ['opened', 'reopened', 'merged'].includes(action),
+      ({ quiet, action }) => !quiet && ['opened', 'escalated', 'reopened', 'merged'].includes(action),
     );
     const opened = new Set(news.filter(({ action }) => action === 'opened').map(({ id }) => id));
     const incidents = [...(await this.#untracked(news.map(({ id, into }) => into ?? id))).values()];
@@ -102,7 +104,14 @@ export class ChangeReader {
       new Map(candidates.map((incident) => [incident.lastSequence, incident])),
     );
     const ids = [...new Set([...changes.map(({ id }) => id), ...wanted.keys()])];
-    await this.#outbox.review(ids, (id, tracked) => tracked ?? wanted.get(id), { change: position });
+    const escalations = new Map(
+      news
+        .filter(({ action }) => action === 'escalated')
+        .map(({ id, incident: { severity, version } }) => [id, { severity, version }]),
+    );
+    const edit = (id: string, tracked: Tracked | undefined): Tracked | undefined =>
+      tracked ? { ...tracked, escalation: escalations.get(id) ?? tracked.escalation } : wanted.get(id);
+    await this.#outbox.review(ids, edit, { change: position });
   }
 
   async #untracked(ids: string[]): Promise<Map<string, Incident>> {
@@ -111,21 +120,37 @@ export class ChangeReader {
     return this.#outbox.current(distinct.filter((id) => !tracked.has(id)));
   }
 
-  /** New records for the candidates whose entry came after the webhook's start, passes its filter, and was not old. */
-  async #wanted(candidates: Candidates): Promise<Map<string, Tracked>> {
-    const { webhook, progress, services } = this.#sender;
-    const wanted = new Map<string, Tracked>();
-    const value = [...candidates.keys()].filter((sequence) => sequence > webhook.after).sort((a, b) => a - b);
-    if (value.length === 0) return wanted;
+  /** Those of the candidates' entries that came after the webhook's start, and pass its filter. */
+  async #passing(candidates: Candidates): Promise<number[]> {
+    const { webhook, progress } = this.#sender;
+    const { filter, after } = webhook;
     // An older release did not save its position past the entries that it had no use for, and they must not page now.
     const isNew: Expression = { op: 'gt', field: 'sequence', value: progress.lastBeforeUpgrade ?? 0 };
-    const filter = allOf([{ op: 'in', field: 'sequence', value }, webhook.filter, anyOf([isNew, PROBLEMS])]);
-    const sequences = await findEntries(
-      this.#sender,
-      filter,
-      [value[0] ?? 0, value.at(-1) ?? 0],
-      value.length,
-    );
+    const isNewOrWasWanted = anyOf([isNew, allOf([PROBLEMS, filter]) ?? PROBLEMS]);
+    const passing: number[] = [];
+    for (const severity of SEVERITIES.filter((one) => admitsSeverity(filter, one))) {
+      const value = [...candidates.keys()]
+        .filter((key) => key > after && candidates.get(key)?.severity === severity)
+        .sort((a, b) => a - b);
+      if (value.length === 0) continue;
+      const all = allOf([
+        { op: 'in', field: 'sequence', value },
+        filter && givenSeverity(filter, severity),
+        isNewOrWasWanted,
+      ]);
+      passing.push(
+        ...(await findEntries(this.#sender, all, [value[0] ?? 0, value.at(-1) ?? 0], value.length)),
+      );
+    }
+    return passing;
+  }
+
+  /** New records for the candidates with an entry that passes, and was not old on arrival. */
+  async #wanted(candidates: Candidates): Promise<Map<string, Tracked>> {
+    const { webhook, services } = this.#sender;
+    const wanted = new Map<string, Tracked>();
+    const sequences = await this.#passing(candidates);
+    if (sequences.length === 0) return wanted;
     const wasSilenced = await services.fleet.silencer(webhook.log);
     for await (const entry of loadEntries(this.#sender, sequences)) {
       const report = candidates.get(entry.sequence);

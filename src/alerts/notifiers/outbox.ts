@@ -1,33 +1,47 @@
+import { severityBefore } from '../../entry/severity.js';
 import type { Incident } from '../../fleet/types.js';
+import type { Expression } from '../../match/expression.js';
 import type { Sender } from '../delivery/sender.js';
+import { admitsSeverity } from '../filter.js';
 import type { Update } from '../messages/notification.js';
 import type { Progress, Tracked } from '../records.js';
 import { ifDropped } from './log-reader.js';
 
+/** Whether it is worse than it was told, or has fallen and risen again since. */
+function isStillEscalated({ report: told, escalation }: Tracked, { severity }: Incident): boolean {
+  if (!escalation) return false;
+  const isNewer = (escalation.version ?? 0) > (told.version ?? 0);
+  return (
+    !severityBefore(told.severity, severity) || (isNewer && severityBefore(severity, escalation.severity))
+  );
+}
+
 /** What is left to tell of an incident, given how it stands now. Undefined when the webhook is done with it. */
-function reviewed(tracked: Tracked, current: Incident | undefined): Tracked | undefined {
+function reviewed(
+  tracked: Tracked,
+  current: Incident | undefined,
+  filter: Expression | undefined,
+): Tracked | undefined {
   const { stage, wasSent, report } = tracked;
   const isOver = !current || current.state === 'resolved';
-  if (stage === 'told') return { ...tracked, due: isOver ? 'resolved' : undefined };
+  const isBadEnough = current !== undefined && admitsSeverity(filter, current.severity);
+  if (stage === 'told') {
+    if (isOver) return { ...tracked, due: 'resolved' };
+    if (!isBadEnough || !isStillEscalated(tracked, current))
+      return { ...tracked, due: undefined, escalation: undefined };
+    return { ...tracked, due: current.silenced ? undefined : 'escalated' };
+  }
+  if (!wasSent && (!isBadEnough || (isOver && stage === 'held'))) return undefined;
   const latest = { ...tracked, report: current ?? report };
-  if (isOver)
-    return wasSent || (current && stage === 'waiting')
-      ? { ...latest, stage: 'waiting', due: 'resolved' }
-      : undefined;
-  return current.silenced
-    ? { ...latest, stage: 'held', due: undefined }
-    : { ...latest, stage: 'waiting', due: 'opened' };
+  if (!isOver && current.silenced) return { ...latest, stage: 'held', due: undefined };
+  return { ...latest, stage: 'waiting', due: isOver ? 'resolved' : 'opened' };
 }
 
 function updateOf({ stage, due, report }: Tracked, current: Incident | undefined): Update {
   const isResolved = due === 'resolved';
   const told = stage === 'told' ? report : undefined;
-  return {
-    report: current ?? (isResolved ? { ...report, state: 'resolved' } : report),
-    told,
-    isOpened: !told,
-    isResolved,
-  };
+  const latest = current ?? (isResolved ? { ...report, state: 'resolved' } : report);
+  return { report: latest, told, isOpened: !told, isEscalated: due === 'escalated', isResolved };
 }
 
 /** What one webhook has told of each incident, and has still to tell. It is all in the store, and read by id. */
@@ -67,7 +81,7 @@ export class Outbox {
     const current = await this.current(ids.filter((id) => after.get(id)));
     for (const [id, tracked] of after)
       if (tracked && (current.has(id) || this.areTablesComplete))
-        after.set(id, reviewed(tracked, current.get(id)));
+        after.set(id, reviewed(tracked, current.get(id), this.#sender.webhook.filter));
     await this.#save(before, after, advance);
     return [...after].flatMap(([id, tracked]) => (tracked?.due ? [updateOf(tracked, current.get(id))] : []));
   }
