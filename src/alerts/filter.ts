@@ -13,7 +13,7 @@ import {
 } from '../match/expression.js';
 import type { Webhook } from './records.js';
 
-/** A webhook on incidents has one filter, whose `severity` is the incident's and whose other fields are an entry's. */
+/** In the filter of a webhook on incidents or situations, `severity` is theirs, and the other fields are an entry's. */
 
 function isOnSeverity(leaf: Leaf): boolean {
   return 'field' in leaf && leaf.field === 'severity';

@@ -1,4 +1,5 @@
-import type { Incident } from '../fleet/types.js';
+import type { Severity } from '../entry/severity.js';
+import type { Incident, Situation } from '../fleet/types.js';
 import type { Change, Store, StoredRecord } from '../log/store.js';
 import type { Expression } from '../match/expression.js';
 
@@ -6,7 +7,7 @@ import type { Expression } from '../match/expression.js';
 
 export const BODY_FORMATS = ['json', 'slack', 'teams', 'pagerduty', 'alertmanager', 'mail'] as const;
 
-export const TOPICS = ['entries', 'incidents'] as const;
+export const TOPICS = ['entries', 'incidents', 'situations'] as const;
 
 export interface Webhook {
   id: string;
@@ -56,9 +57,26 @@ export interface Advice {
   meaning?: string | undefined;
 }
 
-export type Report = Incident & Advice;
+/** What a webhook that is not on entries tells of. */
+export type Subject = Incident | Situation;
 
-/** An incident that a webhook has still to tell, holds back for a silence, or has told and will have to resolve. */
+export type IncidentReport = Incident & Advice;
+
+/** Its advice is that of its worst incident. */
+export interface SituationReport extends Situation, Advice {
+  /** The first few of its unresolved incidents, worst first. */
+  left?: Incident[];
+  /** It has ended by becoming part of this one. */
+  into?: string | undefined;
+}
+
+export type Report = IncidentReport | SituationReport;
+
+export function isSituation<One extends Subject>(subject: One): subject is Extract<One, Situation> {
+  return 'title' in subject;
+}
+
+/** An incident or situation that a webhook has still to tell, holds back for a silence, or has told and will have to resolve. */
 export interface Tracked {
   stage: 'waiting' | 'held' | 'told';
   /** As it was told, or until then as it was last seen. */
@@ -67,6 +85,10 @@ export interface Tracked {
   due?: 'opened' | 'escalated' | 'resolved' | undefined;
   /** Its latest escalation, until that is told or has passed. */
   escalation?: Pick<Incident, 'severity' | 'version'> | undefined;
+  /** The severity with which it was first told. */
+  firstSeverity?: Severity | undefined;
+  /** The situation that it became part of. */
+  into?: string | undefined;
   /** Its opening was sent but is not confirmed, so the receiver may have it. */
   wasSent?: true | undefined;
 }
@@ -101,6 +123,8 @@ export interface Progress {
   lastSkipped?: RecordedError;
   /** When the incidents that are waiting will be told. */
   groupEndsAt?: number | undefined;
+  /** Situations that were told, and stay open at the receiver for the untold ones that they became part of. */
+  merged?: string[] | undefined;
   /** Messages about incidents, ever. */
   messages?: number;
   /** How many incidents are at each stage. One that was told and has more to tell also counts as waiting. */

@@ -35,15 +35,15 @@ export function settingsOf(requested: RequestedSettings, log: string): Settings 
   const { url, routingKey, quiet, maxAge, groupWait, format = isMailto(url) ? 'mail' : 'json' } = requested;
   const { keepsAlerts } = FORMATS[format];
   const { on = keepsAlerts ? 'incidents' : 'entries' } = requested;
-  const isOnIncidents = on === 'incidents';
+  const isOnEntries = on === 'entries';
   const faults: [boolean | undefined, string][] = [
     [
       isMailto(url) !== (format === 'mail'),
       'A mailto: URL takes the format mail, and no other URL does. Leave format out.',
     ],
     [
-      keepsAlerts && !isOnIncidents,
-      `The format ${format} resolves what it opened, so it needs "on": "incidents".`,
+      keepsAlerts && isOnEntries,
+      `The format ${format} resolves what it opened, so it needs "on": "situations" or "incidents".`,
     ],
     [
       format === 'pagerduty' && !/^[!-~]{8,128}$/.test(routingKey ?? ''),
@@ -51,22 +51,22 @@ export function settingsOf(requested: RequestedSettings, log: string): Settings 
     ],
     [format !== 'pagerduty' && routingKey !== undefined, 'routingKey is only for the format pagerduty.'],
     [
-      isOnIncidents && quiet !== undefined,
+      !isOnEntries && quiet !== undefined,
       'quiet is for entries. An incident is told once, however often it repeats.',
     ],
     [
-      !isOnIncidents && groupWait !== undefined,
-      'groupWait needs "on": "incidents". For entries there is quiet.',
+      isOnEntries && groupWait !== undefined,
+      'groupWait needs "on": "situations" or "incidents". For entries there is quiet.',
     ],
-    [isOnIncidents && isServiceLog(log), `${log} has no incidents. Use "on": "entries".`],
+    [!isOnEntries && isServiceLog(log), `${log} has no ${on}. Use "on": "entries".`],
   ];
   const fault = faults.find(([applies]) => applies);
   if (fault) throw invalid(fault[1]);
   return {
     ...{ url, on, format, routingKey },
     quietMs: durationOf('quiet', quiet) ?? 0,
-    maxAgeMs: durationOf('maxAge', maxAge ?? (isOnIncidents ? '24h' : undefined)),
-    groupWaitMs: durationOf('groupWait', groupWait ?? (isOnIncidents ? '30s' : undefined)),
+    maxAgeMs: durationOf('maxAge', maxAge ?? (isOnEntries ? undefined : '24h')),
+    groupWaitMs: durationOf('groupWait', groupWait ?? (isOnEntries ? undefined : '30s')),
   };
 }
 

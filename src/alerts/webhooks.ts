@@ -147,9 +147,10 @@ export class Webhooks {
     const saved = await this.#services.records.savedProgress(webhook.id);
     // Another instance may have deleted it, and its progress, since the last poll.
     if (!(await this.list()).some(({ id }) => id === webhook.id)) return;
+    const { on = 'entries' } = webhook;
     const sender = new Sender(webhook, saved, this.#services, signal);
     await sender.run(
-      webhook.on === 'incidents' ? new ChangeNotifier(sender) : { messages: () => entryMessages(sender) },
+      on === 'entries' ? { messages: () => entryMessages(sender) } : new ChangeNotifier(sender),
     );
   }
 

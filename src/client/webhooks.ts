@@ -10,11 +10,11 @@ export type WebhookFormat = 'json' | 'slack' | 'teams' | 'pagerduty' | 'alertman
 export interface WebhookSettings {
   /** An http or https URL, or `mailto:` and one address. */
   url: string;
-  on?: 'entries' | 'incidents' | undefined;
+  on?: 'entries' | 'incidents' | 'situations' | undefined;
   format?: WebhookFormat | undefined;
   /** Pass over entries that are older than this on arrival. */
   maxAge?: string | undefined;
-  /** For incidents: what happens within this time shares one message. */
+  /** For incidents and situations: how long to gather what happens before it is told. */
   groupWait?: string | undefined;
   /** For entries: after a call, only count that error from that host for this long. */
   quiet?: string | undefined;
@@ -36,7 +36,7 @@ interface RecordedError {
 /** A webhook and how it is doing. Tokens in its URL are hidden. */
 export interface Webhook extends WebhookSettings {
   id: string;
-  on: 'entries' | 'incidents';
+  on: 'entries' | 'incidents' | 'situations';
   format: WebhookFormat;
   log: string;
   match?: string;
@@ -44,6 +44,7 @@ export interface Webhook extends WebhookSettings {
   position: number;
   /** Matching entries that it has not come to yet. */
   lag: number;
+  /** For a webhook on situations, it counts those. `waiting` is all that is not yet delivered, endings too. */
   incidents?: { waiting: number; held: number; told: number };
   /** Failed attempts since the last success. */
   failures: number;

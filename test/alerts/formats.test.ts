@@ -2,7 +2,7 @@ import Type from 'typebox';
 import { Errors } from 'typebox/value';
 import { expect, test } from 'vitest';
 import { consoleAt } from '../../src/alerts/messages/links.js';
-import { contextOf, entryMessage, incidentsMessage } from '../../src/alerts/messages/messages.js';
+import { contextOf, entryMessage, updatesMessage } from '../../src/alerts/messages/messages.js';
 import { tokensIn } from '../../src/alerts/delivery/secrets.js';
 import { range } from '../support/api.js';
 
@@ -36,7 +36,7 @@ function updatesOf(count, changes = {}, update = {}) {
   });
 }
 
-const bodyOf = (format, updates) => JSON.parse(incidentsMessage(contextFor(format), 0, updates).body);
+const bodyOf = (format, updates) => JSON.parse(updatesMessage(contextFor(format), 0, updates).body);
 const closed = (properties) => Type.Object(properties, { additionalProperties: false });
 const maybe = Type.Optional;
 const text = (maxLength = undefined) => Type.String({ minLength: 1, maxLength });

@@ -1,6 +1,6 @@
 import { knownError } from '../../catalogue/catalogue.js';
 import { formatTime } from '../../entry/rfc3339.js';
-import type { Link } from '../messages/links.js';
+import { linkTo, type Link } from '../messages/links.js';
 import type { Format, Notification, Update } from '../messages/notification.js';
 
 function eventOf(notification: Notification, link: Link): object {
@@ -24,11 +24,10 @@ function eventOf(notification: Notification, link: Link): object {
     }
     case 'gap':
       return { timestamp: now, data: notification.gap };
-    case 'incidents': {
+    case 'incidents':
+    case 'situations': {
       const list = (has: (update: Update) => boolean): object[] =>
-        notification.updates
-          .filter(has)
-          .map(({ report }) => ({ ...report, link: link({ incident: report.id }) }));
+        notification.updates.filter(has).map(({ report }) => ({ ...report, link: linkTo(report, link) }));
       const data = {
         opened: list(({ isOpened }) => isOpened),
         escalated: list(({ isEscalated = false }) => isEscalated),
@@ -40,7 +39,7 @@ function eventOf(notification: Notification, link: Link): object {
 }
 
 export const json: Format = {
-  mostIncidents: 1000,
+  mostUpdates: 1000,
   bodyOf: (notification, { webhook: { log }, link, isTest }) =>
     JSON.stringify({ type: notification.type, ...eventOf(notification, link), log, test: isTest }),
 };

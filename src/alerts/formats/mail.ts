@@ -44,6 +44,7 @@ function htmlOf({ sections }: MessageText): string {
 }
 
 export const mail: Format = {
+  situationsAlone: 10,
   bodyOf(notification, context) {
     const content = messageTextOf(notification, ITEM_LIMITS, context);
     // A mail program would decode what follows "=?", and show other text than the entry has.

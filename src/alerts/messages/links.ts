@@ -1,8 +1,9 @@
 import { invalid } from '../../entry/status.js';
 import { SYSTEM_LOG } from '../../log/store.js';
+import { isSituation, type Subject } from '../records.js';
 
 /** The address of a view of the console, or undefined if the service does not know its own. */
-export type Link = (view: { incident?: string; entry?: number }) => string | undefined;
+export type Link = (view: { incident?: string; situation?: string; entry?: number }) => string | undefined;
 
 /** Where the console is, with a slash at the end. */
 export function consoleAt(publicUrl: string | undefined): string | undefined {
@@ -13,6 +14,10 @@ export function consoleAt(publicUrl: string | undefined): string | undefined {
   throw invalid(
     '--public-url takes an http or https URL with no user or query, such as https://errlogd.example.com.',
   );
+}
+
+export function linkTo(subject: Subject, link: Link): string | undefined {
+  return link(isSituation(subject) ? { situation: subject.id } : { incident: subject.id });
 }
 
 export function linkInto(base: string | undefined, log: string): Link {

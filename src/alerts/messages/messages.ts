@@ -42,13 +42,14 @@ export function gapMessage(context: MessageContext, gap: { from: number; to: num
 }
 
 /** After a crash a group may have grown, and must then not pass for a repeat. So its id goes by what it tells. */
-export function incidentsMessage(context: MessageContext, serial: number, updates: Update[]): Message {
+export function updatesMessage(context: MessageContext, serial: number, updates: Update[]): Message {
   const told = updates
     .map(({ report, isOpened, isResolved }) => [report.id, isOpened, isResolved].join())
     .sort();
-  const name = `${serial}_${hash('sha256', told.join(' ')).slice(0, 12)}_incidents`;
+  const type = context.webhook.on === 'situations' ? 'situations' : 'incidents';
+  const name = `${serial}_${hash('sha256', told.join(' ')).slice(0, 12)}_${type}`;
   const middle = updates.length >> 1;
   const halves = (): Message[] =>
-    [updates.slice(0, middle), updates.slice(middle)].map((half) => incidentsMessage(context, serial, half));
-  return Object.assign(messageFor(context, name, { type: 'incidents', updates }), middle > 0 && { halves });
+    [updates.slice(0, middle), updates.slice(middle)].map((half) => updatesMessage(context, serial, half));
+  return Object.assign(messageFor(context, name, { type, updates }), middle > 0 && { halves });
 }

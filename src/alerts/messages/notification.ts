@@ -1,12 +1,14 @@
 import type { Entry } from '../../entry/entry.js';
+import type { Severity } from '../../entry/severity.js';
 import type { Link } from './links.js';
 import type { QuietPeriod, Report, Webhook } from '../records.js';
 
-/** What has happened to one incident. One that came and went before anyone was told is both. */
+/** What has happened to one incident or situation. One that came and went before anyone was told is both. */
 export interface Update {
   report: Report;
   /** As it was last told, if it was. */
   told?: Report | undefined;
+  firstSeverity?: Severity | undefined;
   isOpened: boolean;
   isEscalated?: boolean;
   isResolved: boolean;
@@ -17,7 +19,7 @@ export type Notification =
   | { type: 'entry'; entry: Entry; truncated?: true }
   | { type: 'repeats'; period: QuietPeriod }
   | { type: 'gap'; gap: { from: number; to: number } }
-  | { type: 'incidents'; updates: Update[] };
+  | { type: 'incidents' | 'situations'; updates: Update[] };
 
 export interface MessageContext {
   webhook: Webhook;
@@ -28,14 +30,16 @@ export interface MessageContext {
 /** One way to write a notification as a message body. */
 export interface Format {
   bodyOf(notification: Notification, context: MessageContext): string;
-  /** How many incidents share a message. Without it, all of a group. */
-  mostIncidents?: number;
-  /** The receiver keeps an alert open until it is told otherwise, so it takes only incidents. */
+  /** How many incidents or situations share a message. Without it, all of a group. */
+  mostUpdates?: number;
+  /** This many of a group's situations get a message each, before the rest share one. */
+  situationsAlone?: number;
+  /** The receiver keeps an alert open until it is told otherwise, so it takes no entries. */
   keepsAlerts?: true;
   /** The receiver forgets an open alert unless it hears of it this often. */
   refreshMs?: number;
 }
 
 export function updatesIn(notification: Notification): Update[] {
-  return notification.type === 'incidents' ? notification.updates : [];
+  return 'updates' in notification ? notification.updates : [];
 }

@@ -3,6 +3,8 @@ import type { Entry } from '../../entry/entry.js';
 /** The fields that name the error and its place. */
 const NAMING = ['label', 'identifier', 'node', 'resource', 'description'] as const;
 const MOST_ATTRIBUTES = 20;
+const NAME_LENGTH = 100;
+export const SENTENCE_LENGTH = 300;
 
 function cut(text: string, length: number): string {
   return text.length > length ? `${text.slice(0, length).toWellFormed()}…` : text;
@@ -12,6 +14,18 @@ function cut(text: string, length: number): string {
 export function oneLine(text: string, length: number): string {
   const flat = text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]+/gu, ' ');
   return cut(flat.trim(), length).toWellFormed();
+}
+
+export function names(...parts: (string | undefined)[]): string {
+  return parts.flatMap((part) => (part ? [oneLine(part, NAME_LENGTH)] : [])).join(' ');
+}
+
+export function sentence(text: string | undefined): string[] {
+  return text ? [oneLine(text, SENTENCE_LENGTH)] : [];
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 function withShortTexts({ data, causes, attributes, ...fields }: Entry): Entry {

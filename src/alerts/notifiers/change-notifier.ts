@@ -1,16 +1,14 @@
-import { knownError } from '../../catalogue/catalogue.js';
 import { SEVERITIES } from '../../entry/severity.js';
 import { pause } from '../../runtime/pause.js';
 import type { Message } from '../delivery/channel.js';
 import type { Notifier, Sender } from '../delivery/sender.js';
 import { FORMATS } from '../formats/table.js';
-import { incidentsMessage } from '../messages/messages.js';
+import { updatesMessage } from '../messages/messages.js';
 import type { Update } from '../messages/notification.js';
-import { adviceIn } from '../messages/text.js';
-import type { Advice, Tracked } from '../records.js';
+import type { Tracked } from '../records.js';
 import { ChangeReader } from './change-reader.js';
-import { loadEntries } from './log-reader.js';
 import { Outbox } from './outbox.js';
+import { Subjects } from './subjects.js';
 
 /** The shortest lets a busy moment's changes share a round. The longest finds those of another instance. */
 const ROUND_MS = { shortest: 100, longest: 1000 };
@@ -24,13 +22,15 @@ function mostUrgentFirst(a: Tracked, b: Tracked): number {
   return (
     Number(a.due === 'resolved') - Number(b.due === 'resolved') ||
     rankOf(a) - rankOf(b) ||
-    a.report.lastSequence - b.report.lastSequence
+    Number(a.report.id) - Number(b.report.id)
   );
 }
 
 function afterDelivery(update: Update | undefined, tracked: Tracked | undefined): Tracked | undefined {
-  if (update?.isResolved === false)
-    return { stage: 'told', report: update.report, escalation: tracked?.escalation };
+  if (update?.isResolved === false) {
+    const { report, told = report, firstSeverity = told.severity } = update;
+    return { stage: 'told', report, firstSeverity, escalation: tracked?.escalation };
+  }
   // It may have been reopened while its ending was being sent.
   return tracked && tracked.due !== 'resolved' ? { stage: 'waiting', report: tracked.report } : undefined;
 }
@@ -40,17 +40,19 @@ function slicesOf<Item>(items: Item[], size = items.length): Item[][] {
   return Array.from({ length }, (_, index) => items.slice(index * size, (index + 1) * size));
 }
 
-/** The messages of a webhook on incidents: what is due in its outbox, each time that `groupWait` has passed. */
+/** The messages of a webhook on incidents or situations: what is due in its outbox, each time that `groupWait` has passed. */
 export class ChangeNotifier implements Notifier {
   readonly #sender: Sender;
+  readonly #subjects: Subjects;
   readonly #outbox: Outbox;
   readonly #reader: ChangeReader;
   #refreshedAt = -Infinity;
 
   constructor(sender: Sender) {
     this.#sender = sender;
-    this.#outbox = new Outbox(sender);
-    this.#reader = new ChangeReader(sender, this.#outbox);
+    this.#subjects = new Subjects(sender);
+    this.#outbox = new Outbox(sender, this.#subjects);
+    this.#reader = new ChangeReader(sender, this.#outbox, this.#subjects);
   }
 
   readAhead(): Promise<void> {
@@ -74,13 +76,15 @@ export class ChangeNotifier implements Notifier {
     const due: Tracked[] = [];
     for await (const page of this.#outbox.pages('due')) due.push(...page);
     const all = due.sort(mostUrgentFirst).map(({ report }) => report.id);
-    for (const ids of slicesOf(all, FORMATS[webhook.format].mostIncidents)) {
-      const updates = await this.#withAdvice(await this.#outbox.review(ids));
+    const { mostUpdates, situationsAlone = 0 } = FORMATS[webhook.format];
+    const alone = all.splice(0, webhook.on === 'situations' ? situationsAlone : 0);
+    for (const ids of [...slicesOf(alone, 1), ...slicesOf(all, mostUpdates)]) {
+      const updates = await this.#subjects.withAdvice(await this.#outbox.review(ids));
       if (updates.length === 0) continue;
       const sent = new Map(updates.map((update) => [update.report.id, update]));
       const serial = progress.messages ?? 0;
       await this.#outbox.review([...sent.keys()], (_id, tracked) => tracked && { ...tracked, wasSent: true });
-      yield incidentsMessage(context, serial, updates);
+      yield updatesMessage(context, serial, updates);
       await this.#outbox.review([...sent.keys()], (id, tracked) => afterDelivery(sent.get(id), tracked), {
         messages: serial + 1,
       });
@@ -91,39 +95,20 @@ export class ChangeNotifier implements Notifier {
   /** Repeats what is open, for a receiver that would forget it. */
   async *#refreshes(): AsyncGenerator<Message, void> {
     const { webhook, progress, context } = this.#sender;
-    const { refreshMs, mostIncidents } = FORMATS[webhook.format];
+    const { refreshMs, mostUpdates } = FORMATS[webhook.format];
     if (refreshMs === undefined || Math.abs(Date.now() - this.#refreshedAt) < refreshMs) return;
     this.#refreshedAt = Date.now();
     for await (const page of this.#outbox.pages('all')) {
-      const open = page
-        .filter(({ stage, due }) => stage === 'told' && due !== 'resolved')
-        .map(({ report }) => report);
-      const current = await this.#outbox.current(open.map(({ id }) => id));
-      const updates = open.map((told) => ({
-        report: { ...told, ...current.get(told.id) },
-        told,
-        isOpened: true,
-        isResolved: false,
-      }));
-      for (const some of slicesOf(updates, mostIncidents)) {
-        yield incidentsMessage(context, progress.messages ?? 0, some);
+      const open = page.filter(({ stage, due }) => stage === 'told' && due !== 'resolved');
+      const current = await this.#subjects.byId(open.map(({ report }) => report.id));
+      const updates = open.map(({ report: told, firstSeverity }): Update => {
+        const report = { ...told, ...current.get(told.id) };
+        return { report, told, firstSeverity, isOpened: true, isResolved: false };
+      });
+      for (const some of slicesOf(updates, mostUpdates)) {
+        yield updatesMessage(context, progress.messages ?? 0, some);
         await this.#sender.save();
       }
     }
-  }
-
-  /** Adds what each incident's latest entry says. An ending repeats what was told. */
-  async #withAdvice(updates: Update[]): Promise<Update[]> {
-    const sequences = updates
-      .filter(({ told, isResolved }) => !told || !isResolved)
-      .map(({ report }) => report.lastSequence);
-    const advice = new Map<number, Advice>();
-    for await (const entry of loadEntries(this.#sender, sequences))
-      advice.set(entry.sequence, adviceIn(entry));
-    return updates.map((update) => {
-      const { report, told } = update;
-      const { description, actions } = advice.get(report.lastSequence) ?? told ?? {};
-      return { ...update, report: { ...report, description, actions, meaning: knownError(report)?.meaning } };
-    });
   }
 }

@@ -1,33 +1,32 @@
-import { SEVERITIES } from '../../entry/severity.js';
 import type { LogFleet } from '../../fleet/log-fleet.js';
-import type { FleetChange, Incident } from '../../fleet/types.js';
-import { allOf, anyOf, type Expression } from '../../match/expression.js';
+import type { FleetChange } from '../../fleet/types.js';
 import type { Sender } from '../delivery/sender.js';
-import { admitsSeverity, entryFilterOf, givenSeverity } from '../filter.js';
-import type { Tracked } from '../records.js';
-import { isStale } from '../settings.js';
-import { findEntries, ifDropped, loadEntries } from './log-reader.js';
+import { entryFilterOf } from '../filter.js';
+import type { Subject, Tracked } from '../records.js';
+import { findEntries, ifDropped } from './log-reader.js';
 import type { Outbox } from './outbox.js';
+import { Selector, type Candidates } from './selector.js';
+import type { Subjects } from './subjects.js';
 
 const STEP = 1000;
 /** One search covers no more sequence numbers, so that it ends within the time limit of a scan. */
 const SEARCH_SPAN = 100_000;
 
-/** The entries that incidents were made of before format 3. */
-const PROBLEMS: Expression = { op: 'ge', field: 'severity', value: 'warning' };
-
-/** An incident that is not tracked, by the number of one of its entries. */
-type Candidates = Map<number, Incident>;
+type Change = Pick<FleetChange, 'action' | 'quiet' | 'into'> & Pick<Subject, 'id' | 'severity' | 'version'>;
 
 /** Fills a webhook's outbox from two cursors: the fleet's changes, and the log, since a repeat makes no change. */
 export class ChangeReader {
   readonly #sender: Sender;
   readonly #outbox: Outbox;
+  readonly #subjects: Subjects;
+  readonly #selector: Selector;
   readonly #fleet: LogFleet;
 
-  constructor(sender: Sender, outbox: Outbox) {
+  constructor(sender: Sender, outbox: Outbox, subjects: Subjects) {
     this.#sender = sender;
     this.#outbox = outbox;
+    this.#subjects = subjects;
+    this.#selector = new Selector(sender, subjects);
     this.#fleet = sender.services.fleet.in(sender.webhook.log);
   }
 
@@ -75,88 +74,66 @@ export class ChangeReader {
     );
     const end = Math.min(projected, start + SEARCH_SPAN);
     const sequences = await findEntries(this.#sender, entryFilterOf(webhook), [start, end], STEP);
-    const incidentIds = await this.#fleet.incidentIdsOf(sequences);
-    const incidents = await this.#untracked([...incidentIds.values()]);
+    const ids = await this.#subjects.idsOfEntries(sequences);
+    const subjects = await this.#untracked([...ids.values()]);
     const candidates: Candidates = new Map();
-    for (const [sequence, id] of incidentIds) {
-      const incident = incidents.get(id);
-      // A late entry of an incident that is over is no news.
-      if (incident && incident.state !== 'resolved') candidates.set(sequence, incident);
+    for (const [sequence, id] of ids) {
+      const subject = subjects.get(id);
+      // A late entry of what is over is no news.
+      if (subject && subject.state !== 'resolved') candidates.set(sequence, subject);
     }
-    const wanted = await this.#wanted(candidates);
-    await this.#outbox.review([...wanted.keys()], (id) => wanted.get(id), {
-      position: sequences[STEP - 1] ?? end,
+    const selected = await this.#selector.byEntries(candidates);
+    const position = sequences[STEP - 1] ?? end;
+    await this.#outbox.review([...selected.keys()], (id, tracked) => tracked ?? selected.get(id), {
+      position,
     });
   }
 
-  /** A change can also bring an incident that no new entry does: one that was split off, got worse, was reopened, or is over. */
   async #applyChanges(all: FleetChange[], position: number): Promise<void> {
-    const changes = all.flatMap((change) =>
-      'incident' in change ? [{ ...change, id: change.incident.id }] : [],
-    );
-    const news = changes.filter(
-      ({ quiet, action }) => !quiet && ['opened', 'escalated', 'reopened', 'merged'].includes(action),
-    );
-    const opened = new Set(news.filter(({ action }) => action === 'opened').map(({ id }) => id));
-    const incidents = [...(await this.#untracked(news.map(({ id, into }) => into ?? id))).values()];
-    const candidates = incidents.filter(({ id, state }) => state !== 'resolved' || opened.has(id));
-    const wanted = await this.#wanted(
-      new Map(candidates.map((incident) => [incident.lastSequence, incident])),
-    );
-    const ids = [...new Set([...changes.map(({ id }) => id), ...wanted.keys()])];
-    const escalations = new Map(
-      news
-        .filter(({ action }) => action === 'escalated')
-        .map(({ id, incident: { severity, version } }) => [id, { severity, version }]),
-    );
+    const { webhook, progress } = this.#sender;
+    const changes = all.flatMap((change): Change[] => {
+      const isOnSituation = 'situation' in change;
+      const { id, severity, version } = isOnSituation ? change.situation : change.incident;
+      return isOnSituation === (webhook.on === 'situations') ? [{ ...change, id, severity, version }] : [];
+    });
+    const selected = await this.#select(changes);
+    const escalations = new Map<string, Tracked['escalation']>();
+    for (const { id, action, quiet, severity, version } of changes)
+      if (action === 'escalated' && !quiet) escalations.set(id, { severity, version });
+    const ids = new Set([...changes.map(({ id }) => id), ...selected.keys(), ...(progress.merged ?? [])]);
     const edit = (id: string, tracked: Tracked | undefined): Tracked | undefined =>
-      tracked ? { ...tracked, escalation: escalations.get(id) ?? tracked.escalation } : wanted.get(id);
-    await this.#outbox.review(ids, edit, { change: position });
+      tracked ? { ...tracked, escalation: escalations.get(id) ?? tracked.escalation } : selected.get(id);
+    await this.#outbox.review([...ids], edit, { change: position });
   }
 
-  async #untracked(ids: string[]): Promise<Map<string, Incident>> {
+  /** What becomes news with no new entry: it was split off, merged, reopened or got worse, or is over already. */
+  async #select(changes: Change[]): Promise<Map<string, Tracked>> {
+    const tracked = await this.#outbox.tracked([...new Set(changes.map(({ id }) => id))]);
+    const idsWith = (...actions: Change['action'][]): string[] =>
+      changes.filter(({ action, quiet }) => !quiet && actions.includes(action)).map(({ id }) => id);
+    // Even a quiet merge must not lose what was still to be told.
+    const survivors = changes.flatMap(({ id, into, quiet }) => {
+      const stage = tracked.get(id)?.stage;
+      return into && stage && (!quiet || stage !== 'told') ? [into] : [];
+    });
+    const opened = new Set(idsWith('opened'));
+    const news = await this.#untracked([...opened, ...idsWith('escalated', 'reopened'), ...survivors]);
+    // An incident may have moved from a tracked situation to another. Every growing situation is `updated` too, so
+    // these get only a short look.
+    const mayHaveMoved = this.#sender.webhook.on === 'situations' && tracked.size > 0;
+    const updated = await this.#untracked(
+      mayHaveMoved ? idsWith('updated').filter((id) => !news.has(id)) : [],
+    );
+    const isNews = ({ id, state }: Subject): boolean => state !== 'resolved' || opened.has(id);
+    return new Map([
+      ...(await this.#selector.byLatestEntries([...updated.values()].filter(isNews), 1)),
+      ...(await this.#selector.byLatestEntries([...news.values()].filter(isNews))),
+    ]);
+  }
+
+  async #untracked(ids: string[]): Promise<Map<string, Subject>> {
     const distinct = [...new Set(ids)];
     const tracked = await this.#outbox.tracked(distinct);
-    return this.#outbox.current(distinct.filter((id) => !tracked.has(id)));
-  }
-
-  /** Those of the candidates' entries that came after the webhook's start, and pass its filter. */
-  async #passing(candidates: Candidates): Promise<number[]> {
-    const { webhook, progress } = this.#sender;
-    const { filter, after } = webhook;
-    // An older release did not save its position past the entries that it had no use for, and they must not page now.
-    const isNew: Expression = { op: 'gt', field: 'sequence', value: progress.lastBeforeUpgrade ?? 0 };
-    const isNewOrWasWanted = anyOf([isNew, allOf([PROBLEMS, filter]) ?? PROBLEMS]);
-    const passing: number[] = [];
-    for (const severity of SEVERITIES.filter((one) => admitsSeverity(filter, one))) {
-      const value = [...candidates.keys()]
-        .filter((key) => key > after && candidates.get(key)?.severity === severity)
-        .sort((a, b) => a - b);
-      if (value.length === 0) continue;
-      const all = allOf([
-        { op: 'in', field: 'sequence', value },
-        filter && givenSeverity(filter, severity),
-        isNewOrWasWanted,
-      ]);
-      passing.push(
-        ...(await findEntries(this.#sender, all, [value[0] ?? 0, value.at(-1) ?? 0], value.length)),
-      );
-    }
-    return passing;
-  }
-
-  /** New records for the candidates with an entry that passes, and was not old on arrival. */
-  async #wanted(candidates: Candidates): Promise<Map<string, Tracked>> {
-    const { webhook, services } = this.#sender;
-    const wanted = new Map<string, Tracked>();
-    const sequences = await this.#passing(candidates);
-    if (sequences.length === 0) return wanted;
-    const wasSilenced = await services.fleet.silencer(webhook.log);
-    for await (const entry of loadEntries(this.#sender, sequences)) {
-      const report = candidates.get(entry.sequence);
-      if (!report || isStale(entry, webhook) || wanted.get(report.id)?.stage === 'waiting') continue;
-      wanted.set(report.id, { stage: wasSilenced(entry) ? 'held' : 'waiting', report });
-    }
-    return wanted;
+    return this.#subjects.byId(distinct.filter((id) => !tracked.has(id)));
   }
 }

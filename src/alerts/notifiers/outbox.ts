@@ -1,14 +1,13 @@
 import { severityBefore } from '../../entry/severity.js';
-import type { Incident } from '../../fleet/types.js';
 import type { Expression } from '../../match/expression.js';
 import type { Sender } from '../delivery/sender.js';
 import { admitsSeverity } from '../filter.js';
 import type { Update } from '../messages/notification.js';
-import type { Progress, Tracked } from '../records.js';
-import { ifDropped } from './log-reader.js';
+import type { Progress, Subject, Tracked } from '../records.js';
+import type { Subjects } from './subjects.js';
 
 /** Whether it is worse than it was told, or has fallen and risen again since. */
-function isStillEscalated({ report: told, escalation }: Tracked, { severity }: Incident): boolean {
+function isStillEscalated({ report: told, escalation }: Tracked, { severity }: Subject): boolean {
   if (!escalation) return false;
   const isNewer = (escalation.version ?? 0) > (told.version ?? 0);
   return (
@@ -16,10 +15,10 @@ function isStillEscalated({ report: told, escalation }: Tracked, { severity }: I
   );
 }
 
-/** What is left to tell of an incident, given how it stands now. Undefined when the webhook is done with it. */
+/** What is left to tell of an incident or situation, given how it stands now. Undefined when the webhook is done with it. */
 function reviewed(
   tracked: Tracked,
-  current: Incident | undefined,
+  current: Subject | undefined,
   filter: Expression | undefined,
 ): Tracked | undefined {
   const { stage, wasSent, report } = tracked;
@@ -37,24 +36,37 @@ function reviewed(
   return { ...latest, stage: 'waiting', due: isOver ? 'resolved' : 'opened' };
 }
 
-function updateOf({ stage, due, report }: Tracked, current: Incident | undefined): Update {
+function updateOf(
+  { stage, due, report, firstSeverity, into }: Tracked,
+  current: Subject | undefined,
+): Update {
   const isResolved = due === 'resolved';
   const told = stage === 'told' ? report : undefined;
-  const latest = current ?? (isResolved ? { ...report, state: 'resolved' } : report);
-  return { report: latest, told, isOpened: !told, isEscalated: due === 'escalated', isResolved };
+  const latest = current ?? (isResolved ? { ...report, state: 'resolved', into } : report);
+  return {
+    report: latest,
+    told,
+    firstSeverity,
+    isOpened: !told,
+    isEscalated: due === 'escalated',
+    isResolved,
+  };
 }
 
-/** What one webhook has told of each incident, and has still to tell. It is all in the store, and read by id. */
+/** What one webhook has told of each incident or situation, and has still to tell. It is in the store, and read by id. */
 export class Outbox {
-  /** While the fleet's tables are being filled, an incident that they lack is not gone. */
+  /** While the fleet's tables are being filled, what they lack is not gone. */
   areTablesComplete = false;
   readonly #sender: Sender;
+  readonly #subjects: Subjects;
 
-  constructor(sender: Sender) {
+  constructor(sender: Sender, subjects: Subjects) {
     this.#sender = sender;
+    this.#subjects = subjects;
   }
 
-  tracked(ids: string[]): Promise<Map<string, Tracked>> {
+  async tracked(ids: string[]): Promise<Map<string, Tracked>> {
+    if (ids.length === 0) return new Map();
     return this.#sender.services.records.tracked(this.#sender.webhook.id, ids);
   }
 
@@ -62,13 +74,8 @@ export class Outbox {
     return this.#sender.services.records.pagesOfTracked(this.#sender.webhook.id, which);
   }
 
-  current(ids: string[]): Promise<Map<string, Incident>> {
-    const { services, webhook } = this.#sender;
-    return services.fleet.in(webhook.log).incidentsById(ids).catch(ifDropped(new Map<string, Incident>()));
-  }
-
   /**
-   * Applies `edit` to the record of each id, compares it with the incident as it stands, and saves it in one commit
+   * Applies `edit` to the record of each id, compares it with the fleet's tables, and saves it in one commit
    * with `advance`. Returns what is due.
    */
   async review(
@@ -78,12 +85,29 @@ export class Outbox {
   ): Promise<Update[]> {
     const before = await this.tracked(ids);
     const after = new Map(ids.map((id) => [id, edit(id, before.get(id))]));
-    const current = await this.current(ids.filter((id) => after.get(id)));
-    for (const [id, tracked] of after)
-      if (tracked && (current.has(id) || this.areTablesComplete))
-        after.set(id, reviewed(tracked, current.get(id), this.#sender.webhook.filter));
+    const found = await this.#subjects.follow(
+      [...after.values()].flatMap((tracked) => tracked?.report ?? []),
+    );
+    const survivors = [...found].flatMap(([id, subject]) => (subject.id === id ? [] : [subject.id]));
+    const trackedSurvivors = await this.tracked(survivors);
+    const updates: Update[] = [];
+    for (const [id, tracked] of after) {
+      if (!tracked) continue;
+      const subject = found.get(id);
+      const [current, into] = subject?.id === id ? [subject] : [undefined, subject?.id];
+      let next =
+        subject || this.areTablesComplete
+          ? reviewed({ ...tracked, into }, current, this.#sender.webhook.filter)
+          : tracked;
+      // To end it would hide the trouble, unless the situation that goes on is told of in its place.
+      const isOnlyAlert =
+        into && subject?.state !== 'resolved' && !trackedSurvivors.has(into) && !after.get(into);
+      if (isOnlyAlert && next?.stage === 'told') next = { ...next, due: undefined };
+      after.set(id, next);
+      if (next?.due) updates.push(updateOf(next, current));
+    }
     await this.#save(before, after, advance);
-    return [...after].flatMap(([id, tracked]) => (tracked?.due ? [updateOf(tracked, current.get(id))] : []));
+    return updates;
   }
 
   #save(
@@ -104,7 +128,11 @@ export class Outbox {
       count(before.get(id), -1);
       count(tracked, 1);
     }
-    Object.assign(progress, advance);
+    const merged = [
+      ...(progress.merged ?? []).filter((id) => !after.has(id)),
+      ...[...after].flatMap(([id, tracked]) => (tracked?.into && !tracked.due ? [id] : [])),
+    ];
+    Object.assign(progress, advance, { merged: merged.length > 0 ? merged : undefined });
     // The minimum also covers a clock that was set back.
     const groupEndsAt = Math.min(progress.groupEndsAt ?? Infinity, Date.now() + (webhook.groupWaitMs ?? 0));
     progress.groupEndsAt = counts.waiting > 0 ? groupEndsAt : undefined;

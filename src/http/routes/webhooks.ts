@@ -51,6 +51,7 @@ export function webhooksRoutes(app: App, webhooks: Webhooks): void {
       groupEndsAt,
       messages,
       change,
+      merged,
       lastBeforeUpgrade,
       truncated = 0,
       skipped = 0,
@@ -75,7 +76,7 @@ export function webhooksRoutes(app: App, webhooks: Webhooks): void {
       config,
       schema: {
         operationId: 'createWebhook',
-        summary: 'Have matching entries or incidents posted to a URL, or mailed',
+        summary: 'Have matching entries, incidents or situations posted to a URL, or mailed',
         querystring,
         body: withFilters(SETTINGS, {
           description: 'It takes "url" and the filters of GET /entries as keys.',

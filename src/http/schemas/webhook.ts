@@ -23,13 +23,13 @@ export const SETTINGS = {
   maxAge: Type.Optional(
     Type.String({
       description:
-        'Pass over entries that are older than this on arrival. By default 24h for incidents, and no limit for entries.',
+        'Pass over entries that are older than this on arrival. By default 24h for incidents and situations, and no limit for entries.',
     }),
   ),
   groupWait: Type.Optional(
     Type.String({
       description:
-        'For incidents: what opens or resolves within this time shares one message. By default 30s.',
+        'For incidents and situations: how long to gather what happens before it is told. By default 30s.',
     }),
   ),
   quiet: Type.Optional(
@@ -71,7 +71,7 @@ export const Status = Type.Object(
         { waiting: Type.Integer(), held: Type.Integer(), told: Type.Integer() },
         {
           description:
-            'Incidents with something still to be delivered, held back by a silence, and told but not yet told as resolved.',
+            'Incidents, or situations for a webhook on those, with something still to be delivered, held back by a silence, and told but not yet told as resolved.',
         },
       ),
     ),
