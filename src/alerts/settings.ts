@@ -1,8 +1,9 @@
 import type { Entry } from '../entry/entry.js';
 import { excerpt, invalid } from '../entry/status.js';
 import { parseDuration } from '../formats/time/instant.js';
-import { isServiceLog } from '../log/store.js';
+import { AUDIT_LOG, isServiceLog } from '../log/store.js';
 import { isMailto } from './delivery/address.js';
+import { admitsSeverity } from './filter.js';
 import { FORMATS } from './formats/table.js';
 import type { Webhook } from './records.js';
 
@@ -31,7 +32,10 @@ function durationOf(name: keyof typeof RANGES, text: string | undefined): number
 }
 
 /** Fills in the defaults, and refuses what does not go together. */
-export function settingsOf(requested: RequestedSettings, log: string): Settings {
+export function settingsOf(
+  requested: RequestedSettings,
+  { log, filter }: Pick<Webhook, 'log' | 'filter'>,
+): Settings {
   const { url, routingKey, quiet, maxAge, groupWait, format = isMailto(url) ? 'mail' : 'json' } = requested;
   const { keepsAlerts } = FORMATS[format];
   const { on = keepsAlerts ? 'incidents' : 'entries' } = requested;
@@ -59,6 +63,10 @@ export function settingsOf(requested: RequestedSettings, log: string): Settings 
       'groupWait needs "on": "situations" or "incidents". For entries there is quiet.',
     ],
     [!isOnEntries && isServiceLog(log), `${log} has no ${on}. Use "on": "entries".`],
+    [
+      log === AUDIT_LOG && !admitsSeverity(filter, 'notice') && !admitsSeverity(filter, 'warning'),
+      'With that severity the alert could never fire: the audit log has only notice, and warning for refused logins. Allow any severity.',
+    ],
   ];
   const fault = faults.find(([applies]) => applies);
   if (fault) throw invalid(fault[1]);

@@ -82,6 +82,9 @@ test('settings that cannot work are refused with the cause', async () => {
     [{ on: 'incidents', quiet: '1m' }, 'quiet is for entries'],
     [{ on: 'incidents', groupWait: '2d' }, 'up to 24h'],
     [{ on: 'incidents', log: '_audit' }, 'no incidents'],
+    [{ on: 'situations', log: '_audit' }, 'no situations'],
+    [{ log: '_audit', severity: 'err' }, 'could never fire'],
+    [{ log: '_audit', match: 'severity = crit and label = TOKEN_CREATED' }, 'could never fire'],
     [{ groupWait: '1m' }, 'groupWait needs'],
     [{ maxAge: 'old' }, 'maxAge cannot be'],
     [{ log: '_fleet' }, 'log cannot be'],
@@ -89,4 +92,5 @@ test('settings that cannot work are refused with the cause', async () => {
   for (const [settings, cause] of wrong)
     await expect(client.createWebhook({ url, ...settings })).rejects.toThrow(cause);
   expect(await client.webhooks()).toHaveLength(1);
+  await client.createWebhook({ url, log: '_audit', severity: 'warning' });
 });

@@ -91,7 +91,7 @@ export function webhooksRoutes(app: App, webhooks: Webhooks): void {
       request.scopedLogs.scopeIn(selection.log);
       const registration = {
         ...selection,
-        ...settingsOf(body, selection.log),
+        ...settingsOf(body, selection),
         after: body.after,
         secret: body.secret,
       };
