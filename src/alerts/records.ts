@@ -30,6 +30,8 @@ export interface Webhook {
   /** The change from which it started. A webhook made before format 3 has none. */
   afterChange?: number | undefined;
   createdAt: string;
+  /** It was deleted, and has until this time to end the alerts that it left open. */
+  closingUntil?: number | undefined;
 }
 
 /** The time after a call during which the same error from the same host is only counted. */
@@ -132,6 +134,7 @@ export interface Progress {
 }
 
 const WEBHOOK = 'webhook/';
+const CLOSING = 'webhook-closing/';
 const PROGRESS = 'webhook-progress/';
 /** Any instance may remove this, while only the one that delivers writes the progress. */
 const DISABLED = 'webhook-disabled/';
@@ -164,12 +167,21 @@ export class WebhookRecords {
     return webhooks.sort((a, b) => Date.parse(a.createdAt) - Date.parse(b.createdAt));
   }
 
+  async listClosing(): Promise<Webhook[]> {
+    return (await this.#records.list(CLOSING)).map(({ value }) => JSON.parse(value) as Webhook);
+  }
+
   async add(webhook: Webhook, audit: Change[]): Promise<void> {
     await this.#store.commit([put(WEBHOOK + webhook.id, webhook), ...audit]);
   }
 
-  async delete(id: string, audit: Change[]): Promise<void> {
-    await this.#store.commit([put(WEBHOOK + id, undefined), ...audit]);
+  async delete(webhook: Webhook, closingUntil: number | undefined, audit: Change[]): Promise<void> {
+    const closing = closingUntil === undefined ? undefined : { ...webhook, closingUntil };
+    await this.#store.commit([
+      put(WEBHOOK + webhook.id, undefined),
+      put(CLOSING + webhook.id, closing),
+      ...audit,
+    ]);
   }
 
   async savedProgress(id: string): Promise<string | undefined> {
@@ -227,7 +239,7 @@ export class WebhookRecords {
     for (const prefix of [DUE, TRACKED])
       for await (const page of this.#pages(`${prefix}${id}/`))
         await this.#store.commit(page.map(({ key }) => put(key, undefined)));
-    await this.#store.commit([PROGRESS, DISABLED].map((prefix) => put(prefix + id, undefined)));
+    await this.#store.commit([PROGRESS, DISABLED, CLOSING].map((prefix) => put(prefix + id, undefined)));
   }
 
   async *#pages(prefix: string): AsyncGenerator<StoredRecord[], void> {

@@ -10,6 +10,8 @@ import { Backlog } from './backlog.js';
 import type { Outcome } from './delivery/channel.js';
 import { entryMessages } from './notifiers/entry-notifier.js';
 import { Transport, type TransportOptions } from './delivery/transport.js';
+import { FORMATS } from './formats/table.js';
+import { lastMessages } from './notifiers/last-messages.js';
 import { ChangeNotifier } from './notifiers/change-notifier.js';
 import { consoleAt } from './messages/links.js';
 import { progressOf, WebhookRecords, type RecordedError, type Progress, type Webhook } from './records.js';
@@ -18,6 +20,8 @@ import { Sender, type Services } from './delivery/sender.js';
 
 /** How soon an instance learns of a webhook that another one added or deleted. */
 const POLL_MS = 1000;
+/** How long a deleted webhook tries to end its alerts. Its secrets stay in the store until then. */
+const CLOSING_MS = 86_400_000;
 
 export type Registration = Omit<Webhook, 'id' | 'createdAt' | 'secret' | 'after'> & {
   secret: string | undefined;
@@ -40,7 +44,7 @@ export interface State extends Progress {
 export class Webhooks {
   readonly #services: Services;
   readonly #backlog: Backlog;
-  readonly #jobs = new Map<string, Job>();
+  readonly #jobs = new Map<string, { job: Job; isClosing: boolean }>();
   readonly #stopper = new AbortController();
   #polling: Promise<void> | undefined;
   #reconciling = Promise.resolve();
@@ -70,7 +74,7 @@ export class Webhooks {
   async stop(): Promise<void> {
     this.#stopper.abort();
     await Promise.all([this.#polling, this.#reconciling]);
-    await Promise.all([...this.#jobs.values()].map((job) => job.stop()));
+    await Promise.all([...this.#jobs.values()].map(({ job }) => job.stop()));
     await this.#services.transport.close();
   }
 
@@ -139,7 +143,9 @@ export class Webhooks {
   }
 
   async delete(webhook: Webhook, audit: Auditor): Promise<void> {
-    await this.#services.records.delete(webhook.id, await audit(webhook));
+    const { records } = this.#services;
+    const mustClose = FORMATS[webhook.format].keepsAlerts && !(await records.disabledOf(webhook.id));
+    await records.delete(webhook, mustClose ? Date.now() + CLOSING_MS : undefined, await audit(webhook));
     await this.#reconcile();
   }
 
@@ -154,26 +160,37 @@ export class Webhooks {
     );
   }
 
+  async #close(webhook: Webhook, signal: AbortSignal): Promise<void> {
+    const { records } = this.#services;
+    const sender = new Sender(webhook, await records.savedProgress(webhook.id), this.#services, signal);
+    await sender.run({ messages: () => lastMessages(sender) }, 1);
+    if (!signal.aborted) await records.forget(webhook.id);
+  }
+
   /** Makes the running jobs match the stored webhooks. */
   #reconcile(): Promise<void> {
-    const services = this.#services;
+    const { logs, records, logger } = this.#services;
     const step = async (): Promise<void> => {
       if (this.#stopper.signal.aborted) return;
-      const webhooks = await this.list();
-      for (const webhook of webhooks) {
-        if (this.#jobs.has(webhook.id)) continue;
-        const work = (signal: AbortSignal): Promise<void> => this.#deliver(webhook, signal);
-        this.#jobs.set(
-          webhook.id,
-          runExclusively(services.logs.store, `webhook/${webhook.id}`, services.logger, work),
-        );
-      }
-      for (const [id, job] of this.#jobs) {
-        if (webhooks.some((webhook) => webhook.id === id)) continue;
-        await job.stop();
-        await services.records.forget(id);
-        this.#backlog.forget(id);
-        this.#jobs.delete(id);
+      // In this order, one that is deleted between the two reads is still found.
+      const stored = [...(await records.list()), ...(await records.listClosing())];
+      const webhooks = new Map(stored.map((webhook) => [webhook.id, webhook]));
+      for (const id of new Set([...this.#jobs.keys(), ...webhooks.keys()])) {
+        const [webhook, running] = [webhooks.get(id), this.#jobs.get(id)];
+        const isClosing = webhook?.closingUntil !== undefined;
+        const isGivenUp = (webhook?.closingUntil ?? Infinity) < Date.now();
+        if (!webhook || isGivenUp) {
+          await running?.job.stop();
+          await records.forget(id);
+          this.#backlog.forget(id);
+          this.#jobs.delete(id);
+          if (isGivenUp) logger.warn({ webhook: id }, 'a deleted webhook could not end its alerts');
+        } else if (running?.isClosing !== isClosing) {
+          await running?.job.stop();
+          const work = (signal: AbortSignal): Promise<void> =>
+            isClosing ? this.#close(webhook, signal) : this.#deliver(webhook, signal);
+          this.#jobs.set(id, { job: runExclusively(logs.store, `webhook/${id}`, logger, work), isClosing });
+        }
       }
     };
     // A store that is down is reported by /ready and by the jobs; the next poll tries again.

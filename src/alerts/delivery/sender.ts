@@ -68,13 +68,14 @@ export class Sender {
     this.context = contextOf(webhook, services.consoleUrl);
   }
 
-  /** Runs until the signal is aborted. A 410 or a Retry-After from before a restart still holds. */
-  async run(notifier: Notifier): Promise<void> {
+  /** Runs `rounds` rounds, or until the signal is aborted. A 410 or a Retry-After from before a restart still holds. */
+  async run(notifier: Notifier, rounds = Infinity): Promise<void> {
     this.#notifier = notifier;
     await this.#whileDisabled();
     const { retryAt } = this.progress;
     if (retryAt) await this.#wait(Math.min(Date.parse(retryAt) - Date.now(), LONGEST_ASKED_MS));
-    while (!this.signal.aborted) for await (const message of notifier.messages()) await this.#send(message);
+    for (let round = 0; round < rounds && !this.signal.aborted; round++)
+      for await (const message of notifier.messages()) await this.#send(message);
   }
 
   /** Returns only once the receiver has taken the message, or has shown that it never will. */
