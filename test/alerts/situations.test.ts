@@ -182,7 +182,7 @@ test.each([
   const { api, client, listed, until } = await start();
   const machineId = '00F6A1B24C00';
   const nodes = ['a', 'b', 'c'];
-  await api.write(nodes.map((node) => ({ node, machineId, severity: 'info', timestamp: minutesAgo(60) })));
+  await api.write(nodes.map((node) => ({ node, machineId, label: 'HELLO', timestamp: minutesAgo(60) })));
   for (const node of nodes) await client.tagHost(node, { frame: 'east' });
   const silence = await client.addSilence({ ...filter, for: '1h' });
   await api.write([...nodes.map((node) => down(node, 10, { machineId })), failure('a', { machineId })]);
@@ -199,7 +199,7 @@ test.each([
 
 test('a filter on a tag tells the situations that touch such a host, also one that is split off', async () => {
   const { api, client, listed, until } = await start({ 'tag.env': 'prod' });
-  await api.write({ node: 'prod01', severity: 'info' });
+  await api.write({ node: 'prod01', label: 'HELLO' });
   await client.tagHost('prod01', { env: 'prod' });
   await api.write([
     down('test01', 40),

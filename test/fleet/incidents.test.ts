@@ -69,6 +69,7 @@ test('repeats are one incident, worst and newest first, and each leads to just i
       resource: 'hdisk2',
     },
     ...{ severity: 'crit', summary: 'DISK OPERATION ERROR', count: 3, silenced: false },
+    ...{ situation: expect.any(String), version: 1, family: 'disk', rules: ['builtin:SC_DISK_ERR2'] },
     ...{ first: entries[0].timestamp, last: entries[1].timestamp, lastSequence: 2 },
   });
   expect(await Promise.all(incidents.map(({ id }) => api.sequences(`incident=${id}`)))).toEqual([
@@ -151,7 +152,7 @@ test('summary rows of one minute keep the order of the listing, and their detail
   const before = await listed(api, 'log=both');
   expect((await api.write(details, 'log=both')).replaced).toBeGreaterThan(0);
   const after = await listed(api, 'log=both');
-  const facts = (incidents) => incidents.map(({ id, lastSequence, ...rest }) => rest);
+  const facts = (incidents) => incidents.map(({ id, situation, version, lastSequence, ...rest }) => rest);
   expect(facts(after)).toEqual(facts(await listed(api, 'log=details')));
   expect(after.map(({ id }) => id).sort()).toEqual(before.map(({ id }) => id).sort());
   expect(after.some(({ summary }) => summary.includes('at block'))).toBe(true);

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Pace } from '../../src/fleet/pace.js';
+import { Pace } from '../../src/fleet/projection/pace.js';
 
 /** When the fold first works, if `rate` entries a second come for so long, and it looks four times a second. */
 function firstWorkMs(rate, forMs) {

@@ -21,27 +21,31 @@ async function instances() {
 test.for([
   ['any order, replacements, clears, retention, restarts and two instances', steps, false],
   ['changes of rules, and people, as well', stepsWithRules, true],
-])('the projection agrees with a recomputation under %s', { timeout: 900_000 }, async ([, arbitrary, withRules]) => {
-  const both = await instances();
-  const { store } = both[0];
-  let replaced = 0;
-  await fc.assert(
-    fc.asyncProperty(arbitrary, async (list) => {
-      // The same name each time, so that what a dropped log leaves behind would show.
-      await store.createLog('log');
-      const { play, check, totals } = scenarioOn('log', both);
-      try {
-        await play(list);
-        await check({ withRules });
-        replaced += totals.replaced;
-      } finally {
-        await store.dropLog('log');
-      }
-    }),
-    { numRuns: RUNS, endOnFailure: true },
-  );
-  expect(replaced).toBeGreaterThan(0);
-});
+])(
+  'the projection agrees with a recomputation under %s',
+  { timeout: 900_000 },
+  async ([, arbitrary, withRules]) => {
+    const both = await instances();
+    const { store } = both[0];
+    let replaced = 0;
+    await fc.assert(
+      fc.asyncProperty(arbitrary, async (list) => {
+        // The same name each time, so that what a dropped log leaves behind would show.
+        await store.createLog('log');
+        const { play, check, totals } = scenarioOn('log', both);
+        try {
+          await play(list);
+          await check({ withRules });
+          replaced += totals.replaced;
+        } finally {
+          await store.dropLog('log');
+        }
+      }),
+      { numRuns: RUNS, endOnFailure: true },
+    );
+    expect(replaced).toBeGreaterThan(0);
+  },
+);
 
 test('the projection is the same when it is built again', async () => {
   const both = await instances();

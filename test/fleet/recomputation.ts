@@ -24,11 +24,17 @@ export function incidentsOf(entries, now) {
   const incidents = [];
   const latest = new Map();
   for (const entry of entries.toSorted((a, b) => timeOf(a) - timeOf(b) || a.sequence - b.sequence)) {
-    const [kind, { is }] = Object.entries(KINDS).find(([, { identifier }]) => identifier === entry.identifier);
+    const [kind, { is }] = Object.entries(KINDS).find(
+      ([, { identifier }]) => identifier === entry.identifier,
+    );
     const key = `${entry.node} ${is ? kind : 'failed'} ${entry.decoded?.program}`;
     const path = entry.decoded?.path ?? 'unknown';
     let incident = latest.get(key);
-    if (incident && (incident.resolution || timeOf(entry) - timeOf(incident.entries.at(-1)) >= incident.idleMs)) incident = undefined;
+    if (
+      incident &&
+      (incident.resolution || timeOf(entry) - timeOf(incident.entries.at(-1)) >= incident.idleMs)
+    )
+      incident = undefined;
     if (is) {
       if (!incident) incidents.push((incident = { entries: [], down: new Set(), idleMs: IDLE_MS, ...is }));
       latest.set(key, incident);
@@ -63,12 +69,17 @@ function connected(items, areLinked) {
 
 /** From incidents as the API lists them. None lasts a day, and all their hosts are on one frame. */
 export function situationsOf(listed) {
-  const all = listed.map((incident) => ({ ...incident, begin: Date.parse(incident.first), end: Date.parse(incident.last) }));
+  const all = listed.map((incident) => ({
+    ...incident,
+    begin: Date.parse(incident.first),
+    end: Date.parse(incident.last),
+  }));
   const beginTogether = (a, b) => Math.abs(a.begin - b.begin) <= 5 * MINUTE;
   const volumes = all.filter(({ family }) => family === 'volume');
   for (const set of connected(volumes, (a, b) => a.node === b.node && beginTogether(a, b))) {
     const [from, to] = [Math.min, Math.max].map((pick) => pick(...set.map(({ begin }) => begin)));
-    const rank = ({ family, begin }) => (family === 'disk' ? 0 : DAY) + Math.abs(begin - from) + (begin > from ? 0.5 : 0);
+    const rank = ({ family, begin }) =>
+      (family === 'disk' ? 0 : DAY) + Math.abs(begin - from) + (begin > from ? 0.5 : 0);
     const [cause] = all
       .filter(({ node, family }) => node === set[0].node && ['disk', 'storage-path'].includes(family))
       .filter(({ begin, end }) => begin <= to + 5 * MINUTE && end >= from - 5 * MINUTE)
@@ -86,13 +97,17 @@ export function situationsOf(listed) {
     const left = set.filter(({ state }) => state !== 'resolved');
     return {
       members: set.map(({ id }) => Number(id)).sort((a, b) => a - b),
-      state: left.length === 0 ? 'resolved' : left.some(({ state }) => state === 'open') ? 'open' : 'acknowledged',
+      state:
+        left.length === 0 ? 'resolved' : left.some(({ state }) => state === 'open') ? 'open' : 'acknowledged',
       severity: worstOf((left.length > 0 ? left : set).map(({ severity }) => severity)),
       hosts: new Set(set.map(({ node }) => node)).size,
       incidents: set.length,
       unresolved: left.length,
       first: set.map(({ first }) => first).sort()[0],
-      last: set.map(({ last }) => last).sort().at(-1),
+      last: set
+        .map(({ last }) => last)
+        .sort()
+        .at(-1),
     };
   });
 }

@@ -15,7 +15,19 @@ import { HOUR, IDLE_MS, incidentsOf, KINDS, MINUTE, situationsOf } from './recom
 const NOW = Math.floor(Date.now() / MINUTE) * MINUTE;
 
 const event = fc.record({
-  kind: fc.constantFrom('disk', 'failed', 'failed', 'failed', 'recovered', 'recovered', 'recovered', 'link', 'volume', 'core', 'boot'),
+  kind: fc.constantFrom(
+    'disk',
+    'failed',
+    'failed',
+    'failed',
+    'recovered',
+    'recovered',
+    'recovered',
+    'link',
+    'volume',
+    'core',
+    'boot',
+  ),
   form: fc.constantFrom('row', 'detail', 'json'),
   node: fc.constantFrom('a', 'a', 'a', 'b', 'c'),
   hours: fc.constantFrom(0.5, 0.5, 2, 2, 5, 9),
@@ -32,11 +44,18 @@ const RULES = [
 
 const writing = fc.record({ write: fc.array(event, { minLength: 1, maxLength: 24, size: 'max' }) });
 const removing = [fc.record({ clear: fc.nat(3) }), fc.record({ keep: fc.integer({ min: 1, max: 40 }) })];
-const deciding = [fc.record({ rules: fc.subarray(RULES) }), fc.record({ rules: fc.subarray(RULES) }), fc.record({ resolve: fc.nat(9) })];
+const deciding = [
+  fc.record({ rules: fc.subarray(RULES) }),
+  fc.record({ rules: fc.subarray(RULES) }),
+  fc.record({ resolve: fc.nat(9) }),
+];
 
 function stepsOf(kinds) {
   const then = fc.constantFrom('look', 'look', 'other instance', 'both', 'restart', 'go on');
-  return fc.array(fc.tuple(fc.oneof(writing, writing, writing, ...kinds), then), { minLength: 3, maxLength: 8 });
+  return fc.array(fc.tuple(fc.oneof(writing, writing, writing, ...kinds), then), {
+    minLength: 3,
+    maxLength: 8,
+  });
 }
 
 export const steps = stepsOf(removing);
@@ -45,8 +64,11 @@ export const stepsWithRules = stepsOf([...removing, ...deciding]);
 function packed({ kind, form, node, hours, minutes, path }, number) {
   const { identifier, label, type, resource, description } = KINDS[kind];
   const time = new Date(NOW - hours * HOUR - minutes * MINUTE);
-  const detail = kind === 'core' ? coreDump(11, `agent${path}`) : `PATH ID\n           ${path}`;
-  if (form === 'json') return packEntries([{ identifier, label, type, resource, description, class: 'S', node, detail, timestamp: +time }]);
+  const detail = kind === 'core' ? coreDump(11, `agent${path}`).detail : `PATH ID\n           ${path}`;
+  if (form === 'json')
+    return packEntries([
+      { identifier, label, type, resource, description, class: 'S', node, detail, timestamp: +time },
+    ]);
   const [, year, month, day, hour, minute] = /^\d\d(\d\d)-(..)-(..)T(..):(..)/.exec(time.toISOString());
   const [weekday, date, monthName, fullYear] = time.toUTCString().replace(',', '').split(' ');
   const text =
@@ -70,11 +92,23 @@ export function scenarioOn(log, both) {
 
   async function play(list) {
     for (const [{ write = [], clear, keep, rules, resolve }, then] of list) {
-      for (const one of write) totals.replaced += (await logs.write(log, packed(one, ++number))).replaced ?? 0;
-      if (clear !== undefined) await logs.store.remove(log, (await sequencesOf()).filter((_, index) => index % 4 === clear));
+      for (const one of write)
+        totals.replaced += (await logs.write(log, packed(one, ++number))).replaced ?? 0;
+      if (clear !== undefined)
+        await logs.store.remove(
+          log,
+          (await sequencesOf()).filter((_, index) => index % 4 === clear),
+        );
       if (keep) await retentionStep(logs.store, { maxEntries: keep }, Date.now());
-      if (rules) await fleets[1].in(log).replaceRules(rules.map((rule) => ({ ...rule, endsWith: null, comment: null })), AUTHOR);
-      const [open] = resolve === undefined ? [] : (await fleets[0].in(log).incidents({ ...EVERY, states: ['open'] })).incidents.slice(resolve);
+      if (rules)
+        await fleets[1].in(log).replaceRules(
+          rules.map((rule) => ({ ...rule, endsWith: null, comment: null })),
+          AUTHOR,
+        );
+      const [open] =
+        resolve === undefined
+          ? []
+          : (await fleets[0].in(log).incidents({ ...EVERY, states: ['open'] })).incidents.slice(resolve);
       if (open) await fleets[0].in(log).update(open.id, { state: 'resolved' }, AUTHOR);
       if (then === 'restart') fleets[0] = instance(0);
       const looking = { 'go on': [], 'other instance': [fleets[1]], both: fleets }[then] ?? [fleets[0]];
@@ -91,29 +125,40 @@ export function scenarioOn(log, both) {
     const found = [];
     for (const { id, resolution, severity, count, first, last, lastSequence } of incidents) {
       const sequences = await sequencesOf(await fleet.filterOf(id));
-      const times = entries.flatMap(({ sequence, timestamp }) => (sequences.includes(sequence) ? timestamp : [])).sort();
+      const times = entries
+        .flatMap(({ sequence, timestamp }) => (sequences.includes(sequence) ? timestamp : []))
+        .sort();
       expect([count, first, last]).toEqual([times.length, times[0], times.at(-1)]);
       found.push({ resolution, severity, count, first, last, lastSequence, sequences });
     }
     const byLastSequence = (a, b) => a.lastSequence - b.lastSequence;
-    if (!withRules) expect(found.sort(byLastSequence)).toEqual(incidentsOf(entries, Date.now()).sort(byLastSequence));
+    if (!withRules)
+      expect(found.sort(byLastSequence)).toEqual(incidentsOf(entries, Date.now()).sort(byLastSequence));
 
     const page = await fleet.situations(EVERY);
-    const situations = page.situations.map(({ id, state, severity, hosts, incidents: count, unresolved, first, last }) => ({
-      members: incidents.flatMap((incident) => (incident.situation === id ? Number(incident.id) : [])).sort((a, b) => a - b),
-      ...{ state, severity, hosts, incidents: count, unresolved, first, last },
-    }));
+    const situations = page.situations.map(
+      ({ id, state, severity, hosts, incidents: count, unresolved, first, last }) => ({
+        members: incidents
+          .flatMap((incident) => (incident.situation === id ? Number(incident.id) : []))
+          .sort((a, b) => a - b),
+        ...{ state, severity, hosts, incidents: count, unresolved, first, last },
+      }),
+    );
     const byMembers = (a, b) => a.members[0] - b.members[0];
     expect(situations.sort(byMembers)).toEqual(situationsOf(incidents).sort(byMembers));
     expect(page.total).toBe(situations.length);
     // A scope has the words worked out afresh from the incidents, so one that hides nothing must give the same.
     const words = (list) => list.situations.map(({ id, title, because }) => [id, title, because]);
-    expect(words(await fleets[1].in(log, { op: 'like', field: 'node', value: '*' }).situations(EVERY))).toEqual(words(page));
+    expect(
+      words(await fleets[1].in(log, { op: 'like', field: 'node', value: '*' }).situations(EVERY)),
+    ).toEqual(words(page));
 
     const nodesOf = (list, count) => list.flatMap((one) => Array(count(one)).fill(one.node)).sort();
     const hosts = await fleet.hosts();
     expect(nodesOf(hosts, (host) => host.entries)).toEqual(nodesOf(entries, () => 1));
-    expect(nodesOf(hosts, (host) => host.openIncidents)).toEqual(nodesOf(incidents, ({ state }) => Number(state !== 'resolved')));
+    expect(nodesOf(hosts, (host) => host.openIncidents)).toEqual(
+      nodesOf(incidents, ({ state }) => Number(state !== 'resolved')),
+    );
   }
 
   return { play, check, totals };

@@ -43,7 +43,10 @@ test('a store of format 1 opens whole, and carries on', async () => {
 
 test('a store of format 2 opens whole, and carries on', async () => {
   const { location, served } = await releasedStore(2);
-  const api = await startGuarded({ location, incidentIdleMs: 1e13 });
+  const api = await startGuarded({ location, incidentIdleMs: 1e13, builtinRules: false });
+  // That release left an entry's duplicates out of its incident.
+  const withDuplicates = served.replies['/incidents?state=open,acknowledged,resolved'].incidents.at(-1);
+  Object.assign(withDuplicates, { count: 15, first: '2026-02-10T13:14:02.000Z' });
   for (const [path, reply] of Object.entries(served.replies))
     expect((await api.get(path)).body, path).toMatchObject(reply);
   expect((await api.get('/webhooks')).body.webhooks).toMatchObject(

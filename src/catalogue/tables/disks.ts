@@ -23,7 +23,7 @@ export const DISKS: Topic = {
     },
     {
       label: 'SC_DISK_ERR1',
-      set: { severity: 'err', family: 'disk' },
+      set: { family: 'disk' },
       meaning:
         'A disk command failed and retries did not help. Read the sense data, and check that the data has a good copy.',
       sources: ['aixray'],
@@ -31,21 +31,21 @@ export const DISKS: Topic = {
     {
       label: 'SC_DISK_ERR2',
       identifiers: ['B6267342'],
-      set: { severity: 'err', family: 'disk' },
+      set: { family: 'disk' },
       meaning:
         'A disk command failed and retries did not help. Read the sense data: a medium or hardware error is the disk, and a reservation conflict is another host.',
       sources: ['ibmDiskReplacement'],
     },
     {
       label: 'SC_DISK_ERR3',
-      set: { severity: 'err', family: 'disk' },
+      set: { family: 'disk' },
       meaning:
         'An I/O request failed because the adapter got no answer from the disk. Run lspath, and check the SAN and the array.',
       sources: ['aparIV54907'],
     },
     {
       identifiers: ['C62E1EB7'],
-      set: { severity: 'err', family: 'disk' },
+      set: { family: 'disk' },
       meaning:
         'A disk command failed and retries did not help. Read the sense data with errpt -a, and run lspath.',
       sources: ['excludeList'],
@@ -96,7 +96,7 @@ export const DISKS: Topic = {
     {
       label: 'DISK_ERR1',
       identifiers: ['21F54B38'],
-      set: { severity: 'err', family: 'disk' },
+      set: { family: 'disk' },
       meaning:
         'A block of the disk could not be read or written. Check that the data has a good copy, and plan to replace the disk.',
       sources: ['ibmSsa'],
@@ -111,7 +111,7 @@ export const DISKS: Topic = {
     },
     {
       label: 'SCSI_ERR1',
-      set: { severity: 'err', family: 'disk' },
+      set: { family: 'disk' },
       meaning:
         'A SCSI adapter has failed, and its devices are probably out of reach. Run diag on the adapter.',
       sources: ['guideScsi'],

@@ -6,7 +6,7 @@ export const NETWORK: Topic = {
     {
       label: 'LNCENT_PLINK_DOWN',
       identifiers: ['DD2E9242'],
-      set: { severity: 'warning', family: 'network' },
+      set: { family: 'network' },
       meaning:
         'An Ethernet port has no link. Check the cable and the switch port; a port with no cable logs this whenever entstat or netstat -v looks at it.',
       sources: ['aparIV63123'],

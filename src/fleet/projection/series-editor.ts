@@ -1,4 +1,5 @@
 import { PATH_ENDING } from '../rules/built-in.js';
+import { shortened } from '../rules/judge.js';
 import {
   compareMoments,
   ENDINGS,
@@ -8,8 +9,8 @@ import {
   SERIES,
   spanOf,
 } from '../tables/incidents.js';
-import type { Ending, Identity, Moment, Occurrence, SeriesRow } from '../tables/incidents.js';
-import { regroup, type Stretch } from './regroup.js';
+import type { Ending, Identity, IncidentRow, Moment, Occurrence, SeriesRow } from '../tables/incidents.js';
+import { regroup, type Outcome, type Stretch } from './regroup.js';
 import { addOccurrence, removeOccurrence, trackNewIncident } from './tally.js';
 import { isEmpty, type FleetUpdate, type TrackedIncident } from './update.js';
 import { loadWindows, type SeriesChange, type SeriesWork, type Window } from './windows.js';
@@ -127,46 +128,37 @@ export class SeriesEditor {
     const { work, head, tail, occurrences, endings, added } = window;
     const stored = new Map(occurrences.map((occurrence) => [occurrence.sequence, occurrence]));
     const stretches = regroup(occurrences, endings, head !== undefined);
-    // Where an incident goes on beyond the window, it keeps that end of itself as it is now.
+    // Where an incident goes on beyond the window, that end of it stays as it is now.
     const [headRow, tailRow] = [head, tail].map(
       (edge) => edge && { ...this.#update.incident(edge.incident).row },
     );
     const taken = new Set<number>();
     // The latest may be the open one, which people have been told of, so it has the first choice of ids.
-    for (const stretch of stretches.toReversed()) {
-      const tracked = this.#incidentFor(stretch, window, taken);
-      const { row } = tracked;
-      const [first, last = first] = [stretch.occurrences[0], stretch.occurrences.at(-1)];
-      const [hasHead, hasTail] = [first.sequence === head?.sequence, last.sequence === tail?.sequence];
-      const outside = [
-        ...(hasHead && headRow && headRow.id !== row.id
-          ? await this.#beyond(spanOf(headRow), '<', first)
-          : []),
-        ...(hasTail && tailRow && tailRow.id !== row.id
-          ? await this.#beyond(spanOf(tailRow), '>', last)
-          : []),
-      ];
-      for (const occurrence of [...outside, ...stretch.occurrences]) {
+    const parts = stretches.toReversed().map((stretch, index) => ({
+      stretch,
+      tracked: this.#incidentFor(stretch, window, taken),
+      from: index === stretches.length - 1 ? headRow : undefined,
+      to: index === 0 ? tailRow : undefined,
+    }));
+    for (const { stretch, tracked, from, to } of parts) {
+      const { id } = tracked.row;
+      const earlier = head && from && from.id !== id ? await this.#beyond(from, '<', head) : [];
+      const later = tail && to && to.id !== id ? await this.#beyond(to, '>', tail) : [];
+      for (const occurrence of [...earlier, ...stretch.occurrences, ...later]) {
         const isAdded = added.has(occurrence.sequence);
-        const isMoved = isAdded || occurrence.incident !== row.id;
+        const isMoved = isAdded || occurrence.incident !== id;
         if (isMoved) this.#move(occurrence, isAdded, tracked);
         if (isMoved || String(occurrence.down) !== String(stored.get(occurrence.sequence)?.down))
-          changed.push({ ...occurrence, incident: row.id });
+          changed.push({ ...occurrence, incident: id });
       }
-      row.start = hasHead && headRow ? headRow.start : first.time;
-      row.first = Math.min(row.first, hasHead ? row.start : (first.first ?? first.time));
-      const {
-        last: time,
-        lastSequence,
-        down,
-        idleAt,
-        resolvedAt,
-        resolution,
-        resolvedBy,
-      } = hasTail && tailRow
-        ? tailRow
-        : { last: last.time, lastSequence: last.sequence, ...this.#outcomeOf(stretch, work.series, tracked) };
-      Object.assign(row, { last: time, lastSequence, down, idleAt, resolvedAt, resolution, resolvedBy });
+    }
+    for (const { stretch, tracked, from, to } of parts) {
+      const [{ row }, [first]] = [tracked, stretch.occurrences];
+      row.start = from?.start ?? first.time;
+      row.first = Math.min(row.first, row.start, first.first ?? Infinity);
+      const { last, lastSequence, down, idleAt, resolvedAt, resolution, resolvedBy } =
+        to ?? this.#endOf(stretch, work.series, tracked);
+      Object.assign(row, { last, lastSequence, down, idleAt, resolvedAt, resolution, resolvedBy });
     }
     const left = work.changes.slice(window.changes.length);
     const newTail = stretches.at(-1)?.occurrences.at(-1);
@@ -175,14 +167,15 @@ export class SeriesEditor {
     return [{ time: tail.time, sequence: tail.sequence + 1 }, ...left].sort(compareMoments);
   }
 
-  #outcomeOf(
-    { outcome }: Stretch,
+  #endOf(
+    { occurrences, outcome }: Stretch,
     { isRoutine }: SeriesRow,
     { before }: TrackedIncident,
-  ): Stretch['outcome'] {
-    if (!isRoutine) return outcome;
+  ): Outcome & Pick<IncidentRow, 'last' | 'lastSequence'> {
+    const { time: last, sequence: lastSequence } = occurrences.at(-1) ?? occurrences[0];
+    if (!isRoutine) return { last, lastSequence, ...outcome };
     const resolvedAt = before?.resolution === 'rule' ? before.resolvedAt : this.#update.now;
-    return { down: null, idleAt: null, resolvedAt, resolution: 'rule', resolvedBy: null };
+    return { last, lastSequence, down: null, idleAt: null, resolvedAt, resolution: 'rule', resolvedBy: null };
   }
 
   /** Of the incident that its latest entries were in, and those that added entries carry on, the oldest goes on. */
@@ -205,9 +198,9 @@ export class SeriesEditor {
     return tracked;
   }
 
-  #beyond(span: Record<string, number>, side: '<' | '>', { time, sequence }: Moment): Promise<Occurrence[]> {
+  #beyond(incident: IncidentRow, side: '<' | '>', { time, sequence }: Moment): Promise<Occurrence[]> {
     const where = `${OF_INCIDENT} AND (time, sequence) ${side} (:time, :sequence)`;
-    return OCCURRENCES.select(this.#update, where, { ...span, time, sequence });
+    return OCCURRENCES.select(this.#update, where, { ...spanOf(incident), time, sequence });
   }
 
   #move(occurrence: Occurrence, isAdded: boolean, { row, before }: TrackedIncident): void {
@@ -218,6 +211,8 @@ export class SeriesEditor {
     if (entry?.acknowledged && isEmpty(row) && !before)
       row.acknowledgement ??= { by: entry.acknowledgedBy, at: entry.acknowledgedAt, isInferred: true };
     else if (entry && !entry.acknowledged && row.acknowledgement?.isInferred) row.acknowledgement = null;
+    // Its latest entry may be a summary row, which has no label.
+    row.label ??= shortened(entry?.label) || (from?.row.label ?? null);
     addOccurrence(row, occurrence);
   }
 }

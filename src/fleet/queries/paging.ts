@@ -1,7 +1,7 @@
 import { invalid } from '../../entry/status.js';
 import type { SqlParameters } from '../../log/tables.js';
 import { TimeSlice } from '../../runtime/time-slice.js';
-import { sum } from '../tables/counts.js';
+import { sum, urgencyOf } from '../tables/counts.js';
 import { columnOf, type Table } from '../tables/table.js';
 import type { PageInfo } from '../types.js';
 import type { Query } from './query.js';
@@ -37,6 +37,11 @@ function compareRanks(a: Rank, b: Rank): number {
 
 function rankIn<Row extends object>({ order }: Listing<Row>, row: Row): Rank {
   return order.map((property) => Number(row[property]));
+}
+
+/** In a cursor, a severity is syslog's number, as it was in earlier releases. The same step turns it back. */
+function withSeverityTurned(order: string[], rank: Rank): Rank {
+  return rank.map((value, index) => (order[index] === 'urgency' ? urgencyOf('emerg') - value : value));
 }
 
 function decodeRank(cursor: string, length: number): Rank {
@@ -85,7 +90,8 @@ export async function readPage<Row extends object>(
   { limit, cursor }: PageRequest,
 ): Promise<Omit<PageInfo, 'behind'> & { rows: Row[] }> {
   const { table, conditions, parameters, order, narrow } = listing;
-  const after = cursor === undefined ? undefined : decodeRank(cursor, order.length);
+  const after =
+    cursor === undefined ? undefined : withSeverityTurned(order, decodeRank(cursor, order.length));
   let leading: { row: Row; rank: Rank }[] = [];
   function consider(rows: Row[]): void {
     const ranked = rows.map((row) => ({ row, rank: rankIn(listing, row) }));
@@ -108,6 +114,8 @@ export async function readPage<Row extends object>(
   }
   const page = leading.slice(0, limit);
   const last = page.at(-1);
-  const next = last ? Buffer.from(last.rank.join(' ')).toString('base64url') : null;
+  const next = last
+    ? Buffer.from(withSeverityTurned(order, last.rank).join(' ')).toString('base64url')
+    : null;
   return { rows: page.map(({ row }) => row), next, hasMore: leading.length > limit, total };
 }
