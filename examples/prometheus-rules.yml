@@ -28,11 +28,24 @@ groups:
       - alert: ErrlogdDiskFull
         # A series appears with its first count, which increase() does not see.
         expr: >-
-          increase(errlogd_refusals_total{code="ENOSPC"}[10m]) > 0
-          or (errlogd_refusals_total{code="ENOSPC"} unless errlogd_refusals_total{code="ENOSPC"} offset 10m)
+          errlogd_disk_full == 1
+          or on (job, instance) increase(errlogd_refusals_total{code="ENOSPC"}[10m]) > 0
+          or on (job, instance) (errlogd_refusals_total{code="ENOSPC"} unless errlogd_refusals_total{code="ENOSPC"} offset 10m)
         labels: { severity: critical }
         annotations:
           summary: 'errlogd at {{ $labels.instance }} refuses writes for lack of space'
+
+      - alert: ErrlogdStoreDamaged
+        expr: errlogd_store_damage{corrected="false"} > 0
+        labels: { severity: critical }
+        annotations:
+          summary: 'errlogd at {{ $labels.instance }} has met damage in its store. GET /storage says where'
+
+      - alert: ErrlogdStoreCorrected
+        expr: errlogd_store_damage{corrected="true"} > 0
+        labels: { severity: warning }
+        annotations:
+          summary: 'errlogd at {{ $labels.instance }} has corrected damage in its store. Check the disk and the memory'
 
       - alert: ErrlogdSyslogDropped
         expr: >-

@@ -37,6 +37,9 @@ const STORIES = [
   [{ up: '0x30' }, 'Down'],
   [{ errlogd_store_bytes: '9x10 stale' }, 'StoreUnavailable'],
   [{ 'errlogd_refusals_total code="ENOSPC"': '_x27 1x3' }, 'DiskFull'],
+  [{ errlogd_disk_full: '0x28 1x2' }, 'DiskFull'],
+  [{ 'errlogd_store_damage corrected="false"': '0x28 1x2' }, 'StoreDamaged'],
+  [{ 'errlogd_store_damage corrected="true"': '0x28 1x2' }, 'StoreCorrected'],
   [{ errlogd_syslog_dropped_total: '0+1x30' }, 'SyslogDropped'],
   [{ errlogd_webhook_disabled: '1x30', errlogd_webhook_consecutive_failures: '1x30' }, 'WebhookDisabled'],
   [{ errlogd_webhook_consecutive_failures: '0+1x30' }, 'WebhookFailing'],
@@ -62,7 +65,7 @@ needing('promtool')('promtool accepts the rules, and each fires for its own trou
       },
     ],
   }));
-  expect(text.match(/- alert:/g)).toHaveLength(STORIES.length - 1);
+  expect(text.match(/- alert:/g)).toHaveLength(new Set(STORIES.map(([, alert]) => alert)).size - 1);
   const file = join(temporaryFolder(), 'stories.yml');
   writeFileSync(file, JSON.stringify({ rule_files: [RULES], tests }));
   for (const args of [

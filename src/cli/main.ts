@@ -15,10 +15,12 @@ import { incidentsCommand } from './fleet/incidents.js';
 import { silenceCommand } from './fleet/silence.js';
 import { importCommand } from './import.js';
 import { migrateCommand } from './migrate.js';
+import { repairCommand } from './repair.js';
 import { restoreCommand } from './restore.js';
 import { serveCommand } from './serve.js';
 import { complain } from './terminal.js';
 import { tokenCommand } from './token.js';
+import { verifyCommand } from './verify.js';
 
 // Compose files and shell templates set a variable to "" when they have no value for it.
 for (const [name, value] of Object.entries(process.env)) {
@@ -42,6 +44,8 @@ const program = new Command('errlogd')
   .addCommand(tokenCommand())
   .addCommand(backupCommand())
   .addCommand(restoreCommand())
+  .addCommand(verifyCommand())
+  .addCommand(repairCommand())
   .addCommand(migrateCommand());
 
 function withDescendants(command: Command): Command[] {

@@ -2,6 +2,7 @@ import { entryTag } from '../entry/annotation.js';
 import type { Annotation, Entry } from '../entry/entry.js';
 import { LogError } from '../entry/status.js';
 import type { HistoryItem } from '../fleet/types.js';
+import type { StorageHealth } from '../log/store.js';
 import { pause } from '../runtime/pause.js';
 import { backoffMs, Connection, isTransient } from './connection.js';
 import {
@@ -68,6 +69,8 @@ export interface Client extends FleetClient, TokenClient, WebhookClient {
   logs: (options?: Abortable) => Promise<LogSummary[]>;
   createLog: (name: string, options?: Abortable) => Promise<LogSummary>;
   dropLog: (name: string, options?: Abortable) => Promise<void>;
+  /** Whether the disk is full, and the damage that the answering instance has met. */
+  storage: (options?: Abortable) => Promise<StorageHealth>;
   /** Any route, for exports and downloads. A reply that is not a success rejects. */
   request: (method: string, path: string, options?: RequestOptions) => Promise<Response>;
 }
@@ -170,6 +173,7 @@ export function createClient(options: ClientOptions): Client {
     stats: (query = {}) => connection.json('GET', '/stats', asked(query)),
     annotate: annotate as Client['annotate'],
     clear: async (query) => connection.json('DELETE', '/entries', asked(query)),
+    storage: async ({ signal } = {}) => connection.json('GET', '/storage', { signal }),
     logs: async ({ signal } = {}) =>
       (await connection.json<{ logs: LogSummary[] }>('GET', '/logs', { signal })).logs,
     createLog: async (name, { signal } = {}) => connection.json('PUT', pathOf('/logs', name), { signal }),

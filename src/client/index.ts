@@ -31,3 +31,4 @@ export { LogError, type StatusCode } from '../entry/status.js';
 export { where, type Condition } from '../match/builder.js';
 export type { Expression } from '../match/expression.js';
 export type { Match } from '../match/parse.js';
+export type { Damage, StorageHealth } from '../log/store.js';

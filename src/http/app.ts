@@ -33,6 +33,7 @@ import { logsRoutes } from './routes/logs.js';
 import { probeRoutes } from './routes/probes.js';
 import { sequenceRoutes } from './routes/sequence.js';
 import { statsRoutes } from './routes/stats.js';
+import { storageRoute } from './routes/storage.js';
 import { tokensRoutes } from './routes/tokens.js';
 import { webhooksRoutes } from './routes/webhooks.js';
 import { writeRoutes } from './routes/write.js';
@@ -114,6 +115,7 @@ export async function errlogdApp(instance: FastifyInstance, options: AppOptions)
     authenticated.decorateRequest('errlogdFleet', fleet.in.bind(fleet));
     for (const addRoutes of DATA_ROUTES) addRoutes(authenticated, context);
     webhooksRoutes(authenticated, webhooks);
+    storageRoute(authenticated, logs.store);
     metricsRoute(authenticated, metrics);
     tokensRoutes(authenticated, authenticator);
     for (const addRoutes of PROTOCOL_ROUTES)

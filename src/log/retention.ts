@@ -1,4 +1,5 @@
 import { entriesOf } from '../entry/batch.js';
+import { LogError } from '../entry/status.js';
 import { pause } from '../runtime/pause.js';
 import { runExclusively, type Job, type JobLogger } from './leadership.js';
 import { AUDIT_LOG, isServiceLog, type LogInfo, type Store } from './store.js';
@@ -41,6 +42,14 @@ async function expire(store: Store, log: string, sequences: number[]): Promise<n
   return removed;
 }
 
+/** Damage stops retention in its own log only. The store reports it. */
+function unlessDamaged(step: Promise<number>, otherwise = 0): Promise<number> {
+  return step.catch((error: unknown) => {
+    if (error instanceof LogError && error.code === 'LE_ERR_INVFILE') return otherwise;
+    throw error;
+  });
+}
+
 async function oldest(store: Store, log: string, limit: number): Promise<number[]> {
   return (await store.find(log, { filter: undefined, direction: 'forward', position: 0, limit })).sequences;
 }
@@ -81,7 +90,7 @@ async function makeRoom(store: Store, maxBytes: number): Promise<number> {
   }
   let victim: { log: LogInfo; since: number } | undefined;
   for (const log of logs) {
-    const since = await firstReceipt(store, log);
+    const since = await unlessDamaged(firstReceipt(store, log), Infinity);
     if (since < (victim?.since ?? Infinity)) victim = { log, since };
   }
   if (!victim) return 0;
@@ -95,10 +104,11 @@ export async function retentionStep(store: Store, policy: RetentionPolicy, now: 
   let removed = 0;
   for (const log of await store.listLogs()) {
     if (log.name === AUDIT_LOG && auditMaxAgeMs !== undefined)
-      removed += await removeExpired(store, log, now - auditMaxAgeMs);
+      removed += await unlessDamaged(removeExpired(store, log, now - auditMaxAgeMs));
     if (isServiceLog(log.name)) continue;
-    const excess = maxEntries === undefined ? 0 : await removeExcess(store, log, maxEntries);
-    removed += excess || (maxAgeMs === undefined ? 0 : await removeExpired(store, log, now - maxAgeMs));
+    const excess = maxEntries === undefined ? 0 : await unlessDamaged(removeExcess(store, log, maxEntries));
+    removed +=
+      excess || (maxAgeMs === undefined ? 0 : await unlessDamaged(removeExpired(store, log, now - maxAgeMs)));
   }
   return removed > 0 || (maxBytes !== undefined && (await makeRoom(store, maxBytes)) > 0);
 }

@@ -178,6 +178,23 @@ export interface Usage {
   identityBytes: number;
 }
 
+/** Damage that a store has met. */
+export interface Damage {
+  /** What is damaged, and what to do about it. */
+  message: string;
+  /** When it was first met, in RFC 3339. */
+  at: string;
+  /** It was put right, and nothing was lost. */
+  corrected: boolean;
+}
+
+export interface StorageHealth {
+  /** New entries are refused until there is room. */
+  diskFull: boolean;
+  /** What this instance has met since it started, oldest first, and at most 100. */
+  damage: Damage[];
+}
+
 /**
  * What errlogd needs from a database. Every change is on disk when its promise resolves, and a reader that
  * sees a sequence number sees all the lower ones. A log that does not exist gives LE_ERR_NOFILE.
@@ -224,6 +241,7 @@ export interface Store {
   /** Undefined while someone else holds it. */
   lease(name: string): Promise<Lease | undefined>;
   usage(): Promise<Usage>;
+  health(): StorageHealth;
   /** Rejects, with the reason, when the store could not take a write now. */
   checkReady(): Promise<void>;
   /** A consistent copy of the whole store, for stores that are a file. */

@@ -88,6 +88,11 @@ export function logsToAnnounce(changes: Change[]): Set<string> {
   );
 }
 
+/** Whether a commit may use the space that is held back for a full disk. */
+export function freesSpace(changes: Change[]): boolean {
+  return changes.some((change) => change.do === 'remove' || change.do === 'dropLog');
+}
+
 export function notAsExpected(key: string): LogError {
   return new LogError('EBUSY', `The record ${key} has changed meanwhile. Try again.`, { status: 409 });
 }

@@ -126,8 +126,8 @@ test.each([
   ['is no database', (file) => writeFileSync(file, 'aerrlogr'.repeat(500)), 'is not an errlogd data file'],
   ['is cut short', (file) => writeFileSync(file, readFileSync(file).subarray(0, 50_000)), 'is damaged'],
   [
-    'has a damaged page',
-    (file) => writeFileSync(file, readFileSync(file).fill(0xff, 4096 * 8, 4096 * 12)),
+    'has a damaged list of tables',
+    (file) => writeFileSync(file, readFileSync(file).fill(0xff, 100, 4096)),
     'is damaged',
   ],
   ["is another program's", (file) => editDatabase(file, 'PRAGMA application_id = 0'), "another program's"],

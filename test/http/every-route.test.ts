@@ -56,6 +56,7 @@ const ALLOWED = {
   'PUT /logs/{name}': WRITERS,
   'DELETE /logs/{name}': [],
   'GET /backup': [],
+  'GET /storage': READERS,
   'GET /metrics': ['reader', 'operator', 'acknowledger'],
 
   ...Object.fromEntries(

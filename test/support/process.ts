@@ -8,10 +8,14 @@ import { flagsFor, newStoreLocation } from './stores.js';
 
 export const COMMAND = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 
-/** Starts the built `errlogd` command, and kills it when the test ends. `node` holds flags for Node.js. */
-export function spawnCommand(args: string[], { env = {}, node = [], cwd = undefined } = {}) {
+/**
+ * Starts the built `errlogd` command, and kills it when the test ends. `node` holds flags for Node.js, and
+ * `through` a command that runs it.
+ */
+export function spawnCommand(args: string[], { env = {}, node = [], cwd = undefined, through = [] } = {}) {
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('ERRLOGD_'));
-  const child = spawn(process.execPath, [...NODE_FLAGS, ...node, COMMAND, ...args], {
+  const [program, ...rest] = [...through, process.execPath, ...NODE_FLAGS, ...node, COMMAND, ...args];
+  const child = spawn(program, rest, {
     cwd,
     env: { ...Object.fromEntries(inherited), TZ: 'UTC', ...env },
   });

@@ -1,13 +1,13 @@
 import { join } from 'node:path';
-import { Connection } from '../../src/store/sqlite/connection.js';
+import { openForWriting } from '../../src/store/sqlite/file.js';
 
 /**
  * Runs SQL on the tables of a closed store's first log, and gives the rows of a query as arrays. `{runs}` names a
- * table of the log, and `?` stands for `bytes`.
+ * table of the log, and `?` stands for `bytes`. The pages' checksums follow the change, so only a value's own can show it.
  */
 export async function onTables(location, text, bytes?) {
   if (location.data) {
-    const connection = new Connection(join(location.data, 'errlogd.db'), 'write');
+    const connection = openForWriting(join(location.data, 'errlogd.db'));
     const sql = text.replace(/\{(\w+)\}/g, '$1_1');
     try {
       const rows = connection.rows(sql, ...(bytes ? [bytes] : []));

@@ -48,6 +48,17 @@ export class Metrics {
     this.#gauge('store_bytes', 'Space in use in the store.', [], async (gauge) => {
       gauge.set((await logs.store.usage()).bytes);
     });
+    this.#gauge('disk_full', '1 while new entries are refused for lack of space.', [], (gauge) =>
+      gauge.set(Number(logs.store.health().diskFull)),
+    );
+    this.#gauge('store_damage', 'Damaged places that this instance has met.', ['corrected'], (gauge) => {
+      const { damage } = logs.store.health();
+      for (const corrected of [false, true])
+        gauge.set(
+          { corrected: String(corrected) },
+          damage.filter((one) => one.corrected === corrected).length,
+        );
+    });
     this.#gauge('log_entries', 'Entries kept in each log.', ['log'], async (gauge) => {
       for (const { name, count } of await logs.store.listLogs())
         if (!isServiceLog(name)) gauge.set({ log: name }, count);

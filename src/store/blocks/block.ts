@@ -5,13 +5,12 @@ import type { Log } from '../engine/log.js';
 import {
   COLUMN_NAMES,
   openColumnsOf,
-  checkedColumnsOf,
   unpackColumn,
   type ColumnName,
   type OpenColumns,
   type TimeColumn,
 } from './columns.js';
-import { damagedIndex, directoryOf, placeOf, type Header } from './directory.js';
+import { damagedIndex, directoryOf, placeOf, UNKNOWN_FLAGS, type Header } from './directory.js';
 import { BLOCK_SIZE, blockOf, type Bounds } from './summary.js';
 
 /** A block is indexed once its last number is given out: it gets a summary, and columns of its ids and times. */
@@ -53,6 +52,16 @@ export class Block {
 
   get flags(): Uint8Array {
     return this.#header?.flags ?? this.#opened().columns.flags;
+  }
+
+  /** Whether some of its entries are flagged as damaged. The columns have zeros for those. */
+  get hasDamage(): boolean {
+    return (this.#header ?? this.#opened()).hasDamage;
+  }
+
+  /** If so, it is not known which entries the block has, and every number is flagged as damaged. */
+  get hasDamagedHeader(): boolean {
+    return this.#header?.flags === UNKNOWN_FLAGS;
   }
 
   ids(column: Dictionary): Uint32Array {
@@ -99,7 +108,7 @@ export class Block {
   }
 
   #column(name: ColumnName): unknown {
-    return this.#header ? this.#part(this.#header, name) : checkedColumnsOf(this.#log, this.#opened())[name];
+    return this.#header ? this.#part(this.#header, name) : this.#opened().columns[name];
   }
 
   #part({ block, parts }: Header, part: ColumnName | BloomFilter): unknown {

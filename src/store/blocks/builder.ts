@@ -1,8 +1,8 @@
-import type { Chunk } from '../chunks/chunk.js';
+import { Chunk, type StoredChunk } from '../chunks/chunk.js';
 import { encodeFrame } from '../chunks/encoding.js';
 import type { Log } from '../engine/log.js';
 import { PARTS } from './block.js';
-import { addChunk, emptyColumns, packColumn } from './columns.js';
+import { addChunk, addDamagedChunk, emptyColumns, packColumn } from './columns.js';
 import { packHeader } from './directory.js';
 import { Summary } from './summary.js';
 
@@ -20,6 +20,13 @@ export class BlockBuilder {
   add(chunk: Chunk): void {
     addChunk(this.#columns, chunk);
     this.#summary.add(chunk);
+  }
+
+  /** The entries of a damaged chunk are flagged as such, so that the block can still be completed. */
+  addStored(stored: StoredChunk): void {
+    const chunk = Chunk.unpack(stored);
+    if (chunk) this.add(chunk);
+    else addDamagedChunk(this.#columns, stored);
   }
 
   save({ backend, counters }: Log): void {

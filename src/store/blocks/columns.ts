@@ -2,13 +2,14 @@ import { ACKNOWLEDGEMENTS, COLUMN, Chunk, type Row, type StoredChunk } from '../
 import { NUMBER_BYTES, readColumn, writeColumn } from '../chunks/encoding.js';
 import type { CacheMap } from '../engine/cache.js';
 import { DICTIONARIES, type Dictionary } from '../engine/dictionaries/dictionaries.js';
-import { numbersIn, chunksWith, unpack } from '../engine/log.js';
+import { numbersIn, chunksWith } from '../engine/log.js';
 import type { Log } from '../engine/log.js';
 import { BLOCK_SIZE, blockOf } from './summary.js';
 
 /** A block's ids and times, each indexed by `sequence - start`. */
 
-export const FLAG = { present: 1, acknowledged: 2, noted: 4 } as const;
+/** A `damaged` entry is in a chunk that cannot be read. It is also `present`, so that it can be cleared by its number. */
+export const FLAG = { present: 1, acknowledged: 2, noted: 4, damaged: 8 } as const;
 export const ALL_PRESENT = new Uint8Array(BLOCK_SIZE).fill(FLAG.present);
 
 export const TIME_COLUMNS = ['timestamp', 'receivedAt'] as const;
@@ -53,8 +54,7 @@ export interface OpenColumns {
   last: number;
   edits: number;
   columns: Columns;
-  /** Its entries are flagged as present, so that they can be found by number and cleared. */
-  damagedChunk?: StoredChunk | undefined;
+  hasDamage: boolean;
   /** What has been made from the columns. */
   derived: CacheMap;
 }
@@ -74,6 +74,10 @@ export function addChunk(columns: Columns, chunk: Chunk, last = Infinity): void 
   }
 }
 
+export function addDamagedChunk({ flags }: Columns, { first, last }: StoredChunk): void {
+  flags.fill(FLAG.present | FLAG.damaged, first % BLOCK_SIZE, (last % BLOCK_SIZE) + 1);
+}
+
 /** Reads only the chunks that have come since the last call, unless the log was edited. */
 export function openColumnsOf(log: Log): OpenColumns {
   const { last, counters, cached } = log;
@@ -85,7 +89,7 @@ export function openColumnsOf(log: Log): OpenColumns {
       : undefined;
   if (known?.last === last) return known;
   const columns = known ? structuredClone(known.columns) : emptyColumns();
-  const open: OpenColumns = { ...known, last, edits: counters.edits, columns, derived: new Map() };
+  const open: OpenColumns = { last, edits: counters.edits, columns, hasDamage: known?.hasDamage ?? false, derived: new Map() };
   for (const stored of chunksWith(
     log,
     numbersIn({ low: known ? known.last + 1 : Math.max(start, log.first), high: last }),
@@ -93,15 +97,10 @@ export function openColumnsOf(log: Log): OpenColumns {
     const chunk = Chunk.unpack(stored);
     if (chunk) addChunk(columns, chunk, last);
     else {
-      columns.flags.fill(FLAG.present, stored.first - start, stored.last - start + 1);
-      open.damagedChunk = stored;
+      addDamagedChunk(columns, stored);
+      open.hasDamage = true;
     }
   }
   cached.set('open block', open);
   return open;
-}
-
-export function checkedColumnsOf(log: Log, { columns, damagedChunk }: OpenColumns): Columns {
-  if (damagedChunk) unpack(log, damagedChunk);
-  return columns;
 }

@@ -2,11 +2,11 @@ import type { FieldName } from '../../entry/fields.js';
 import { LIMITS } from '../../entry/limits.js';
 import { DAY_MS } from '../../formats/time/offsets.js';
 import type { Counts, GroupCount, StatsQuery } from '../../log/store.js';
-import { timeSpanOf } from '../contract.js';
 import { DICTIONARIES, dictionaryOf, type Dictionary } from '../engine/dictionaries/dictionaries.js';
 import { valueIndexOf } from '../engine/dictionaries/value-index.js';
 import type { Log } from '../engine/log.js';
-import { blocksDuring, type Block } from './block.js';
+import type { Block } from './block.js';
+import { blocksToCount } from './damaged-entries.js';
 import { FLAG } from './columns.js';
 import { GroupCounters } from './group-counters.js';
 import type { Mask } from './mask.js';
@@ -115,7 +115,7 @@ export function countColumns(log: Log, query: StatsQuery, throwIfCancelled: () =
   };
 
   const sole = axes.length === 1 && (query.bucketMs ?? 0) % DAY_MS === 0 ? axes[0] : undefined;
-  for (const span of inSpans(blocksDuring(log, timeSpanOf(query.filter)))) {
+  for (const span of inSpans(blocksToCount(log, query.filter))) {
     const matches = span.map((block) => {
       throwIfCancelled();
       return matchesIn(block);

@@ -12,6 +12,7 @@ export interface Header {
   earliest: number;
   latest: number;
   flags: Uint8Array;
+  hasDamage: boolean;
   /** Its parts, which never change, and what has been made from them. */
   parts: CacheMap;
 }
@@ -42,14 +43,21 @@ export function damagedIndex(log: Log, block: number): LogError {
   );
 }
 
-function unpackHeader(log: Log, block: number, stored: Uint8Array, parts: CacheMap = new Map()): Header {
+/** The flags of a block whose header is damaged. */
+export const UNKNOWN_FLAGS = new Uint8Array(BLOCK_SIZE).fill(FLAG.present | FLAG.damaged);
+
+/** Damaged entries may have any time, so every search by time comes upon their block. */
+const ANY_TIME = { earliest: -Infinity, latest: Infinity };
+
+function unpackHeader(block: number, stored: Uint8Array, parts: CacheMap = new Map()): Header {
   const bytes = decodeFrame(stored);
-  if (!bytes) throw damagedIndex(log, block);
+  if (!bytes) return { block, bounds: {}, ...ANY_TIME, flags: UNKNOWN_FLAGS, hasDamage: true, parts };
   const end = bytes.indexOf('\n') + 1;
   const bounds = JSON.parse(bytes.toString('utf8', 0, end)) as Bounds;
   const [earliest = 0, latest = 0] = bounds.timestamp ?? [];
   const flags = end < bytes.length ? new Uint8Array(bytes.subarray(end)) : ALL_PRESENT;
-  return { block, bounds, earliest, latest, flags, parts };
+  const hasDamage = flags !== ALL_PRESENT && flags.some((flag) => flag & FLAG.damaged);
+  return { block, bounds, earliest, latest, flags, hasDamage, parts, ...(hasDamage && ANY_TIME) };
 }
 
 /** Fetches only the headers that are new or have changed since the last call. */
@@ -64,7 +72,7 @@ export function directoryOf(log: Log): Directory {
   const before = new Map(previous?.headers.map((header) => [header.block, header]));
   const byBlock = new Map(known && before);
   for (const [block, stored] of backend.headers(known?.open ?? 0, open, known?.edits ?? edits)) {
-    if (stored) byBlock.set(block, unpackHeader(log, block, stored, before.get(block)?.parts));
+    if (stored) byBlock.set(block, unpackHeader(block, stored, before.get(block)?.parts));
     else byBlock.delete(block);
   }
   const headers = [...byBlock.values()].filter(({ block }) => block >= blockOf(first) && block < open);

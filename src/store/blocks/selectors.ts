@@ -18,6 +18,7 @@ import { needleOf, testerOf } from '../engine/read/scan.js';
 import type { Block } from './block.js';
 import { chainFollower } from './chains.js';
 import { FLAG, type TimeColumn } from './columns.js';
+import { usesOnlySequence } from './damaged-entries.js';
 import {
   keep,
   keepAt,
@@ -207,7 +208,9 @@ export function matcherOf(
 ): (block: Block) => Mask | undefined {
   const select = filter && selectorOf(log, filter);
   return (block) => {
-    const { start, flags } = block;
+    const { start } = block;
+    // The callers stop at a damaged entry that the filter may match.
+    const flags = block.hasDamage && !usesOnlySequence(filter) ? block.flags.map((flag) => (flag & FLAG.damaged ? 0 : flag)) : block.flags;
     const isInside = low <= Math.max(start, log.first) && Math.min(start + BLOCK_SIZE - 1, log.last) <= high;
     const candidates = isInside
       ? flags

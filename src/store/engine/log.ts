@@ -1,6 +1,7 @@
 import { LogError } from '../../entry/status.js';
 import { Chunk, type ChunkFilter, type StoredChunk } from '../chunks/chunk.js';
 import type { Range } from '../contract.js';
+import { REPAIR_ADVICE } from '../health.js';
 import type { LogState, Backend } from './backend.js';
 import type { CacheMap, Cache } from './cache.js';
 
@@ -38,7 +39,7 @@ export function stateOf({ backend, cache, cached, ...state }: Log): LogState {
 }
 
 export function damaged({ name }: LogState, what: string, cure = ''): LogError {
-  return new LogError('LE_ERR_INVFILE', `The log "${name}" is damaged in ${what}. Restore a backup${cure}.`);
+  return new LogError('LE_ERR_INVFILE', `The log "${name}" is damaged in ${what}. ${REPAIR_ADVICE}${cure}.`);
 }
 
 export function numbersIn({ low, high }: Range): number[] {

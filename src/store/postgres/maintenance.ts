@@ -4,11 +4,13 @@ import { pause } from '../../runtime/pause.js';
 import type { Database } from './connection/database.js';
 import { reasonOf } from './connection/errors.js';
 import type { Session } from './connection/session.js';
+import { fillReserve } from './reserve.js';
 import type { Writer } from './threads/jobs.js';
 import { decodeStale } from './upgrade/entries.js';
 
 /** How often an instance looks for work that another one left undone. */
 const INTERVAL_MS = 60_000;
+const FULL_DISK_MS = 5000;
 /** Lets a burst of changes finish first. */
 const SETTLE_MS = 500;
 const PURGED_ROWS = 2000;
@@ -77,12 +79,15 @@ export class Maintenance {
         // For what an older instance wrote while this one was already running.
         await decodeStale(this.#database, this.#writer, this.#logger, signal);
         while (await this.#step());
+        if (this.#database.health.report.diskFull) await this.#database.vacuum(TABLES_BY_LOG);
+        await fillReserve(this.#database);
       } catch (error) {
-        // The monitor reports a database that is away, and a log may be dropped at any time.
-        const expected = error instanceof LogError && ['EAGAIN', 'LE_ERR_NOFILE'].includes(error.code);
+        // A database that is away or full is reported elsewhere, and a log may be dropped at any time.
+        const expected =
+          error instanceof LogError && ['EAGAIN', 'ENOSPC', 'LE_ERR_NOFILE'].includes(error.code);
         if (!expected) this.#logger?.warn({ reason: reasonOf(error) }, 'maintenance of the database failed');
       }
-      await pause(INTERVAL_MS, this.#waker.signal);
+      await pause(this.#database.health.report.diskFull ? FULL_DISK_MS : INTERVAL_MS, this.#waker.signal);
     }
   }
 

@@ -72,6 +72,8 @@ export const MIGRATIONS: readonly string[] = [
     `CREATE TABLE history (
       log integer, block bigint, number integer, json text NOT NULL, PRIMARY KEY (log, block, number)
     );`,
+    // Space that is held back for a full disk. Its rows mean nothing.
+    'CREATE UNLOGGED TABLE reserve (filler name);',
     // The dictionary of format 1, which is there until its entries have been moved.
     'ALTER TABLE IF EXISTS hosts RENAME TO former_hosts;',
     fleetSchema({ text: 'text COLLATE "C"', serial: 'bigserial PRIMARY KEY', clustered: '' }),

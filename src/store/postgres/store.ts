@@ -5,9 +5,11 @@ import type { PastAnnotation } from '../../log/history.js';
 import type { JobLogger } from '../../log/leadership.js';
 import type * as Contract from '../../log/store.js';
 import type { Tables } from '../../log/tables.js';
-import { logsToAnnounce } from '../contract.js';
+import { freesSpace, logsToAnnounce } from '../contract.js';
 import { infoOf } from '../engine/backend.js';
 import { withHostsForTags } from '../tags.js';
+import { NOT_DECODED_MESSAGE } from '../engine/write/decoded.js';
+import { Health, isDiskFull } from '../health.js';
 import type { Dump } from '../sqlite/dump.js';
 import { AppendQueue } from './append.js';
 import { append, type Reply, type Write } from './append.js';
@@ -31,11 +33,12 @@ import { literal } from './connection/session.js';
 import { Leases } from './leases.js';
 import { Maintenance } from './maintenance.js';
 import { Reader } from './read/reader.js';
+import { withReserve } from './reserve.js';
+import { postgresTables } from './tables.js';
 import { Writer } from './threads/jobs.js';
 import { decodeStale, moveFormat1Entries } from './upgrade/entries.js';
-import { checkServer, upgrade } from './upgrade/format.js';
+import { checkServer, NO_CHECKSUMS, upgrade } from './upgrade/format.js';
 import { importDump } from './upgrade/import.js';
-import { postgresTables } from './tables.js';
 
 const CLOSED = new LogError('EAGAIN', 'The store is closed.');
 
@@ -71,15 +74,19 @@ export class PostgresStore implements Contract.Store {
   static async open(url: string, logger?: JobLogger): Promise<PostgresStore> {
     const address = parseAddress(url);
     logger?.info({ database: address.label }, 'opening the PostgreSQL store');
-    const store = new PostgresStore(new Database(address), logger);
+    const store = new PostgresStore(new Database(address, new Health(logger)), logger);
     try {
-      const syncs = await checkServer(await store.#monitor.connect(), address);
+      const { syncs, hasChecksums } = await checkServer(await store.#monitor.connect(), address);
       if (!syncs)
         logger?.warn({}, 'PostgreSQL runs with fsync off, so a power cut can lose acknowledged entries');
+      if (!hasChecksums) logger?.warn({}, NO_CHECKSUMS);
       await upgrade(store.#database);
       await store.#monitor.start();
       await moveFormat1Entries(store.#database, store.#writer, logger);
-      await decodeStale(store.#database, store.#writer, logger);
+      await decodeStale(store.#database, store.#writer, logger).catch((error: unknown) => {
+        if (!isDiskFull(error)) throw error;
+        logger?.warn({ reason: reasonOf(error) }, NOT_DECODED_MESSAGE);
+      });
       store.#maintenance = new Maintenance(store.#database, store.#writer, logger);
       return store;
     } catch (error) {
@@ -103,7 +110,7 @@ export class PostgresStore implements Contract.Store {
   }
 
   dropLog(log: string): Promise<void> {
-    return this.#edit(log, dropLog).finally(() => {
+    return this.#free(() => this.#edit(log, dropLog)).finally(() => {
       this.#announce(log);
       this.#maintenance?.wake();
     });
@@ -138,7 +145,7 @@ export class PostgresStore implements Contract.Store {
   }
 
   remove(log: string, sequences: number[]): Promise<number> {
-    return this.#edit(log, (locked) => this.#writer.change(locked, 'remove', [sequences]));
+    return this.#free(() => this.#edit(log, (locked) => this.#writer.change(locked, 'remove', [sequences])));
   }
 
   annotate(log: string, sequences: number[], change: SignedAnnotation): Promise<number> {
@@ -146,12 +153,14 @@ export class PostgresStore implements Contract.Store {
   }
 
   commit(changes: Contract.Change[]): Promise<number[]> {
-    return this.#write((session) => commit(this.#writer, session, this.#database.losses, changes)).finally(
-      () => {
-        for (const log of logsToAnnounce(changes)) this.#announce(log);
-        if (changes.some((change) => change.do === 'dropLog')) this.#maintenance?.wake();
-      },
-    );
+    const apply = (list: Contract.Change[]): Promise<number[]> =>
+      this.#write((session) => commit(this.#writer, session, this.#database.losses, list));
+    // An attempt gives the bytes of its entries away, so one that may be repeated works on a copy.
+    const applied = freesSpace(changes) ? this.#free(() => apply(structuredClone(changes))) : apply(changes);
+    return applied.finally(() => {
+      for (const log of logsToAnnounce(changes)) this.#announce(log);
+      if (changes.some((change) => change.do === 'dropLog')) this.#maintenance?.wake();
+    });
   }
 
   forgetIdentities(log: string, count: number): Promise<number> {
@@ -186,16 +195,22 @@ export class PostgresStore implements Contract.Store {
     return this.#accept(() => this.#leases.take(name));
   }
 
+  health(): Contract.StorageHealth {
+    return this.#database.health.report;
+  }
+
   usage(): Promise<Contract.Usage> {
     return usageOf(this.#database);
   }
 
-  /** A real commit, since only that shows a full disk or a missing synchronous standby. */
+  /** A real commit, since only that shows a missing synchronous standby. */
   async checkReady(): Promise<void> {
     this.#checking ??= this.#database
       .write('control', (session) => session.rows('UPDATE errlogd_format SET version = version'))
       .finally(() => (this.#checking = undefined));
     await this.#checking.catch((error: unknown) => {
+      // A balancer must go on sending reads, and the clears that free space.
+      if (isDiskFull(error)) return;
       throw new LogError('EAGAIN', `The database cannot take a write: ${reasonOf(error)}`);
     });
   }
@@ -220,6 +235,13 @@ export class PostgresStore implements Contract.Store {
     return change.finally(() => this.#changes.delete(change));
   }
 
+  /** Makes a change that frees space, even on a full disk. */
+  #free<Result>(remove: () => Promise<Result>): Promise<Result> {
+    return withReserve(this.#database, remove).finally(() => {
+      if (this.health().diskFull) this.#maintenance?.wake();
+    });
+  }
+
   #write<Result>(work: Work<Result>): Promise<Result> {
     return this.#accept(() => this.#database.write('write', work));
   }
@@ -235,6 +257,7 @@ export class PostgresStore implements Contract.Store {
       return [await append(this.#writer, log, writes), log.state.last] as const;
     });
     losses.see(name, last);
+    this.#database.health.setDiskFull(false);
     this.#announce(name);
     return replies;
   }

@@ -1,5 +1,7 @@
 import { LIMITS } from '../../entry/limits.js';
 import { errorOf, Thread } from '../../runtime/threads.js';
+import { isDiskFull } from '../health.js';
+import type { OpenFile } from './file.js';
 import type { Changes, Job, Writer } from './writer-thread.js';
 
 /** Makes one change within an open transaction. */
@@ -24,7 +26,7 @@ export class CommitQueue {
   commits = 0;
   #running: Promise<void> | undefined;
 
-  constructor(file: string) {
+  constructor(file: OpenFile) {
     this.#thread = new Thread('store/sqlite/writer-thread.js', file);
   }
 
@@ -44,6 +46,14 @@ export class CommitQueue {
   transaction<Result>(work: (perform: Perform) => Promise<Result>): Promise<Result> {
     return new Promise((resolve, reject) => {
       this.#waiting.push(() => this.#runTransaction(work).then(resolve, reject));
+      this.#running ??= this.#run();
+    });
+  }
+
+  /** Has the writer check some pages and the disk, between two commits. */
+  inspect(): Promise<ReturnType<Writer['inspect']>> {
+    return new Promise((resolve, reject) => {
+      this.#waiting.push(() => this.#thread.call('inspect', []).then(resolve, reject));
       this.#running ??= this.#run();
     });
   }
@@ -89,7 +99,7 @@ export class CommitQueue {
       await thread.call('end', []);
       return result;
     } catch (error) {
-      await thread.call('rollBack', []);
+      await thread.call('rollBack', [isDiskFull(error)]);
       throw error;
     }
   }

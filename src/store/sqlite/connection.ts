@@ -1,42 +1,73 @@
 import { constants } from 'node:os';
 import { LRUCache } from 'lru-cache';
 import { LogError } from '../../entry/status.js';
+import { REPAIR_ADVICE } from '../health.js';
 import { DatabaseSync, type Database, type Statement } from './driver.js';
 
 export type Parameter = string | number | null | Uint8Array;
 
-const SQLITE = { PERM: 3, BUSY: 5, READONLY: 8, IOERR: 10, CORRUPT: 11, FULL: 13, CANTOPEN: 14, NOTADB: 26 };
+const SQLITE = {
+  ERROR: 1,
+  PERM: 3,
+  BUSY: 5,
+  READONLY: 8,
+  IOERR: 10,
+  CORRUPT: 11,
+  FULL: 13,
+  CANTOPEN: 14,
+  NOTADB: 26,
+};
 /** SQLITE_IOERR_WRITE and SQLITE_IOERR_SHMSIZE: a file did not grow. */
 const NOT_WRITTEN = [778, 4874];
 const NO_ROOM = [constants.errno.ENOSPC, constants.errno.EDQUOT, constants.errno.EFBIG];
 
+/** The packaged driver gives no code with an error from `all` or `iterate`, only SQLite's text. */
+const CODES_BY_TEXT: Partial<Record<string, number>> = {
+  'database is locked': SQLITE.BUSY,
+  'attempt to write a readonly database': SQLITE.READONLY,
+  'disk I/O error': SQLITE.IOERR,
+  'database disk image is malformed': SQLITE.CORRUPT,
+  'database or disk is full': SQLITE.FULL,
+  'unable to open database file': SQLITE.CANTOPEN,
+  'file is not a database': SQLITE.NOTADB,
+};
+
+/** SQLite's extended result code. Undefined for an error that is not SQLite's. */
+function codeOf(error: unknown): number | undefined {
+  if (!(error instanceof Error)) return undefined;
+  if ('errcode' in error) return Number(error.errcode);
+  return 'code' in error && error.code === 'ERR_SQLITE_ERROR'
+    ? (CODES_BY_TEXT[error.message] ?? SQLITE.ERROR)
+    : undefined;
+}
+
+export const DISK_FULL =
+  'The disk is full, and nothing was changed. Free some space or clear some entries, then try again.';
+
 /** Whether the error is about permissions, locks or the disk, and not about the file's contents. */
 export function isOutsideTheFile(error: unknown): boolean {
-  if (!(error instanceof Error) || !('errcode' in error)) return false;
   const { PERM, BUSY, READONLY, IOERR, FULL, CANTOPEN } = SQLITE;
-  return [PERM, BUSY, READONLY, IOERR, FULL, CANTOPEN].includes(Number(error.errcode) & 0xff);
+  return [PERM, BUSY, READONLY, IOERR, FULL, CANTOPEN].includes((codeOf(error) ?? 0) & 0xff);
 }
 
 /** Turns SQLite's errors into LogErrors that say what to do. */
 export function translate(error: unknown): unknown {
-  if (!(error instanceof Error) || !('errcode' in error)) return error;
-  const code = Number(error.errcode) & 0xff;
+  const extended = codeOf(error);
+  if (!(error instanceof Error) || extended === undefined) return error;
+  const code = extended & 0xff;
   const errno = 'systemErrno' in error ? Number(error.systemErrno) : 0;
   if (code === SQLITE.FULL || (code === SQLITE.IOERR && NO_ROOM.includes(errno))) {
-    return new LogError(
-      'ENOSPC',
-      'The disk is full, and nothing was changed. Free some space, then try again.',
-    );
+    return new LogError('ENOSPC', DISK_FULL);
   }
   // Without an errno, as from node:sqlite, a quota cannot be told from a fault.
-  if (errno === 0 && NOT_WRITTEN.includes(Number(error.errcode))) {
+  if (errno === 0 && NOT_WRITTEN.includes(extended)) {
     return new LogError(
       'ENOSPC',
       'The disk took no more, and nothing was changed. It is full, over its quota or failing.',
     );
   }
   if (code === SQLITE.CORRUPT || code === SQLITE.NOTADB) {
-    return new LogError('LE_ERR_INVFILE', `The data file is damaged (${error.message}). Restore a backup.`);
+    return new LogError('LE_ERR_INVFILE', `The data file is damaged (${error.message}). ${REPAIR_ADVICE}.`);
   }
   if (code === SQLITE.BUSY)
     return new LogError('EAGAIN', 'Another program has locked the data file. Try again.');
@@ -101,7 +132,7 @@ export class Connection {
     this.run(mode === 'write' ? 'BEGIN IMMEDIATE' : 'BEGIN');
     try {
       const result = work();
-      this.run('COMMIT');
+      this.commit();
       return result;
     } catch (error) {
       if (this.database.isTransaction) this.database.exec('ROLLBACK');
@@ -109,12 +140,8 @@ export class Connection {
     }
   }
 
-  /**
-   * Moves the write-ahead log into the file. Closing ought to, but the driver cannot finalise statements,
-   * so a connection lingers until they are collected.
-   */
-  checkpoint(): void {
-    this.database.exec('PRAGMA wal_checkpoint(TRUNCATE)');
+  commit(): void {
+    this.run('COMMIT');
   }
 
   close(): void {

@@ -3,6 +3,7 @@ import {
   closeSync,
   copyFileSync,
   existsSync,
+  fstatSync,
   fsyncSync,
   openSync,
   renameSync,
@@ -12,23 +13,21 @@ import {
 import { resolve } from 'node:path';
 import { LogError } from '../../entry/status.js';
 import type { LogInfo } from '../../log/store.js';
-import { requireAccess } from '../../runtime/permissions.js';
 import { Cache } from '../engine/cache.js';
 import { skipSequences } from '../engine/write/append.js';
+import { REPAIR_ADVICE } from '../health.js';
 import { checkChunks } from './backend.js';
 import { changeLog, listLogs, readState } from './catalog.js';
 import { Connection, translate } from './connection.js';
-import { checkFile, dataFileIn, lockFolder, openForWriting } from './file.js';
+import { checkFile, dataFileIn, lockFolder, openForWriting, requireDataFile } from './file.js';
+import { extendSums, pageSizeOf, writeTrailer } from './pages/checksums.js';
+import { findPageDamage } from './pages/damage.js';
 import { upgradeEntries } from './upgrade.js';
 
-function requireDataFile(file: string): void {
-  requireAccess(file, 'read');
-  if (!statSync(file, { throwIfNoEntry: false })?.size) {
-    throw new LogError('LE_ERR_NOFILE', `${file} does not exist or is empty.`);
-  }
-}
-
-function closing<Result>(connection: Connection, work: (connection: Connection) => Result): Result {
+function closing<Opened extends Connection, Result>(
+  connection: Opened,
+  work: (connection: Opened) => Result,
+): Result {
   try {
     return work(connection);
   } catch (error) {
@@ -38,15 +37,36 @@ function closing<Result>(connection: Connection, work: (connection: Connection) 
   }
 }
 
-/** Syncs a finished file before renaming it, so that a half-written file never has the final name. */
-export function publish(draft: string, file: string): void {
-  const descriptor = openSync(draft, 'r+');
+function withDescriptor<Result>(file: string, flags: string, use: (descriptor: number) => Result): Result {
+  const descriptor = openSync(file, flags);
   try {
-    fsyncSync(descriptor);
+    return use(descriptor);
   } finally {
     closeSync(descriptor);
   }
+}
+
+/** Syncs a finished file before renaming it, so that a half-written file never has the final name. */
+export function publish(draft: string, file: string): void {
+  withDescriptor(draft, 'r+', fsyncSync);
   renameSync(draft, file);
+}
+
+/** A copy of a damaged page would get a new checksum, and pass for sound. */
+export function requireSoundPages(connection: Connection, file: string, descriptor: number): void {
+  const [damage] = findPageDamage(connection, file, descriptor) ?? [];
+  if (damage) throw new LogError('LE_ERR_INVFILE', `${damage} ${REPAIR_ADVICE}.`);
+}
+
+/** Copies the connection's database to a new or empty file, with checksums of its own. */
+export function copyDatabase(connection: Connection, file: string, descriptor: number, target: string): void {
+  requireSoundPages(connection, file, descriptor);
+  connection.run('VACUUM INTO ?', target);
+  withDescriptor(target, 'r+', (copy) => {
+    const pageSize = pageSizeOf(copy);
+    const sums = extendSums(copy, pageSize, Buffer.alloc(0), fstatSync(copy).size / pageSize);
+    writeTrailer(copy, { pageSize, sums, needsWal: false });
+  });
 }
 
 /** Copies a data folder's store to a new or empty file. A service may be writing to it meanwhile. */
@@ -54,14 +74,19 @@ export function copyStore(folder: string, target: string): void {
   const file = dataFileIn(resolve(folder));
   requireDataFile(file);
   checkFile(file);
-  closing(new Connection(file, 'read'), (connection) => connection.run('VACUUM INTO ?', resolve(target)));
+  withDescriptor(file, 'r', (descriptor) =>
+    closing(new Connection(file, 'read'), (connection) =>
+      copyDatabase(connection, file, descriptor, resolve(target)),
+    ),
+  );
 }
 
 /** Checks every page and every chunk of a copy, and says what it holds. */
 export function verifyCopy(file: string): LogInfo[] {
   requireDataFile(file);
-  checkFile(file, true);
+  checkFile(file, 'always');
   return closing(new Connection(file, 'read'), (connection) => {
+    withDescriptor(file, 'r', (descriptor) => requireSoundPages(connection, file, descriptor));
     const logs = listLogs(connection);
     // Format 1 has no checksums of its own.
     if (connection.value('PRAGMA user_version') !== 1)

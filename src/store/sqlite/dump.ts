@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { closeSync, existsSync, openSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { LogError } from '../../entry/status.js';
 import type { Numbering } from '../../log/numbering.js';
@@ -16,6 +16,7 @@ import type { CopiedRow } from '../engine/upgrade/copy-in.js';
 import { FLEET_TABLES } from '../fleet-schema.js';
 import { logIn } from './catalog.js';
 import { Connection, translate } from './connection.js';
+import { requireSoundPages } from './copy.js';
 import { checkFile, dataFileIn, lockFolder } from './file.js';
 import { MIGRATIONS } from './schema.js';
 import { format1Logs } from './upgrade.js';
@@ -139,9 +140,12 @@ export async function withDump<Result>(
   }
   const unlock = lockFolder(folder);
   let connection: Connection | undefined;
+  let descriptor: number | undefined;
   try {
     checkFile(file);
     connection = new Connection(file, 'read');
+    descriptor = openSync(file, 'r');
+    requireSoundPages(connection, file, descriptor);
     if (connection.value('PRAGMA user_version') !== MIGRATIONS.length || format1Logs(connection).length > 0) {
       const message = `${file} has an older format. Start and stop "errlogd serve" on it once, then try again.`;
       throw new LogError('LE_ERR_INVFILE', message);
@@ -151,6 +155,7 @@ export async function withDump<Result>(
     throw translate(error);
   } finally {
     connection?.close();
+    if (descriptor !== undefined) closeSync(descriptor);
     unlock();
   }
 }

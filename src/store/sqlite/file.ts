@@ -1,13 +1,25 @@
-import { existsSync, mkdirSync, statSync } from 'node:fs';
+import {
+  closeSync,
+  constants,
+  existsSync,
+  fstatSync,
+  mkdirSync,
+  openSync,
+  statSync,
+  type BigIntStats,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { LogError, messageOf } from '../../entry/status.js';
 import { requireAccess, type Need } from '../../runtime/permissions.js';
 import { checkFormat } from '../contract.js';
+import { REPAIR_ADVICE } from '../health.js';
+import { settleRepair } from './check/swap.js';
 import { Connection, isOutsideTheFile, translate } from './connection.js';
 import { DatabaseSync, type Database } from './driver.js';
+import { WritingConnection } from './pages/writing-connection.js';
 import { APPLICATION_ID, migrate, MIGRATIONS } from './schema.js';
 
-/** A file up to this size is checked page by page at start-up; a larger one would delay it by seconds. */
+/** The structure of a file without page checksums is checked at start-up, up to this size. More would take seconds. */
 const FULL_CHECK_BYTES = 64 * 1024 * 1024;
 
 export function dataFileIn(folder: string): string {
@@ -22,6 +34,46 @@ function homeOf(file: string): string | undefined {
 /** A database is three files. SQLite names the first in its error, whichever of them it could not open. */
 function requireDatabaseAccess(file: string, need: Need, home?: string): void {
   for (const suffix of ['', '-wal', '-shm']) requireAccess(file + suffix, need, home);
+}
+
+export function requireDataFile(file: string): void {
+  requireAccess(file, 'read');
+  if (!statSync(file, { throwIfNoEntry: false })?.size) {
+    throw new LogError('LE_ERR_NOFILE', `${file} does not exist or is empty.`);
+  }
+}
+
+/** What a store's threads are given. The descriptor is the main thread's, so that it outlives them. */
+export interface OpenFile {
+  file: string;
+  descriptor: number;
+}
+
+/** By the file's device and inode. */
+const descriptors = new Map<string, number>();
+
+/**
+ * A descriptor for reading and writing pages beside SQLite. It stays open for as long as the file exists, because
+ * closing any descriptor of a file drops all of the process's POSIX locks on it, SQLite's included.
+ */
+export function descriptorOf(file: string): number {
+  for (const [key, descriptor] of descriptors) {
+    if (fstatSync(descriptor).nlink > 0) continue;
+    descriptors.delete(key);
+    closeSync(descriptor);
+  }
+  const keyOf = ({ dev, ino }: BigIntStats): string => `${dev} ${ino}`;
+  for (const need of ['read', 'write'] as const) requireDatabaseAccess(file, need, dirname(file));
+  const stats = statSync(file, { bigint: true, throwIfNoEntry: false });
+  const known = stats && descriptors.get(keyOf(stats));
+  if (known !== undefined) return known;
+  try {
+    const descriptor = openSync(file, constants.O_RDWR | constants.O_CREAT, 0o644);
+    descriptors.set(keyOf(fstatSync(descriptor, { bigint: true })), descriptor);
+    return descriptor;
+  } catch (cause) {
+    throw new LogError('LE_ERR_IO', `Cannot open ${file}: ${messageOf(cause)}.`, { cause });
+  }
 }
 
 /** Node has no file locks, and a pid file outlives a crash. SQLite's locks are the kernel's. */
@@ -46,6 +98,7 @@ export function lockFolder(folder: string): () => void {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
     requireAccess(file, 'write', folder);
     const lock = takeLock(file);
+    settleRepair(dataFileIn(folder));
     return () => lock.close();
   } catch (cause) {
     if (cause instanceof LogError) throw cause;
@@ -65,7 +118,8 @@ export function lockFolder(folder: string): () => void {
   }
 }
 
-function inspect(connection: Connection, file: string, thorough: boolean): void {
+/** Refuses a foreign or newer file. */
+export function checkIdentity(connection: Connection, file: string): void {
   const tables = Number(connection.value('SELECT count(*) FROM sqlite_schema'));
   const application = connection.value('PRAGMA application_id');
   if (tables === 0 && application === 0) return;
@@ -73,19 +127,20 @@ function inspect(connection: Connection, file: string, thorough: boolean): void 
     throw new LogError('LE_ERR_INVFILE', `${file} is another program's database, not an errlogd data file.`);
   }
   checkFormat(file, Number(connection.value('PRAGMA user_version')), MIGRATIONS.length);
-  const verdict = thorough ? String(connection.value('PRAGMA quick_check(1)')) : 'ok';
-  if (verdict !== 'ok') throw new Error(verdict.replaceAll('\n', ' '));
 }
 
 /** Refuses a damaged, foreign or newer file. It only reads, so such a file stays as it is. */
-export function checkFile(file: string, alwaysThorough = false): void {
+export function checkFile(file: string, structure: 'always' | 'if small' | 'never' = 'if small'): void {
   requireDatabaseAccess(file, 'read', homeOf(file));
   const size = statSync(file, { throwIfNoEntry: false })?.size;
   if (!size) return;
   let connection: Connection | undefined;
   try {
     connection = new Connection(file, 'read');
-    inspect(connection, file, alwaysThorough || size <= FULL_CHECK_BYTES);
+    checkIdentity(connection, file);
+    if (structure === 'never' || (structure === 'if small' && size > FULL_CHECK_BYTES)) return;
+    const verdict = String(connection.value('PRAGMA integrity_check(1)'));
+    if (verdict !== 'ok') throw new Error(verdict.replaceAll('\n', ' '));
   } catch (cause) {
     if (cause instanceof LogError) throw cause;
     if (isOutsideTheFile(cause)) {
@@ -94,18 +149,22 @@ export function checkFile(file: string, alwaysThorough = false): void {
       requireDatabaseAccess(file, 'write', homeOf(file));
       throw new LogError('LE_ERR_IO', `Cannot open ${file}: ${messageOf(cause)}.`, { cause });
     }
-    const message = `${file} is damaged or is not an errlogd data file (${messageOf(cause)}). It was left as it is; restore a backup, or move it away to start afresh.`;
+    const message = `${file} is damaged or is not an errlogd data file (${messageOf(cause)}). It was left as it is. ${REPAIR_ADVICE}, or move it away to start afresh.`;
     throw new LogError('LE_ERR_INVFILE', message, { cause });
   } finally {
     connection?.close();
   }
 }
 
-/** Opens the one connection that writes, and brings the file's tables up to date. */
-export function openForWriting(file: string): Connection {
+/** Opens the one connection that writes. `prepare` may look at the file before its tables are brought up to date. */
+export function openForWriting(
+  file: string,
+  descriptor = descriptorOf(file),
+  prepare?: (connection: WritingConnection) => void,
+): WritingConnection {
   // SQLite would fall back to reading, and the service would start only to fail every write.
   requireDatabaseAccess(file, 'write', dirname(file));
-  const connection = new Connection(file, 'write');
+  const connection = new WritingConnection(file, descriptor);
   try {
     // auto_vacuum gives freed pages back to the system. Setting it is a write, which a full disk would refuse.
     if (connection.value('PRAGMA page_count') === 0)
@@ -113,7 +172,9 @@ export function openForWriting(file: string): Connection {
     // FULL syncs the write-ahead log at every commit; the driver's default for WAL does not.
     connection.database.exec(`
       PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;
-      PRAGMA cache_size = -8192; PRAGMA wal_autocheckpoint = 1536; PRAGMA journal_size_limit = 8388608;`);
+      PRAGMA cache_size = -8192; PRAGMA journal_size_limit = 8388608;`);
+    connection.keepChecksums();
+    prepare?.(connection);
     migrate(connection);
     return connection;
   } catch (error) {

@@ -10,9 +10,12 @@ import { load } from '../engine/read/load.js';
 import { duringTurn, type Turn } from '../engine/read/turn.js';
 import { readLog } from './catalog.js';
 import { Connection, translate } from './connection.js';
+import { copyDatabase } from './copy.js';
+import type { OpenFile } from './file.js';
 
 yieldToRequests();
-const connection = new Connection(workerData as string, 'read');
+const { file, descriptor } = workerData as OpenFile;
+const connection = new Connection(file, 'read');
 const cache = new Cache(CACHE_MB.reader);
 
 function inLog<Result>(name: string, read: (log: Log) => Result): Result {
@@ -26,7 +29,7 @@ const reader = {
     inLog(name, (log) => ({ ...load(log, sequences), state: stateOf(log) })),
   count: (name: string, query: StatsQuery, turn: Turn): Counts =>
     duringTurn(turn, () => inLog(name, (log) => count(log, query))),
-  copyTo: (file: string): void => void connection.run('VACUUM INTO ?', file),
+  copyTo: (target: string): void => copyDatabase(connection, file, descriptor, target),
   close: (): void => connection.close(),
 };
 

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { readdirSync, rmSync } from 'node:fs';
 import { open, rm } from 'node:fs/promises';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import type { SignedAnnotation } from '../../entry/entry.js';
 import type { PackedEntries } from '../../entry/packed.js';
 import { LogError } from '../../entry/status.js';
@@ -16,17 +16,18 @@ import { LineCache } from '../engine/read/line-cache.js';
 import { load, slotsOf } from '../engine/read/load.js';
 import { ReaderThreads } from '../engine/read/threads.js';
 import { withHostsForTags } from '../tags.js';
+import { Health } from '../health.js';
 import { listLogs, loadHistory, loadReplaced, usageOf } from './catalog.js';
 import { CommitQueue } from './commit-queue.js';
 import { Connection, translate } from './connection.js';
-import { checkFile, dataFileIn, lockFolder, openForWriting } from './file.js';
 import { InlineReads } from './inline-reads.js';
 import type { Reader } from './reader-thread.js';
+import { prepareFolder, type PreparedFolder } from './startup.js';
 import { sqliteTables } from './tables.js';
-import { upgradeEntries } from './upgrade.js';
 
 /** A default page loads faster here than the trip to a thread would take, unless it is scattered over many chunks. */
 const INLINE = { entries: 128, slots: 8 };
+const INSPECT_MS = 5000;
 const BACKUP_PREFIX = 'backup-in-progress-';
 
 /**
@@ -44,14 +45,16 @@ class SqliteStore implements Contract.Store {
   readonly #readers: ReaderThreads<Reader>;
   readonly #listeners = new Set<(log: string) => void>();
   readonly #leases = new Map<string, AbortController>();
+  readonly #health: Health;
+  #inspector: NodeJS.Timeout | undefined;
   #closing: Promise<void> | undefined;
 
-  constructor(folder: string, unlock: () => void) {
-    const file = dataFileIn(folder);
-    this.#folder = folder;
-    this.#unlock = unlock;
+  constructor({ file, descriptor, release }: PreparedFolder, health: Health) {
+    this.#folder = dirname(file);
+    this.#unlock = release;
+    this.#health = health;
     this.#connection = new Connection(file, 'read');
-    this.#writer = new CommitQueue(file);
+    this.#writer = new CommitQueue({ file, descriptor });
     this.tables = sqliteTables({
       connection: this.#connection,
       writer: this.#writer,
@@ -59,7 +62,8 @@ class SqliteStore implements Contract.Store {
       announce: (log) => this.#announce(log),
     });
     this.#reads = new InlineReads(this.#connection, this.#writer);
-    this.#readers = new ReaderThreads('store/sqlite/reader-thread.js', file);
+    this.#readers = new ReaderThreads('store/sqlite/reader-thread.js', { file, descriptor });
+    this.#inspectLater();
   }
 
   listLogs(): Promise<Contract.LogInfo[]> {
@@ -87,6 +91,7 @@ class SqliteStore implements Contract.Store {
     return this.#use(() =>
       this.#writer
         .submit('append', [log, entries, idempotency], entries.bytes)
+        .then((appended) => (this.#health.setDiskFull(false), appended))
         .finally(() => this.#announce(log)),
     );
   }
@@ -205,6 +210,10 @@ class SqliteStore implements Contract.Store {
     return this.#use(() => usageOf(this.#connection));
   }
 
+  health(): Contract.StorageHealth {
+    return this.#health.report;
+  }
+
   checkReady(): Promise<void> {
     return this.#use(() => this.#writer.check());
   }
@@ -227,7 +236,19 @@ class SqliteStore implements Contract.Store {
     return (this.#closing ??= this.#shutDown());
   }
 
+  #inspectLater(): void {
+    const inspect = async (): Promise<void> => {
+      // A failure is noted as any other call's is, and the next inspection tries again.
+      const found = await this.#use(() => this.#writer.inspect()).catch(() => undefined);
+      for (const finding of found?.findings ?? []) this.#health.add(finding);
+      if (found) this.#health.setDiskFull(found.isDiskFull);
+      if (!this.#closing) this.#inspectLater();
+    };
+    this.#inspector = setTimeout(() => void inspect(), INSPECT_MS).unref();
+  }
+
   async #shutDown(): Promise<void> {
+    clearTimeout(this.#inspector);
     for (const holder of this.#leases.values()) holder.abort();
     try {
       await this.#readers.stop((thread) => thread.call('close', []));
@@ -242,8 +263,10 @@ class SqliteStore implements Contract.Store {
     if (this.#closing) throw new LogError('EAGAIN', 'The store is closed.');
     try {
       return await work();
-    } catch (error) {
-      throw translate(error);
+    } catch (cause) {
+      const error = translate(cause);
+      this.#health.notice(error);
+      throw error;
     }
   }
 
@@ -255,22 +278,19 @@ class SqliteStore implements Contract.Store {
 /** Opens the store in a data folder, creating both if need be. One process at a time may have it open. */
 export async function openSqliteStore(path: string, logger?: JobLogger): Promise<Contract.Store> {
   const folder = resolve(path);
-  const unlock = lockFolder(folder);
-  let setup: Connection | undefined;
+  const health = new Health(logger);
+  const prepared = prepareFolder(folder, health, logger);
   let store: SqliteStore;
   try {
-    checkFile(dataFileIn(folder));
-    setup = openForWriting(dataFileIn(folder));
-    upgradeEntries(setup, logger);
     for (const name of readdirSync(folder)) if (name.startsWith(BACKUP_PREFIX)) rmSync(join(folder, name));
-    store = new SqliteStore(folder, unlock);
+    store = new SqliteStore(prepared, health);
     // Reading first keeps the write-ahead log's files in place, so that reads work even on a full disk.
     await store.listLogs();
   } catch (error) {
-    unlock();
+    prepared.release();
     throw translate(error);
   } finally {
-    setup?.close();
+    prepared.connection.close();
   }
   await store.checkReady();
   return store;

@@ -7,9 +7,11 @@ import { copyIn, COPY_STEP, finishCopyIn, type CopiedRow } from '../engine/upgra
 import { progressReporter } from '../engine/upgrade/copy-in.js';
 import { decodeAgain } from '../engine/upgrade/decode-again.js';
 import { batchesOf, sizeOf } from '../engine/write/append.js';
-import { DECODING_MESSAGE } from '../engine/write/decoded.js';
+import { DECODING_MESSAGE, NOT_DECODED_MESSAGE } from '../engine/write/decoded.js';
+import { isDamage, isDiskFull } from '../health.js';
 import { changeLog, readState } from './catalog.js';
 import { translate, type Connection } from './connection.js';
+import type { WritingConnection } from './pages/writing-connection.js';
 import { dropFirstTables } from './schema.js';
 
 /** The work on entries that a file may need before it is served. Each step commits, so a kill loses only that step. */
@@ -67,7 +69,7 @@ function moveSome(connection: Connection, log: Log): boolean {
 }
 
 /** A file of format 1 cannot give pages back until it has been rewritten once. */
-function shrink(connection: Connection, logger: JobLogger | undefined): void {
+function shrink(connection: WritingConnection, logger: JobLogger | undefined): void {
   if (connection.value('PRAGMA auto_vacuum') !== AUTO_VACUUM_NONE) return;
   try {
     connection.database.exec('PRAGMA auto_vacuum = FULL; VACUUM');
@@ -81,7 +83,7 @@ function shrink(connection: Connection, logger: JobLogger | undefined): void {
   }
 }
 
-export function upgradeEntries(connection: Connection, logger?: JobLogger): void {
+export function upgradeEntries(connection: WritingConnection, logger?: JobLogger): void {
   const cache = new Cache(CACHE_MB.writer);
   const step = <Result>(name: string, change: (log: Log) => Result): Result =>
     connection.transaction('write', () => changeLog(connection, cache, name, change));
@@ -93,9 +95,15 @@ export function upgradeEntries(connection: Connection, logger?: JobLogger): void
   const stale = 'SELECT name, count FROM logs WHERE NOT dropped AND count > 0 AND explained <> ?';
   for (const [name, entries] of connection.rows<[string, number]>(stale, EXPLAIN_VERSION)) {
     logger?.info({ log: name, entries }, DECODING_MESSAGE);
-    for (let next: number | undefined = 0; next !== undefined;) {
-      const from: number = next;
-      next = step(name, (log) => decodeAgain(log, from));
+    try {
+      for (let next: number | undefined = 0; next !== undefined;) {
+        const from: number = next;
+        next = step(name, (log) => decodeAgain(log, from));
+      }
+    } catch (cause) {
+      const error = translate(cause);
+      if (!isDamage(error) && !isDiskFull(error)) throw error;
+      logger?.warn({ log: name, reason: messageOf(error) }, NOT_DECODED_MESSAGE);
     }
   }
 }

@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import { workerData } from 'node:worker_threads';
 import type { SignedAnnotation } from '../../entry/entry.js';
 import type { PackedEntries } from '../../entry/packed.js';
@@ -6,18 +7,24 @@ import type { Appended, Change, Idempotency } from '../../log/store.js';
 import type { Cell } from '../../log/tables.js';
 import { release } from '../../runtime/buffers.js';
 import { failureOf, serve, yieldToRequests, type Outcome } from '../../runtime/threads.js';
-import { notAsExpected } from '../contract.js';
+import { freesSpace, notAsExpected } from '../contract.js';
 import { CACHE_MB, Cache } from '../engine/cache.js';
 import type { Log } from '../engine/log.js';
 import { append } from '../engine/write/append.js';
 import { annotate, remove } from '../engine/write/edit.js';
+import { isDiskFull, type Finding } from '../health.js';
 import { changeLog, createLog, dropLog, forgetIdentities } from './catalog.js';
 import { translate } from './connection.js';
-import { openForWriting } from './file.js';
+import { DiskSpace } from './disk-space.js';
+import { openForWriting, type OpenFile } from './file.js';
 import { appendOnce } from './idempotency.js';
+import { Scrubber } from './pages/scrubber.js';
 
 yieldToRequests();
-const connection = openForWriting(workerData as string);
+const { file, descriptor } = workerData as OpenFile;
+const connection = openForWriting(file, descriptor);
+const scrubber = new Scrubber(connection);
+const space = new DiskSpace(connection, dirname(file));
 const cache = new Cache(CACHE_MB.writer);
 
 function inLog<Result>(name: string, change: (log: Log) => Result): Result {
@@ -75,16 +82,32 @@ function perform({ change, args }: Job): unknown {
   return (changes[change] as (...args: unknown[]) => unknown)(...args);
 }
 
+function frees({ change, args }: Job): boolean {
+  return change === 'commit'
+    ? freesSpace(args[0] as Change[])
+    : ['remove', 'dropLog', 'forgetIdentities'].includes(change);
+}
+
 /** Runs the jobs in one transaction, so that they share one sync. */
-function commit(jobs: Job[]): Outcome[] {
+function commit(jobs: Job[], isRetry = false): Outcome[] {
+  const packs = jobs.flatMap(({ change, args }) => (change === 'append' ? [args[1] as PackedEntries] : []));
   try {
-    return connection.transaction('write', () => jobs.map((job) => ({ value: perform(job) })));
-  } catch (error) {
+    if (packs.length > 0) space.requireRoom(packs.reduce((sum, { bytes }) => sum + bytes.length, 0));
+    else if (jobs.length > 0) space.lend(jobs.some(frees));
+    const outcomes = connection.transaction('write', () => jobs.map((job) => ({ value: perform(job) })));
+    space.reclaim();
+    return outcomes;
+  } catch (cause) {
+    const error = translate(cause);
+    const wasRefusedByDisk = isDiskFull(error) && error !== cause;
+    if (wasRefusedByDisk) space.recover();
+    else space.reclaim();
     cache.clear();
     // One job's failure must not take the others with it.
-    return jobs.length > 1
-      ? jobs.flatMap((job) => commit([job]))
-      : [{ failure: failureOf(translate(error)) }];
+    if (jobs.length > 1) return jobs.flatMap((job) => commit([job]));
+    // Now that the disk is known to be full, the reserve is lent to it.
+    if (wasRefusedByDisk && packs.length === 0 && !isRetry) return commit(jobs, true);
+    return [{ failure: failureOf(error) }];
   }
 }
 
@@ -104,17 +127,30 @@ const writer = {
     return outcomes;
   },
   /** These four make one transaction of several calls. */
-  begin: (): void => void connection.run('BEGIN IMMEDIATE'),
+  begin(): void {
+    space.lend(false);
+    connection.run('BEGIN IMMEDIATE');
+  },
   perform(job: Job): unknown {
     // A thread that was started again knows nothing of the transaction, and must not commit a part of it.
     if (!connection.database.isTransaction)
       throw new LogError('EAGAIN', 'The change was interrupted. Try again.');
     return perform(job);
   },
-  end: (): void => void connection.run('COMMIT'),
-  rollBack(): void {
+  end(): void {
+    connection.commit();
+    space.reclaim();
+  },
+  rollBack(wasDiskFull: boolean): void {
     cache.clear();
     if (connection.database.isTransaction) connection.run('ROLLBACK');
+    if (wasDiskFull) space.recover();
+    else space.reclaim();
+  },
+  /** Called every few seconds. Checks some pages, and whether a full disk has room again. */
+  inspect(): { findings: Finding[]; isDiskFull: boolean } {
+    if (space.isFull) space.check();
+    return { findings: scrubber.step(), isDiskFull: space.isFull };
   },
   close,
 };

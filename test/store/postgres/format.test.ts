@@ -61,7 +61,8 @@ test('a database that publishes all its tables can be upgraded and written to', 
   await store.append('system', packEntries(many(3)));
   await store.checkReady();
   expect(await store.remove('system', [1])).toBe(1);
-  const keyless = `SELECT tablename FROM pg_tables WHERE schemaname = 'errlogd'
+  const keyless = `SELECT tablename FROM pg_tables JOIN pg_publication_tables USING (schemaname, tablename)
+    WHERE schemaname = 'errlogd'
     AND NOT EXISTS (SELECT FROM pg_index WHERE indrelid = tablename::regclass AND indisprimary)`;
   expect(await inStore(server.location, keyless)).toEqual([]);
 });

@@ -83,6 +83,7 @@ test('the file gives the space of removed entries back, wherever they were', asy
     await store.close();
     return statSync(dataFileIn(data)).size;
   };
+  const empty = await sizeAfter(() => undefined);
   const drafts = many(4000, (index) => ({
     resource: `disk${index}`,
     detail: randomBytes(600).toString('hex'),
@@ -90,7 +91,9 @@ test('the file gives the space of removed entries back, wherever they were', asy
   const full = await sizeAfter((store) => store.append('system', packEntries(drafts)));
   const scattered = range(1, 4000).filter((sequence) => sequence % 4 > 0);
   expect(await sizeAfter((store) => store.remove('system', scattered))).toBeLessThan(full * 0.4);
-  expect(await sizeAfter((store) => store.remove('system', range(1, 4000)))).toBeLessThan(full * 0.05);
+  expect(await sizeAfter((store) => store.remove('system', range(1, 4000)))).toBeLessThan(
+    empty + full * 0.05,
+  );
 });
 
 test('entries that came one by one end up in whole chunks', async () => {

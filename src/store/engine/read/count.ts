@@ -6,12 +6,11 @@ import { LIMITS } from '../../../entry/limits.js';
 import type { Counts, GroupCount, StatsQuery } from '../../../log/store.js';
 import { checkpoint } from '../../../match/cost.js';
 import { valueOf } from '../../../match/evaluate.js';
-import { blocksDuring } from '../../blocks/block.js';
+import { blocksToCount } from '../../blocks/damaged-entries.js';
 import { hashText } from '../../blocks/bloom.js';
 import { countColumns, largestFirst, TOO_MANY_GROUPS } from '../../blocks/count-columns.js';
 import { sequencesIn } from '../../blocks/mask.js';
 import { matcherOf } from '../../blocks/selectors.js';
-import { timeSpanOf } from '../../contract.js';
 import type { Log } from '../log.js';
 import { loadAll } from './load.js';
 import { dictionariesOf } from './scan.js';
@@ -42,7 +41,7 @@ function* matchesOf(
   throwIfCancelled: () => void,
 ): Generator<Iterable<Entry>> {
   const matchesIn = matcherOf(log, filter, { low: 0, high: Infinity });
-  for (const block of blocksDuring(log, timeSpanOf(filter))) {
+  for (const block of blocksToCount(log, filter)) {
     throwIfCancelled();
     const matches = matchesIn(block);
     if (!matches) continue;

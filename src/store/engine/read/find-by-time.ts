@@ -1,6 +1,7 @@
 import type { FindRequest, Found } from '../../../log/store.js';
 import { allOf, conjunctsOf, type Expression } from '../../../match/expression.js';
 import { Block } from '../../blocks/block.js';
+import { requireUndamaged } from '../../blocks/damaged-entries.js';
 import { timelineOf } from '../../blocks/directory.js';
 import { Merge, type IdTest } from '../../blocks/merge.js';
 import { byIndex, readsEntries } from '../../blocks/selectors.js';
@@ -51,6 +52,7 @@ function findByTime(log: Log, request: FindRequest, time: number): Found {
   const test = doubtful && readsEntries(doubtful) ? testerOf(log, doubtful) : undefined;
   const merge = new Merge(tests, way, from);
   function add(block: Block): void {
+    requireUndamaged(log, block, request.filter);
     const candidates = possible ? possible(block, block.flags) : block.flags;
     if (candidates) merge.add(block, candidates);
   }

@@ -1,14 +1,14 @@
 import { SEARCHED_FIELDS } from '../../../entry/fields.js';
 import type { FindRequest, Found } from '../../../log/store.js';
 import { isPattern, leavesOf, type Expression } from '../../../match/expression.js';
-import { blocksIn } from '../../blocks/block.js';
+import { blocksIn, type Block } from '../../blocks/block.js';
+import { damagedCandidates, throwDamageAt, usesOnlySequence } from '../../blocks/damaged-entries.js';
 import { listerOf, readsEntries } from '../../blocks/selectors.js';
 import { BLOCK_SIZE } from '../../blocks/summary.js';
-import { foundIn, rangeOf } from '../../contract.js';
+import { foundIn, rangeOf, type Range } from '../../contract.js';
 import type { LogState } from '../backend.js';
 import { dictionaryOf } from '../dictionaries/dictionaries.js';
-import { numbersIn } from '../log.js';
-import type { Log } from '../log.js';
+import { numbersIn, type Log } from '../log.js';
 import { testerOf } from './scan.js';
 
 /** How long one step of a scan may take before the thread serves other requests. */
@@ -38,6 +38,12 @@ function isShort(log: Log, request: FindRequest): boolean {
   return high - low < SHORT_RANGE;
 }
 
+/** The first damaged entry on the way that may or may not match. By its number alone it can be found, and so cleared. */
+function firstUndecided(block: Block, { filter, direction }: FindRequest, range: Range): number | undefined {
+  if (!block.hasDamage || (usesOnlySequence(filter) && !block.hasDamagedHeader)) return undefined;
+  return damagedCandidates(block, filter, range).at(direction === 'forward' ? 0 : -1);
+}
+
 /** One step of a scan by sequence. `spare` gives the time left, from the time that the first indexed block took. */
 export function findInBlocks(
   log: Log,
@@ -57,8 +63,16 @@ export function findInBlocks(
   let deadline: number | undefined;
   for (const block of blocksIn(log, range, forward)) {
     const found = matchesIn(block);
-    for (const sequence of forward ? found : found.reverse())
+    const stop = firstUndecided(block, request, range);
+    for (const sequence of forward ? found : found.reverse()) {
+      if (stop !== undefined && (forward ? sequence >= stop : sequence <= stop)) break;
       if (sequences.push(sequence) === limit) return foundIn(request, log, sequences);
+    }
+    if (stop !== undefined) {
+      // The matches in front of the damage are given first, and the next step fails.
+      if (sequences.length === 0) throwDamageAt(log, stop);
+      return foundIn(request, log, sequences, forward ? stop - 1 : stop + 1);
+    }
     if (!block.isIndexed) continue;
     // The first indexed block includes reading the dictionaries, so the deadline is set after it.
     const now = performance.now();

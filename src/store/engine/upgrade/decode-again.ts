@@ -1,7 +1,8 @@
 import { EXPLAIN_VERSION } from '../../../explain/explain.js';
 import { BlockBuilder } from '../../blocks/builder.js';
 import { BLOCK_SIZE, blockOf } from '../../blocks/summary.js';
-import { packChunks } from '../../chunks/chunk.js';
+import { packChunks, type Row } from '../../chunks/chunk.js';
+import { unlessDamaged } from '../../health.js';
 import { idsOf, membersOf } from '../dictionaries/entries.js';
 import { numbersIn, chunksWith, unpack } from '../log.js';
 import { cacheKeyOf, type Log } from '../log.js';
@@ -11,42 +12,29 @@ import { sweep } from '../write/edit.js';
 /** Blocks in one commit. */
 const STEP = 8;
 
-/** Returns whether anything changed. */
+/** A chunk's rows with `decoded` derived again. `templates` caches the templates' members by id. */
+function decodeRows(log: Log, rows: Row[], templates: Map<number, string>): Row[] {
+  const unknown = [...new Set(rows.map(({ template }) => template))].filter((id) => !templates.has(id));
+  for (const entry of unknown.length > 0 ? log.backend.dictionaryEntries('template', unknown) : [])
+    templates.set(entry[0], membersOf(log, 'template', entry));
+  const columns = rows.map(({ template, body }) => decodedColumnsOf({ template: templates.get(template) ?? '', body }));
+  const findings = idsOf(log, 'finding', columns.map(({ finding }) => finding));
+  return rows.map((row, index) => ({ ...row, decoded: columns[index]?.decoded, finding: findings[index] ?? 0 }));
+}
+
+/** Returns whether anything changed. A damaged chunk is left as it is, so that it cannot keep the service from starting. */
 function decodeBlock(log: Log, block: number): boolean {
-  const { backend } = log;
   const builder = new BlockBuilder(block);
   const templates = new Map<number, string>();
   let isChanged = false;
-  for (const chunk of chunksWith(
-    log,
-    numbersIn({ low: block * BLOCK_SIZE, high: (block + 1) * BLOCK_SIZE - 1 }),
-  )) {
-    const before = unpack(log, chunk).rows();
-    const unknown = [...new Set(before.map(({ template }) => template))].filter((id) => !templates.has(id));
-    for (const dictionaryEntry of unknown.length > 0 ? backend.dictionaryEntries('template', unknown) : [])
-      templates.set(dictionaryEntry[0], membersOf(log, 'template', dictionaryEntry));
-    const explained = before.map(({ template, body }) =>
-      decodedColumnsOf({ template: templates.get(template) ?? '', body }),
-    );
-    const findings = idsOf(
-      log,
-      'finding',
-      explained.map(({ finding }) => finding),
-    );
-    const rows = before.map((row, index) => ({
-      ...row,
-      decoded: explained[index]?.decoded,
-      finding: findings[index] ?? 0,
-    }));
-    const packed = packChunks(rows, (again) => builder.add(again));
-    if (
-      rows.every(
-        ({ decoded, finding }, index) =>
-          decoded === before[index]?.decoded && finding === before[index]?.finding,
-      )
-    )
+  for (const stored of chunksWith(log, numbersIn({ low: block * BLOCK_SIZE, high: (block + 1) * BLOCK_SIZE - 1 }))) {
+    const before = unlessDamaged(() => unpack(log, stored).rows()) ?? [];
+    const rows = unlessDamaged(() => decodeRows(log, before, templates)) ?? [];
+    if (rows.every(({ decoded, finding }, index) => decoded === before[index]?.decoded && finding === before[index]?.finding)) {
+      builder.addStored(stored);
       continue;
-    backend.replaceChunks([chunk.last], packed);
+    }
+    log.backend.replaceChunks([stored.last], packChunks(rows, (chunk) => builder.add(chunk)));
     isChanged = true;
   }
   if (isChanged && block < blockOf(log.last + 1)) builder.save(log);
@@ -70,6 +58,6 @@ export function decodeAgain(log: Log, from: number): number | undefined {
   }
   // 0 marks the log as partly decoded, so any version of errlogd starts again after a kill.
   log.explained = next === undefined ? EXPLAIN_VERSION : 0;
-  if (next === undefined) sweep(log);
+  if (next === undefined) unlessDamaged(() => sweep(log));
   return next;
 }

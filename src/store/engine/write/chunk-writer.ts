@@ -11,6 +11,7 @@ import {
   type Chunk,
   type StoredChunk,
 } from '../../chunks/chunk.js';
+import { unlessDamaged } from '../../health.js';
 import { DICTIONARIES } from '../dictionaries/dictionaries.js';
 import { idsOf } from '../dictionaries/entries.js';
 import { numbersIn, chunksWith, unpack } from '../log.js';
@@ -90,10 +91,11 @@ export class ChunkWriter {
         : numbersIn({ low: slotOf(this.#stored + 1) * CHUNK_SLOT, high: this.#stored });
     this.#isJoined = true;
     const fetched = earlier.length > 0 ? log.backend.chunks(earlier).chunks : [];
-    // Chunks of large entries gain nothing from being joined.
-    const short = fetched.reduce((sum, { size }) => sum + size, 0) < CHUNK_CHARACTERS ? fetched : [];
-    this.#gone.push(...short.map(({ last }) => last));
-    const joined = [...short.flatMap((chunk) => unpack(log, chunk).rows()), ...rows];
+    // Chunks of large entries gain nothing from being joined, and a damaged one must not fail the write.
+    const isShort = fetched.reduce((sum, { size }) => sum + size, 0) < CHUNK_CHARACTERS;
+    const before = isShort && unlessDamaged(() => fetched.flatMap((chunk) => unpack(log, chunk).rows()));
+    if (before) this.#gone.push(...fetched.map(({ last }) => last));
+    const joined = before ? [...before, ...rows] : rows;
     this.#added.push(...packChunks(joined, (chunk) => this.#addToBlock(chunk)));
     if (this.#added.reduce((sum, { bytes }) => sum + bytes.length, 0) >= FLUSH_BYTES) this.#flush();
   }
@@ -112,7 +114,7 @@ export class ChunkWriter {
     if (builder?.block === block) return;
     if (builder) {
       const earlier = numbersIn({ low: builder.block * BLOCK_SIZE, high: this.#stored });
-      for (const chunk of chunksWith(this.#log, earlier)) builder.add(unpack(this.#log, chunk));
+      for (const chunk of chunksWith(this.#log, earlier)) builder.addStored(chunk);
       builder.save(this.#log);
     }
     this.#builder = block < blockOf(this.#reach + 1) ? new BlockBuilder(block) : undefined;

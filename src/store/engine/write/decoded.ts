@@ -11,6 +11,7 @@ export interface DecodedColumns {
 }
 
 export const DECODING_MESSAGE = 'decoding the detail data of stored entries';
+export const NOT_DECODED_MESSAGE = 'some entries keep their earlier decoding until it can be tried again';
 
 const NOT_DECODED: DecodedColumns = { decoded: undefined, finding: '' };
 const FINDING_KEYS = DECODED_FIELDS.filter((field) => specOf(field).group === 'finding').map((field) => ({

@@ -4,9 +4,10 @@ import { signatureOf } from '../../../entry/packed.js';
 import { LogError } from '../../../entry/status.js';
 import { blocksIn } from '../../blocks/block.js';
 import { flagsOf } from '../../blocks/columns.js';
-import { packHeader } from '../../blocks/directory.js';
+import { damagedIndex, packHeader } from '../../blocks/directory.js';
 import { BLOCK_SIZE, blockOf } from '../../blocks/summary.js';
 import { packChunks, type Row, type StoredChunk } from '../../chunks/chunk.js';
+import { unlessDamaged } from '../../health.js';
 import { DICTIONARIES } from '../dictionaries/dictionaries.js';
 import { addHistory, annotationStateOf, removeHistory } from '../history.js';
 import { numbersIn, chunksWith, unpack } from '../log.js';
@@ -16,16 +17,20 @@ import { recordRemovals } from './removals.js';
 /** What becomes of an entry. Without one, it is removed. */
 type Change = ((row: Row) => Row) | undefined;
 
-/** Rewrites the chunks of one block, and updates `flags`. */
+/** Rewrites the chunks of one block, updates `flags`, and leaves in `wanted` the entries that existed. */
 function rewriteChunks(log: Log, wanted: Set<number>, flags: Uint8Array, change: Change): void {
   const gone: number[] = [];
   const added: StoredChunk[] = [];
+  const surplus: number[] = [];
   for (const chunk of chunksWith(log, [...wanted])) {
     gone.push(chunk.last);
     const numbers = numbersIn({ low: chunk.first, high: chunk.last });
     // A chunk that goes whole is not read, which also lets a damaged one go.
-    if (!change && numbers.every((sequence) => wanted.has(sequence) || !flags[sequence % BLOCK_SIZE]))
+    if (!change && numbers.every((sequence) => wanted.has(sequence) || !flags[sequence % BLOCK_SIZE])) {
+      // All the numbers of a damaged chunk are flagged, but only its count says how many had an entry.
+      surplus.push(...numbers.filter((sequence) => wanted.has(sequence)).slice(chunk.count));
       continue;
+    }
     const rows = unpack(log, chunk)
       .rows()
       .flatMap((row) => {
@@ -37,6 +42,7 @@ function rewriteChunks(log: Log, wanted: Set<number>, flags: Uint8Array, change:
     added.push(...packChunks(rows));
   }
   if (!change) for (const sequence of wanted) flags[sequence % BLOCK_SIZE] = 0;
+  for (const sequence of surplus) wanted.delete(sequence);
   log.backend.replaceChunks(gone, added);
 }
 
@@ -54,6 +60,7 @@ function rewrite(log: Log, sequences: number[], change: Change): number[] {
     const flags = block?.flags.slice();
     const wanted = new Set(listed.filter((sequence) => flags?.[sequence % BLOCK_SIZE]));
     if (!block || !flags || wanted.size === 0) continue;
+    if (block.hasDamagedHeader) throw damagedIndex(log, number);
     rewriteChunks(log, wanted, flags, change);
     existing.push(...wanted);
     if (!block.isIndexed) continue;
@@ -99,7 +106,7 @@ export function remove(log: Log, sequences: number[]): number {
   if (blockOf(first) > blockOf(log.first)) backend.removeBlocksBefore(blockOf(first));
   log.first = first;
   // A sweep reads the whole block index, so it waits until the removed entries are an eighth of the log.
-  if (log.counters.unswept * 8 >= log.count) sweep(log);
+  if (log.counters.unswept * 8 >= log.count) unlessDamaged(() => sweep(log));
   return removed.length;
 }
 

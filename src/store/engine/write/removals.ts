@@ -1,21 +1,11 @@
 import { parseMembers } from '../../../entry/packed.js';
-import { LogError } from '../../../entry/status.js';
 import { isServiceLog } from '../../../log/store.js';
 import type { Removal } from '../../../log/tables.js';
 import { blocksIn, type Block } from '../../blocks/block.js';
 import { BLOCK_SIZE, blockOf } from '../../blocks/summary.js';
+import { unlessDamaged } from '../../health.js';
 import { membersOf } from '../dictionaries/entries.js';
 import type { Log } from '../log.js';
-
-/** Undefined if what it reads is damaged, since clearing is the way to give damaged entries up. */
-function unlessDamaged<Value>(read: () => Value): Value | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof LogError && error.code === 'LE_ERR_INVFILE') return undefined;
-    throw error;
-  }
-}
 
 /** The id in the host dictionary of each of the entries that exist. It reads the index, and no entry. */
 function hostIdsOf(log: Log, sequences: number[]): Map<number, number | undefined> {

@@ -10,6 +10,8 @@ import {
 } from '../../../versions/pairing.js';
 import { blocksDuring, type Block } from '../../blocks/block.js';
 import { BLOCK_SIZE } from '../../blocks/summary.js';
+import { slotOf } from '../../chunks/chunk.js';
+import { unlessDamaged } from '../../health.js';
 import type { Replaced } from '../backend.js';
 import { valueIndexOf } from '../dictionaries/value-index.js';
 import type { Log } from '../log.js';
@@ -33,7 +35,18 @@ function testerOf(log: Log): (block: Block, index: number, hosts: SoughtHost[]) 
   };
 }
 
-/** The entries that a write has to look at for other versions of its events. */
+/** Groups rising numbers by the slot of their chunk. */
+function bySlot(sequences: number[]): Iterable<number[]> {
+  const slots = new Map<number, number[]>();
+  for (const sequence of sequences)
+    if (!slots.get(slotOf(sequence))?.push(sequence)) slots.set(slotOf(sequence), [sequence]);
+  return slots.values();
+}
+
+/**
+ * The entries that a write has to look at for other versions of its events. Those that damage hides are left out: an
+ * event stored in two versions is better than a write refused.
+ */
 function findNeighbours(log: Log, neighbourhood: Neighbourhood): number[] {
   if (neighbourhood.size === 0) return [];
   const minuteBits = new Uint8Array(MINUTE_MASK + 1);
@@ -51,12 +64,14 @@ function findNeighbours(log: Log, neighbourhood: Neighbourhood): number[] {
     // Those past `last` are the write's own.
     const end = Math.min(BLOCK_SIZE, log.last + 1 - start);
     if (end <= 0) continue;
+    unlessDamaged(() => {
     const times = block.times('timestamp');
     for (let index = Math.max(0, log.first - start); index < end; index++) {
       const minute = minuteOf(times[index] ?? 0);
       const hosts = minuteBits[minute & MINUTE_MASK] && flags[index] && neighbourhood.get(minute);
       if (hosts && (isNeighbour ??= testerOf(log))(block, index, hosts)) found.push(start + index);
     }
+    });
   }
   return found;
 }
@@ -87,7 +102,10 @@ export function preparePairing(log: Log, pairing: Pairing, rows: PackedRow[]): S
   pairing.identify(rows);
   const unseen = recordIdentities(log, pairing, rows);
   const neighbours = pairing.unknownOf(findNeighbours(log, pairing.neighbourhoodOf(rows)));
-  for (const batch of loadAll(log, neighbours)) pairing.addStored(entriesOf(batch));
+  for (const inSlot of bySlot(neighbours))
+    unlessDamaged(() => {
+      for (const batch of loadAll(log, inSlot)) pairing.addStored(entriesOf(batch));
+    });
   const { identitiesToCheck } = pairing;
   if (identitiesToCheck.length > 0) pairing.applyKnown(log.backend.knownIdentities(identitiesToCheck));
   return unseen;

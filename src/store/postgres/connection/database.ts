@@ -3,6 +3,7 @@ import pg from 'pg';
 import { LIMITS } from '../../../entry/limits.js';
 import type { LogError } from '../../../entry/status.js';
 import { pause } from '../../../runtime/pause.js';
+import { Health } from '../../health.js';
 import { LossDetector } from '../timeline.js';
 import type { Address } from './address.js';
 import { translate } from './errors.js';
@@ -46,6 +47,7 @@ types.setTypeParser(pg.types.builtins.NUMERIC, Number);
  */
 export class Database {
   readonly address: Address;
+  readonly health: Health;
   readonly negotiation: Negotiation;
   readonly losses: LossDetector;
   /** When the server last answered a statement, by performance.now(). */
@@ -56,7 +58,8 @@ export class Database {
   #refusal: LogError | undefined;
   #closed = false;
 
-  constructor(address: Address) {
+  constructor(address: Address, health = new Health(undefined)) {
+    this.health = health;
     this.address = address;
     this.negotiation = new Negotiation(address.tls);
     this.losses = new LossDetector(address);
@@ -80,6 +83,12 @@ export class Database {
       SET LOCAL idle_in_transaction_session_timeout = ${IDLE_IN_TRANSACTION_MS};`;
     const run = transaction(work, (session) => session.commit());
     return this.#use(workload, opening, run);
+  }
+
+  /** Lets the space of removed rows be used again. VACUUM cannot share a transaction with any setting. */
+  async vacuum(tables: string[]): Promise<void> {
+    const names = tables.map((table) => `"${this.address.schema}".${table}`);
+    await this.#use('write', '', (session) => session.rows(`VACUUM (SKIP_LOCKED) ${names.join()}`));
   }
 
   /** A connection outside the lanes, not yet connected. */
@@ -179,7 +188,10 @@ export class Database {
         session = new Session(client, opening, WORKLOADS[workload].statementMs + GRACE_MS, () => {
           this.answeredAt = performance.now();
         });
-        await work(session).then(resolve, reject);
+        await work(session).then(resolve, (error: unknown) => {
+          this.health.notice(error);
+          reject(error as Error);
+        });
         forget();
         // A pooler passes a cancellation on only while the client that it names is connected.
         await cancelling;

@@ -1,7 +1,10 @@
 import pg from 'pg';
 import { LogError, messageOf } from '../../../entry/status.js';
+import { REPAIR_ADVICE } from '../../health.js';
 
 const DISK_FULL = '53100';
+/** A page failed its checksum, or a table or an index makes no sense. */
+const DAMAGED = ['XX001', 'XX002'];
 /** A statement or a wait for a lock ran out of time. */
 const TOO_SLOW = ['57014', '55P03'];
 /** Temporary SQLSTATE classes: connection, read-only server, login, no database, deadlock, resources, shutdown. */
@@ -24,7 +27,16 @@ export function translate(cause: unknown): LogError {
   if (!(cause instanceof pg.DatabaseError)) return unavailable(cause);
   const { code = '', message } = cause;
   if (code === DISK_FULL) {
-    return new LogError('ENOSPC', "The database's disk is full. Free some space, then try again.", { cause });
+    return new LogError(
+      'ENOSPC',
+      "The database's disk is full. Free some space or clear some entries, then try again.",
+      { cause },
+    );
+  }
+  if (DAMAGED.includes(code)) {
+    return new LogError('LE_ERR_INVFILE', `The database is damaged (${message}). ${REPAIR_ADVICE}.`, {
+      cause,
+    });
   }
   if (TOO_SLOW.includes(code)) {
     return new LogError('EAGAIN', 'The database took too long. Try again shortly.', { cause });

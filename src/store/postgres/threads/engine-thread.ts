@@ -5,6 +5,7 @@ import { release } from '../../../runtime/buffers.js';
 import { serve, yieldToRequests } from '../../../runtime/threads.js';
 import type { LogState } from '../../engine/backend.js';
 import { Cache } from '../../engine/cache.js';
+import { checkBlocks, checkShared, finishRepair } from '../../engine/check/check-step.js';
 import { openLog, stateOf, type Log } from '../../engine/log.js';
 import { count } from '../../engine/read/count.js';
 import { find } from '../../engine/read/find-by-time.js';
@@ -33,6 +34,9 @@ const JOBS = {
   copyIn,
   finishCopyIn,
   decodeAgain,
+  checkShared,
+  checkBlocks,
+  finishRepair,
 };
 
 export type Job = keyof typeof JOBS;

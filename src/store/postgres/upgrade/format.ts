@@ -9,11 +9,17 @@ const OLDEST_SERVER = 15;
 /** "errl", which sets our advisory lock apart from other programs'. */
 const LOCK_CLASS = 0x6572726c;
 
-/** Refuses a server that cannot hold a store. Returns whether it syncs its disk. */
-export async function checkServer(session: Session, { label }: Address): Promise<boolean> {
-  const [version, encoding, syncs] = await session.row<[number, string, boolean]>(
+export const NO_CHECKSUMS =
+  'PostgreSQL runs with data checksums off, so damage to anything but entries and their index can go unnoticed; turn them on with pg_checksums --enable';
+
+/** Refuses a server that cannot hold a store. */
+export async function checkServer(
+  session: Session,
+  { label }: Address,
+): Promise<{ syncs: boolean; hasChecksums: boolean }> {
+  const [version, encoding, syncs, hasChecksums] = await session.row<[number, string, boolean, boolean]>(
     `SELECT current_setting('server_version_num')::integer / 10000, current_setting('server_encoding'),
-       current_setting('fsync')::boolean`,
+       current_setting('fsync')::boolean, current_setting('data_checksums')::boolean`,
   );
   if (version < OLDEST_SERVER) {
     const message = `The ${label} is on PostgreSQL ${version}. Use PostgreSQL ${OLDEST_SERVER} or later.`;
@@ -23,11 +29,15 @@ export async function checkServer(session: Session, { label }: Address): Promise
     const message = `The ${label} is in a ${encoding} database. Make one with: createdb -E UTF8 -T template0 NAME`;
     throw new LogError('LE_ERR_INVFILE', message);
   }
-  return syncs;
+  return { syncs, hasChecksums };
 }
 
 /** 0 for an empty schema, and undefined if there is none. Refuses a foreign or newer one. */
-async function versionOf(session: Session, address: Address, supported: number): Promise<number | undefined> {
+export async function versionOf(
+  session: Session,
+  address: Address,
+  supported: number,
+): Promise<number | undefined> {
   const [found] = await session.rows<[ours: boolean | null]>(
     `SELECT (SELECT bool_or(relname = 'errlogd_format') FROM pg_class WHERE relnamespace = pg_namespace.oid)
      FROM pg_namespace WHERE nspname = ${literal(address.schema)}`,
