@@ -11,6 +11,7 @@ import { measureAgainst } from './parts/against.js';
 import { measureProtocols } from './parts/protocols.js';
 import { measureFilters } from './parts/filters.js';
 import { measureFleet } from './parts/fleet.js';
+import { measureDamage } from './parts/damage.js';
 import { measureGrowth } from './parts/growth.js';
 import { HEAVY_KINDS, measureHeavy, type HeavyOptions } from './parts/heavy.js';
 import { measureSubscribers } from './parts/subscribers.js';
@@ -33,12 +34,14 @@ const PARTS = [
   'heavy',
   'against',
   'growth',
+  'damage',
 ];
 
 /** With fewer, the parts time and fleet find empty pages and too few incidents. */
 const FEWEST_IN_BACKLOGS = 100_000;
 
 interface Options extends TargetOptions, HeavyOptions {
+  flips: number;
   work?: string;
   against?: string;
   results?: string;
@@ -105,7 +108,8 @@ async function benchmark(chosen: string[], options: Options, command: Command): 
   console.log(`${figure(options.entries)} entries, medians and ranges, on ${machine()}`);
   try {
     if (parts.includes('targets')) await measureTargets(work, results, options);
-    if (parts.some((part) => part !== 'targets'))
+    if (parts.includes('damage')) await measureDamage(work, options.flips);
+    if (parts.some((part) => part !== 'targets' && part !== 'damage'))
       await withStores(work, options, (stores) => runOtherParts(parts, work, stores, options));
   } finally {
     if (options.work === undefined) rmSync(work, { recursive: true });
@@ -140,6 +144,7 @@ await new Command('npm run bench --')
   .addOption(new Option('--only <store>', 'measure one store').choices(['embedded', 'postgres']))
   .option('--database <url>', 'a PostgreSQL server to use; its schema errlogd_bench is dropped')
   .option('--against <dir>', 'another built checkout, for the part "against"')
+  .option('--flips <count>', 'bits to flip, for the part "damage"', wholeNumber(1), 1000)
   .option('--work <dir>', 'keep the files here, and reuse the generated ones')
   .optionsGroup('For the part "heavy":')
   .addOption(listOption('--kinds <kinds>', HEAVY_KINDS, String))
