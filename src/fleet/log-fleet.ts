@@ -233,11 +233,12 @@ export class LogFleet {
     after: number,
     limit: number,
     selection: Selection = { states: INCIDENT_STATES },
-  ): Promise<ChangePage & { behind: number }> {
+  ): Promise<ChangePage & { behind: number; isRebuilding: boolean }> {
     const projector = this.#projector;
     const [info, progress] = await Promise.all([projector.describeLog(true), projector.progress()]);
     const query = this.#queryAt(progress?.state, projector.distance(info, progress));
-    return { ...(await readChanges(query, after, limit, selection)), behind: this.behind };
+    const isRebuilding = this.behind > 0 && progress?.state.rebuild !== null;
+    return { ...(await readChanges(query, after, limit, selection)), behind: this.behind, isRebuilding };
   }
 
   /** Resolves when this instance commits a change, or else after `ms`: another instance's commit is found by looking. */

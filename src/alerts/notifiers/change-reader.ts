@@ -37,11 +37,12 @@ export class ChangeReader {
     for (;;) {
       signal.throwIfAborted();
       const page = await this.#fleet.readChanges(progress.change ?? webhook.afterChange ?? 0, STEP);
-      if (page.gap || page.resetFrom !== undefined) this.#outbox.areTablesComplete = false;
+      if (page.isRebuilding || page.gap || page.resetFrom !== undefined)
+        this.#outbox.areTablesComplete = false;
       while (progress.position < page.projected) await this.#readEntries(page.projected);
       await this.#applyChanges(page.changes, page.position);
-      if (page.changes.length === STEP) continue;
-      if (!this.#outbox.areTablesComplete && page.behind === 0) await this.#compareAll();
+      if (!page.isLast) continue;
+      if (!this.#outbox.areTablesComplete && !page.isRebuilding) await this.#compareAll();
       return;
     }
   }
