@@ -42,7 +42,7 @@ needing('prometheus-alertmanager')(
     await alerts.until({ incidents: { told: 1 } });
     const [first] = await active();
     expect(first).toMatchObject({
-      labels: { alertname: 'SC_DISK_ERR4', severity: 'err', node: 'db01', resource: 'hdisk3', log: 'system' },
+      labels: { alertname: 'SC_DISK_ERR2', severity: 'err', node: 'db01', resource: 'hdisk3', log: 'system' },
       annotations: {
         summary: expect.stringContaining(SENTENCE),
         actions: 'REPLACE THE DISK\nRUN DIAGNOSTICS',

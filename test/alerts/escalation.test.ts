@@ -67,14 +67,14 @@ test('a second failed path is told again in every format, and only then to a web
 
 test("severity is the incident's, wherever it stands in the filter, and the other fields are an entry's", async () => {
   const { api, client, hosts, until } = await startWithReceiver({
-    match: '(severity >= crit or node = vip) and program != test',
+    match: '(severity >= crit or node = vip) and facility != test',
   });
   await client.addRule({ label: 'MILD', set: { severity: 'crit' } });
   await client.addRule({ label: 'LOUD', set: { severity: 'warning' } });
   const { lastSequence } = await api.write([
     failure('raised', { label: 'MILD', severity: 'info' }),
     failure('lowered', { label: 'LOUD', severity: 'crit' }),
-    failure('tested', { severity: 'crit', program: 'test' }),
+    failure('tested', { severity: 'crit', facility: 'test' }),
     failure('plain'),
     failure('vip'),
   ]);

@@ -73,7 +73,7 @@ test('the mail for one incident says host, resource and what failed, and what to
   await alerts.api.write(BAD_BLOCK);
   await alerts.until({ incidents: { told: 1 } });
   const id = await alerts.resolve('db01');
-  const subject = `[err] db01 hdisk3 SC_DISK_ERR4: ${SENTENCE}`;
+  const subject = `[err] db01 hdisk3 SC_DISK_ERR2: ${SENTENCE}`;
   await expect.poll(() => mails.map((mail) => mail.subject)).toEqual([subject, `Resolved: ${subject}`]);
   for (const part of [mails[0].text, mails[0].html])
     for (const words of [SENTENCE, 'DISK OPERATION ERROR', 'RUN DIAGNOSTICS', `/logs/?incident=${id}`])

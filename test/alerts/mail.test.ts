@@ -16,7 +16,7 @@ test('an entry is mailed over STARTTLS with a login, in text and HTML, and its t
   const [disk, odd] = mails;
   expect(disk).toMatchObject({ secure: true, user: 'alerts', recipients: ['ops@example.com'] });
   expect(disk.from.value).toEqual([{ name: 'AIX errors', address: 'errlogd@example.com' }]);
-  expect(disk.subject).toBe('[err] db01 SC_DISK_ERR4 hdisk3: DISK OPERATION ERROR');
+  expect(disk.subject).toBe('[err] db01 SC_DISK_ERR2 hdisk3: DISK OPERATION ERROR');
   for (const part of [disk.text, disk.html])
     for (const words of [SENTENCE, 'REPLACE THE DISK', 'https://errlogd.example.com/logs/?entry=1'])
       expect(part).toContain(words);

@@ -9,7 +9,7 @@ import { startService } from '../support/service.js';
 export const BAD_BLOCK = {
   node: 'db01',
   resource: 'hdisk3',
-  ...record({ label: 'SC_DISK_ERR4', sense: fixedSense(3, 0x11) }),
+  ...record({ label: 'SC_DISK_ERR2', sense: fixedSense(3, 0x11) }),
   severity: 'err',
   description: 'DISK OPERATION ERROR',
   causes: [

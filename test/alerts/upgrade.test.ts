@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { createClient } from '../../src/client/index.js';
+import { startGuarded } from '../support/access.js';
 import { startReceiver } from '../support/receiver.js';
 import { releasedStore } from '../support/released.js';
-import { startService } from '../support/service.js';
+
 import { openTestStore } from '../support/stores.js';
 import { failure, keysWith, PAGERDUTY } from './support.js';
 
@@ -28,9 +28,8 @@ test('what a webhook of format 2 has told survives: the upgrade pages nobody, an
   await store.records.put(`webhook-progress/${id}`, progress.replace('"told":9', '"told":10'));
   await store.close();
 
-  const api = await startService({ location, webhookTargets: [receiver.url], incidentIdleMs: 1e13 });
-  const client = createClient({ url: api.url });
-  const { incidents } = await client.incidents();
+  const api = await startGuarded({ location, webhookTargets: [receiver.url], incidentIdleMs: 1e13 });
+  const { incidents } = (await api.get('/incidents')).body;
   const open = told.filter((key) => incidents.some((incident) => key === `errlogd/system/${incident.id}`));
   const counts = async () => (await api.get(`/webhooks/${id}`)).body.incidents;
   expect(open.length).toBeGreaterThan(5);
