@@ -42,12 +42,12 @@ function get(path: string, parameters: Record<string, string | number>): HttpReq
   return { path: `${path}?${String(new URLSearchParams(pairs))}` };
 }
 
+function post(path: string, body: object): HttpRequest {
+  return { path, headers: { 'content-type': 'application/json' }, body: JSON.stringify(body) };
+}
+
 function search(match: string): HttpRequest {
-  return {
-    path: '/entries/search',
-    headers: { 'content-type': 'application/json' },
-    body: JSON.stringify({ match }),
-  };
+  return post('/entries/search', { match });
 }
 
 function logql(query: string, parameters: Record<string, number> = {}): HttpRequest {
@@ -75,6 +75,13 @@ export const HEAVY_REQUESTS: Record<string, (turn: number) => HttpRequest> = {
       fields: times(LIMITS.pickedFields, (name) => `attributes.a${name}`).join(),
     }),
   events: (turn) => get('/events', { after: turn, match: SLOW_MATCH }),
+  'incidents-filter': () =>
+    get('/incidents', {
+      state: 'open,resolved',
+      match: times(400, (term) => `mentions z${term}`).join(' or '),
+    }),
+  silences: (turn) =>
+    post('/silences', { match: `description matches "${COSTLY_PATTERN}|z${turn}"`, for: '15s' }),
   'loki-matrix': () =>
     logql('sum by (node) (count_over_time({label="L"}[2d]))', { start: END - DAY, step: 12 }),
   'loki-groups': () => logql('topk(5, sum by (node, type) (rate({log="system"}[13m])))', { step: 720 }),

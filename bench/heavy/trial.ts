@@ -67,7 +67,7 @@ export async function runTrial(
       const status = await send(url, requestOf(progress.turn++));
       if (progress.isOver) return;
       statuses.set(status, (statuses.get(status) ?? 0) + 1);
-      if (status !== 200) await sleep(PAUSE_AFTER_REFUSAL_MS);
+      if (status === 0 || status >= 400) await sleep(PAUSE_AFTER_REFUSAL_MS);
     }
   }
 

@@ -1,5 +1,7 @@
 import type { Logs } from '../log/logs.js';
+import { isTooCostly } from '../match/cost.js';
 import { allOf } from '../match/expression.js';
+import { splitByCost } from './notifiers/costly-filter.js';
 import type { Webhook } from './records.js';
 import { entryFilterOf } from './filter.js';
 import { isMissingLog } from './notifiers/log-reader.js';
@@ -22,7 +24,11 @@ export class Backlog {
       if (after === last) return 0;
       const pending = allOf([{ op: 'gt', field: 'sequence', value: after }, entryFilterOf(webhook)]);
       const query = { filter: pending, by: [], bucketMs: undefined, limit: 1 };
-      const { total } = await this.#logs.count(log, query, signal);
+      const { total } = await this.#logs.count(log, query, signal).catch((error: unknown) => {
+        if (!isTooCostly(error)) throw error;
+        // The webhook may tell of all of these.
+        return this.#logs.count(log, { ...query, filter: splitByCost(pending).cheap }, signal);
+      });
       if (total === 0) this.#clearUpTo.set(id, last);
       return total;
     } catch (error) {

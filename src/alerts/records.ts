@@ -123,6 +123,8 @@ export interface Progress {
   /** Messages that were given up. */
   skipped?: number;
   lastSkipped?: RecordedError;
+  /** Set once its filter has proved too costly to test. */
+  problem?: string;
   /** When the incidents that are waiting will be told. */
   groupEndsAt?: number | undefined;
   /** Situations that were told, and stay open at the receiver for the untold ones that they became part of. */

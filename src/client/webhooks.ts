@@ -55,6 +55,8 @@ export interface Webhook extends WebhookSettings {
   truncated: number;
   skipped: number;
   lastSkipped?: RecordedError;
+  /** Set once its filter has proved too costly to test. */
+  problem?: string;
 }
 
 export interface WebhookTest {

@@ -11,10 +11,21 @@ const ALLOWANCE_PER_CHARACTER = 50;
 const WORK_BETWEEN_CHECKPOINTS = 250_000;
 
 /** The work on the current entry. Filters are tested synchronously, so a thread has one such meter. */
-const meter = { isRunning: false, spent: 0, longestText: 0, pattern: undefined as string | undefined };
+const meter = {
+  isRunning: false,
+  spent: 0,
+  allowance: 0,
+  longestText: 0,
+  mayBorrow: true,
+  pattern: undefined as string | undefined,
+};
 
 let onCheckpoint: (() => void) | undefined;
 let sinceCheckpoint = 0;
+
+function allowanceOfEntry(): number {
+  return meter.allowance + Math.min(meter.longestText * ALLOWANCE_PER_CHARACTER, LIMITS.entryWork / 2);
+}
 
 function tooCostly(): LogError {
   return new LogError(
@@ -51,7 +62,11 @@ export function checkpoint(): void {
 export function spend(units: number, pattern?: string): void {
   if (!meter.isRunning) return;
   meter.pattern = pattern ?? meter.pattern;
-  if ((meter.spent += units) > LIMITS.entryWork) throw tooCostly();
+  if ((meter.spent += units) > (meter.mayBorrow ? LIMITS.entryWork : allowanceOfEntry())) {
+    // How much more it needed is unknown, so it is charged the most.
+    meter.spent = LIMITS.entryWork;
+    throw tooCostly();
+  }
   if ((sinceCheckpoint += units) > WORK_BETWEEN_CHECKPOINTS) checkpoint();
 }
 
@@ -73,26 +88,33 @@ export class Budget {
     this.#allowance = allowance;
   }
 
+  get debt(): number {
+    return this.#debt;
+  }
+
   get isExhausted(): boolean {
     return this.#debt > LIMITS.excessWork;
   }
 
-  /** Meters the test of one entry, and throws E2BIG past either limit. A nested call counts towards the outer one. */
-  meter<Result>(test: () => Result): Result {
+  /**
+   * Meters the test of one entry, and throws E2BIG past either limit. Unless `mayBorrow`, it throws past the entry's
+   * allowance. A nested call counts towards the outer one.
+   */
+  meter<Result>(test: () => Result, mayBorrow = true): Result {
     if (meter.isRunning) return test();
     // A token's scope outlives the request that was refused, and the next request starts afresh.
     if (this.isExhausted) this.#debt = 0;
     meter.isRunning = true;
     meter.spent = meter.longestText = 0;
     meter.pattern = undefined;
+    meter.allowance = this.#allowance;
+    meter.mayBorrow = mayBorrow;
     let result: Result;
     try {
       result = test();
     } finally {
       meter.isRunning = false;
-      const allowance =
-        this.#allowance + Math.min(meter.longestText * ALLOWANCE_PER_CHARACTER, LIMITS.entryWork / 2);
-      this.#debt = Math.max(this.#debt + Math.min(meter.spent, LIMITS.entryWork) - allowance, 0);
+      this.#debt = Math.max(this.#debt + meter.spent - allowanceOfEntry(), 0);
     }
     if (this.#debt > LIMITS.excessWork) throw tooCostly();
     return result;

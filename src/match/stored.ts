@@ -19,6 +19,16 @@ const accounts = new LRUCache<string, Account>({
 });
 const accountsByObject = new WeakMap<Expression, Account>();
 
+/** What all stored filters together have spent on the latest entry, beyond their allowances. */
+const latest = { entry: undefined as Entry | undefined, excess: 0 };
+
+let failedTests = 0;
+
+/** How often `evaluateStored` has given undefined in this process. */
+export function countFailedTests(): number {
+  return failedTests;
+}
+
 function accountOf(filter: Expression): Account {
   let account = accountsByObject.get(filter);
   if (account) return account;
@@ -36,16 +46,25 @@ function accountOf(filter: Expression): Account {
 export function evaluateStored(filter: Expression, entry: Entry): boolean | undefined {
   const account = accountOf(filter);
   const { budget } = account;
-  if (budget.isExhausted) return undefined;
+  if (budget.isExhausted) {
+    failedTests++;
+    return undefined;
+  }
+  if (latest.entry !== entry) Object.assign(latest, { entry, excess: 0 });
+  const { debt } = budget;
   try {
-    return budget.meter(() => evaluate(filter, entry));
+    // Without this bound, a thousand costly silences could each take the most on one entry.
+    return budget.meter(() => evaluate(filter, entry), latest.excess < LIMITS.entryWork);
   } catch (error) {
     if (!isTooCostly(error)) throw error;
     const effect = account.budget.isExhausted
       ? 'This filter is no longer tested.'
       : 'This filter could not be tested on some entries.';
+    failedTests++;
     account.problem = `${effect} ${error.message}`;
     return undefined;
+  } finally {
+    latest.excess += Math.max(budget.debt - debt, 0);
   }
 }
 

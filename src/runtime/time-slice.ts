@@ -4,7 +4,8 @@ import { setImmediate } from 'node:timers/promises';
 /** How long long tasks may run, all together, before the event loop moves on. */
 const SLICE_MS = 5;
 /** Iterations left to short requests after a slice. Node.js accepts only one connection in each. */
-const FREE_ITERATIONS = { perMs: 2, most: 100 };
+const FREE_ITERATIONS = { perMs: 2, most: 100, afterOwnSlice: 4 };
+const OWN_SLICE_MS = 20;
 
 /** When the current slice ends. Undefined while no long task is running or waiting. */
 let end: number | undefined;
@@ -53,5 +54,37 @@ export class TimeSlice {
     end ??= startSlice();
     await new Promise<void>((resolve) => waiting.push(resolve));
     this.#signal?.throwIfAborted();
+  }
+}
+
+/** `Array.filter` for a test that may be slow. */
+export async function filterInSlices<Item>(
+  items: Iterable<Item>,
+  test: (item: Item) => boolean,
+  signal: AbortSignal | undefined,
+): Promise<Item[]> {
+  const slice = new TimeSlice(signal);
+  const passed: Item[] = [];
+  for (const item of items) {
+    if (slice.isOver) await slice.next();
+    if (test(item)) passed.push(item);
+  }
+  return passed;
+}
+
+/**
+ * Calls `visit` for each item, and lets the event loop run now and then. It is for the service's own work, which
+ * writes or alerts may be waiting for, so it does not queue behind long requests.
+ */
+export async function forEachYielding<Item>(
+  items: Iterable<Item>,
+  visit: (item: Item) => void,
+): Promise<void> {
+  let due = performance.now() + OWN_SLICE_MS;
+  for (const item of items) {
+    visit(item);
+    if (performance.now() < due) continue;
+    for (let iteration = 0; iteration < FREE_ITERATIONS.afterOwnSlice; iteration++) await setImmediate();
+    due = performance.now() + OWN_SLICE_MS;
   }
 }

@@ -82,6 +82,14 @@ test('a stored filter says when it skips an entry, and is switched off if it sta
   expect(evaluateStored(parse(text), cheap)).toBeUndefined();
 });
 
+test('many costly stored filters share one bound on an entry, and a cheap one is still tested', () => {
+  const entry = dump('shared');
+  const filters = Array.from({ length: 20 }, (_, n) => matching(`[0-7].{0,${700 + n}}[G-Z]`));
+  const tested = filters.filter((filter) => evaluateStored(filter, entry) !== undefined);
+  expect([1, 2, 3]).toContain(tested.length);
+  expect(evaluateStored(matching('^[0-9A-F]{4} '), entry)).toBe(true);
+});
+
 test('a checkpoint interrupts a pattern within an entry, and leaves it usable', () => {
   const filter = matching('[0-7].{0,800}[G-Z]');
   const stop = () => {

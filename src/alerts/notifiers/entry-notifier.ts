@@ -2,11 +2,14 @@ import { hash } from 'node:crypto';
 import { entriesOf } from '../../entry/batch.js';
 import type { Entry } from '../../entry/entry.js';
 import type { Delivery } from '../../log/source.js';
+import type { Expression } from '../../match/expression.js';
+import { forEachYielding } from '../../runtime/time-slice.js';
 import { entryMessage, gapMessage, repeatsMessage } from '../messages/messages.js';
 import type { Message } from '../delivery/channel.js';
 import type { Sender } from '../delivery/sender.js';
 import { isStale } from '../settings.js';
 import { titleOf } from '../messages/text.js';
+import { noteTooCostly, splitByCost, type SplitFilter } from './costly-filter.js';
 import { isMissingLog } from './log-reader.js';
 
 /** They are all saved with every step. Past this, the oldest ends early. */
@@ -26,9 +29,9 @@ function repeatKeyOf({ node, identifier, label, resource, description }: Entry):
 }
 
 /** The next delivery, or undefined if a quiet period ends first. */
-async function nextDelivery(sender: Sender): Promise<Delivery | undefined> {
+async function nextDelivery(sender: Sender, filter: Expression | undefined): Promise<Delivery | undefined> {
   const { webhook, progress, services, signal } = sender;
-  const cursor = services.logs.cursor(webhook.log, webhook.filter, 'forward');
+  const cursor = services.logs.cursor(webhook.log, filter, 'forward');
   cursor.moveTo({ gapAfter: progress.position });
   const due = progress.quiet[0]?.until;
   const delay = due === undefined ? undefined : Math.max(due - Date.now(), SHORTEST_WAIT_MS);
@@ -82,12 +85,21 @@ async function* messagesFor(sender: Sender, entry: Entry): AsyncGenerator<Messag
 /** One round of a webhook on entries: waits for the next that match, and yields their messages in order. */
 export async function* entryMessages(sender: Sender): AsyncGenerator<Message, void> {
   const { webhook, progress, services } = sender;
-  const delivery = await nextDelivery(sender);
+  let mayPass: SplitFilter['mayPass'] | undefined;
+  const delivery = await nextDelivery(sender, webhook.filter).catch((error: unknown) => {
+    noteTooCostly(sender, error);
+    const split = splitByCost(webhook.filter);
+    mayPass = split.mayPass;
+    return nextDelivery(sender, split.cheap);
+  });
   if (!delivery) return yield* endQuietPeriods(sender, Date.now());
   if (delivery.gap) yield gapMessage(sender.context, delivery.gap);
   const wasSilenced = await services.fleet.silencer(webhook.log);
-  for (const entry of entriesOf(delivery.batch))
-    if (!isStale(entry, webhook) && !wasSilenced(entry)) yield* messagesFor(sender, entry);
+  const wanted: Entry[] = [];
+  await forEachYielding(entriesOf(delivery.batch), (entry) => {
+    if (!isStale(entry, webhook) && mayPass?.(entry) !== false && !wasSilenced(entry)) wanted.push(entry);
+  });
+  for (const entry of wanted) yield* messagesFor(sender, entry);
   progress.position = delivery.position;
   await sender.save();
 }

@@ -65,7 +65,7 @@ async function listSilences(options: ConnectOptions & ListOptions): Promise<void
       STARTS: ({ startsAt }) => time(startsAt),
       ENDS: ({ endsAt }) => time(endsAt),
       BY: ({ createdBy }) => createdBy,
-      COMMENT: ({ comment }) => comment,
+      COMMENT: ({ comment, problem }) => (problem ? `${comment ?? ''} (${problem})`.trimStart() : comment),
       COVERS: coverOf,
     },
     'No silences.',

@@ -32,6 +32,7 @@ function Progress({ alert }: { alert: Webhook }): VNode {
           </>
         )}
       </p>
+      {alert.problem && <p class="outcome failure">{alert.problem}</p>}
       {failure && (
         <p class="outcome failure">
           {disabled ? 'Disabled' : 'Failed'} <When time={failure.at} />: {failure.message}

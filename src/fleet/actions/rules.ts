@@ -1,9 +1,11 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { formatTime } from '../../entry/rfc3339.js';
 import { invalid, LogError } from '../../entry/status.js';
+import { queryTimedOut } from '../../log/logs.js';
 import { anyOf, type Expression } from '../../match/expression.js';
 import { printExpression } from '../../match/print.js';
 import { costProblemOf } from '../../match/stored.js';
+import { TimeSlice } from '../../runtime/time-slice.js';
 import { withHost } from '../hosts/projection.js';
 import type { Projector } from '../projection/projector.js';
 import { startRuleReview } from '../projection/rule-review.js';
@@ -79,8 +81,14 @@ async function effectOf(
   /** For each incident that matches, how many of its entries are not yet known to be routine. Null if it is resolved. */
   const left = new Map<number, number | null>();
   let entries = 0;
-  for await (const sequences of logs.cursor(log, concern ?? undefined, 'forward').walk(STEP)) {
+  const slice = new TimeSlice(signal);
+  const deadline = Date.now() + logs.limits.queryMs;
+  const cursor = logs.cursor(log, concern ?? undefined, 'forward');
+  signal?.addEventListener('abort', () => cursor.close(signal.reason as Error));
+  for await (const sequences of cursor.walk(STEP)) {
     signal?.throwIfAborted();
+    if (Date.now() > deadline)
+      throw queryTimedOut(logs.limits.queryMs, 'Narrow the rule with label or node.');
     entries += sequences.length;
     const occurrences = await OCCURRENCES.selectBy(query, 'sequence', sequences);
     for (const row of await INCIDENTS.selectBy(
@@ -93,6 +101,7 @@ async function effectOf(
       occurrences.flatMap(({ sequence, incident }) => (left.get(incident) ? [[sequence, incident]] : [])),
     );
     for (const entry of await reader.loadAll(incidentOf.keys())) {
+      if (slice.isOver) await slice.next();
       const id = incidentOf.get(entry.sequence) ?? 0;
       if (!judge.judge(withHost(entry, hosts.get(shortened(entry.node)))).isProblem)
         left.set(id, (left.get(id) ?? 0) - 1);

@@ -1,4 +1,5 @@
 import type { Entry } from '../../entry/entry.js';
+import { forEachYielding } from '../../runtime/time-slice.js';
 import { trackEntries, trackHosts } from '../hosts/projection.js';
 import { shortened } from '../rules/judge.js';
 import { isCovered } from '../rules/silences.js';
@@ -67,15 +68,15 @@ async function takeFromLatestEntries(update: FleetUpdate, incidents: TrackedInci
     .map(({ row }) => row.lastSequence)
     .filter((sequence) => !update.entries.has(sequence));
   for await (const entries of update.reader.load(unread)) await trackEntries(update, entries);
-  for (const { row } of incidents) {
+  await forEachYielding(incidents, ({ row }) => {
     const entry = update.entries.get(row.lastSequence);
     if (row.isResolved || active.length === 0) row.isSilenced = false;
     else if (entry) row.isSilenced = isCovered(active, entry, update.now);
-    if (!entry) continue;
+    if (!entry) return;
     const { family, rules } = judge.judge(entry);
     const label = shortened(entry.label) || row.label;
     Object.assign(row, factsOf(entry), { label, family, rules: rules.length > 0 ? rules : null });
-  }
+  });
 }
 
 /** Removes incidents, and leaves their entries in the log. */

@@ -1,5 +1,6 @@
 import type { Entry } from '../../entry/entry.js';
 import { evaluate } from '../../match/evaluate.js';
+import { forEachYielding } from '../../runtime/time-slice.js';
 import { MAY_HAVE_RESTARTED, PATH_ENDING } from '../rules/built-in.js';
 import { pathOf, shortened, shortHash, type Judgement } from '../rules/judge.js';
 import { noteRestarts } from '../situations/causes.js';
@@ -145,7 +146,9 @@ async function projectEndings(
   // A person's ending may bear the number of the entry that it follows, and outlives it.
   const gone = await ENDINGS.selectBy(update, 'sequence', removed.keys());
   await editor.removeEndings(gone.filter(({ resolvedAt }) => resolvedAt === null));
-  await editor.addEndings(entries.flatMap((entry) => endingsIn(update, entry)));
+  const endings: Ending[] = [];
+  await forEachYielding(entries, (entry) => endings.push(...endingsIn(update, entry)));
+  await editor.addEndings(endings);
 
   const [before, now] = [
     await RESTARTS.selectBy(update, 'sequence', removed.keys()),
@@ -198,13 +201,14 @@ export async function projectOccurrences(update: FleetUpdate, changes: EntryChan
   );
   await update.trackIds([...stored.values()].map(({ incident }) => incident));
 
-  const judged = entries.flatMap((entry) => {
+  const judged: Omit<Judged, 'series'>[] = [];
+  await forEachYielding(entries, (entry) => {
     const old = stored.get(entry.sequence);
     const incident = old && update.incident(old.incident).row;
-    if (incident ? incident.isResolved && incident.resolution !== 'rule' : isReview) return [];
+    if (incident ? incident.isResolved && incident.resolution !== 'rule' : isReview) return;
     const judgement = update.settings.judge.judge(entry);
     // A routine entry that is in an incident stays in one, so that the incident ends and does not vanish.
-    return judgement.isProblem || old ? { entry, judgement } : [];
+    if (judgement.isProblem || old) judged.push({ entry, judgement });
   });
   const additions = new Map<number, Addition>();
   const outgoing: [Occurrence, Addition | undefined][] = [];

@@ -1,4 +1,5 @@
 import { isByHost, admitsHost } from '../../match/scope.js';
+import { filterInSlices } from '../../runtime/time-slice.js';
 import { CHANGES, type ChangeRow } from '../tables/changes.js';
 import { groupBy } from '../tables/counts.js';
 import { INCIDENTS } from '../tables/incidents.js';
@@ -47,24 +48,27 @@ async function incidentChanges(
     row.snapshot && 'incident' in row.snapshot ? { row, ...row.snapshot } : [],
   );
   if (isByHost(scope)) {
-    return snapshots
-      .filter(
-        ({ incident, fields }) =>
-          admitsHost(scope, incident.node ?? '') && passes({ ...incident, ...fields }),
-      )
-      .map(({ row, incident }) => changeOf(row, { incident }) as IncidentChange);
+    const passing = await filterInSlices(
+      snapshots,
+      ({ incident, fields }) => admitsHost(scope, incident.node ?? '') && passes({ ...incident, ...fields }),
+      query.signal,
+    );
+    return passing.map(({ row, incident }) => changeOf(row, { incident }) as IncidentChange);
   }
   const stored = await INCIDENTS.selectBy(
     query,
     'id',
     snapshots.map(({ row }) => row.subjectId),
   );
-  const [wholes, visibles] = [stored, await visibleIncidents(query, stored)].map(
-    (some) => new Map(some.map((row) => [row.id, row])),
+  const passing = await filterInSlices(
+    await visibleIncidents(query, stored),
+    (row) => passes(filterableOf(row)),
+    query.signal,
   );
+  const [wholes, visibles] = [stored, passing].map((some) => new Map(some.map((row) => [row.id, row])));
   return snapshots.flatMap(({ row, incident }) => {
     const [whole, visible] = [wholes?.get(row.subjectId), visibles?.get(row.subjectId)];
-    if (!whole || !visible || !passes(filterableOf(visible))) return [];
+    if (!whole || !visible) return [];
     if (isWhole(visible, whole)) return changeOf(row, { incident }) as IncidentChange;
     const action = row.action === 'escalated' ? 'updated' : row.action;
     return changeOf({ ...row, action, note: null }, { incident: incidentOf(visible) }) as IncidentChange;

@@ -1,6 +1,7 @@
 import { evaluate } from '../../match/evaluate.js';
 import { allOf, upTo, type Expression } from '../../match/expression.js';
 import { admitsHost, blankEntry, isByHost } from '../../match/scope.js';
+import { filterInSlices } from '../../runtime/time-slice.js';
 import { HOSTS, IS_LISTED, newHost, type HostRow } from '../tables/hosts.js';
 import type { Host } from '../types.js';
 import { checkFields, HOST_FIELDS } from './filters.js';
@@ -62,9 +63,10 @@ export async function listHosts(query: Query, { node, state, filter }: HostSelec
     { node: node ?? null },
   );
   const hosts = isByHost(scope)
-    ? rows.filter((row) => admitsHost(scope, row.node)).map(hostOf)
+    ? (await filterInSlices(rows, (row) => admitsHost(scope, row.node), query.signal)).map(hostOf)
     : await hostsInMatch(query, rows);
-  return hosts.filter(
+  return filterInSlices(
+    hosts,
     (host) =>
       host.state === (state ?? host.state) &&
       (!filter ||
@@ -72,5 +74,6 @@ export async function listHosts(query: Query, { node, state, filter }: HostSelec
           filter,
           blankEntry({ node: host.node, machineId: host.machineId ?? undefined, tags: host.tags }),
         )),
+    query.signal,
   );
 }

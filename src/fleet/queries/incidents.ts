@@ -1,5 +1,6 @@
 import { invalid, LogError } from '../../entry/status.js';
 import { conjunctsOf, type Expression } from '../../match/expression.js';
+import { filterInSlices } from '../../runtime/time-slice.js';
 import { countWhere, type Counts } from '../tables/counts.js';
 import { INCIDENTS, type IncidentRow } from '../tables/incidents.js';
 import type { IncidentState } from '../types.js';
@@ -70,7 +71,7 @@ export async function incidentListing(
     ? ['resolved_at IS NOT NULL']
     : [...new Set(states.map((state) => `is_resolved = ${Number(state === 'resolved')}`))];
   const narrow = async (rows: IncidentRow[]): Promise<IncidentRow[]> =>
-    (await visibleIncidents(query, rows)).filter((row) => passes(filterableOf(row)));
+    filterInSlices(await visibleIncidents(query, rows), (row) => passes(filterableOf(row)), query.signal);
   return {
     table: INCIDENTS,
     conditions: parts.map((part) => `${part} AND ${shared}`),

@@ -1,4 +1,5 @@
 import { invalid } from '../../entry/status.js';
+import { queryTimedOut } from '../../log/logs.js';
 import type { SqlParameters } from '../../log/tables.js';
 import { TimeSlice } from '../../runtime/time-slice.js';
 import { sum, urgencyOf } from '../tables/counts.js';
@@ -72,10 +73,14 @@ export async function* scan<Row extends object>(
   listing: Listing<Row>,
 ): AsyncGenerator<Row[], void> {
   const slice = new TimeSlice(query.signal);
+  const { queryMs } = query.logs.limits;
+  const deadline = Date.now() + queryMs;
   for (const condition of listing.conditions) {
     let after: Rank | undefined;
     do {
       if (slice.isOver) await slice.next();
+      if (listing.narrow && Date.now() > deadline)
+        throw queryTimedOut(queryMs, 'Narrow it with state, or use a simpler filter.');
       const rows = await selectAfter(query, listing, condition, after, BATCH);
       const last = rows[BATCH - 1];
       after = last && rankIn(listing, last);

@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { evaluate } from '../../match/evaluate.js';
 import { admitsHost, isByHost } from '../../match/scope.js';
+import { filterInSlices } from '../../runtime/time-slice.js';
 import { factsOf } from '../projection/incidents.js';
 import { addOccurrence, entryCountOf } from '../projection/tally.js';
 import { shortened, shortHash } from '../rules/judge.js';
@@ -32,10 +33,8 @@ async function findParts(query: Query, rows: IncidentRow[]): Promise<Map<number,
   const occurrences = await OCCURRENCES.selectForEach(query, OF_INCIDENT, rows.map(spanOf));
   const facts = new Map<number, Partial<IncidentRow>>();
   for await (const entries of reader.load(occurrences.map(({ sequence }) => sequence))) {
-    signal?.throwIfAborted();
-    for (const entry of entries)
-      if (!scope || evaluate(scope, entry))
-        facts.set(entry.sequence, { ...factsOf(entry), label: shortened(entry.label) || null });
+    for (const entry of await filterInSlices(entries, (one) => !scope || evaluate(scope, one), signal))
+      facts.set(entry.sequence, { ...factsOf(entry), label: shortened(entry.label) || null });
   }
   const inScope = groupBy(
     occurrences.filter(({ sequence }) => facts.has(sequence)).sort(compareMoments),

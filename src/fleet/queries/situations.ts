@@ -1,5 +1,6 @@
 import { formatTime } from '../../entry/rfc3339.js';
 import { compareText } from '../../match/text.js';
+import { TimeSlice } from '../../runtime/time-slice.js';
 import { attentionOf } from '../situations/tally.js';
 import { groupBy, severityOf } from '../tables/counts.js';
 import { SITUATIONS, type SituationRow } from '../tables/situations.js';
@@ -50,9 +51,18 @@ export async function situationsPassing(
   filter: Selection['filter'],
 ): Promise<VisibleSituation[]> {
   const passes = await incidentTest(query, filter);
-  return (await visibleSituations(query, rows)).filter(({ row, incidents }) =>
-    incidents.some((incident) => passes({ ...filterableOf(incident), severity: severityOf(row.urgency) })),
-  );
+  const slice = new TimeSlice(query.signal);
+  const passing: VisibleSituation[] = [];
+  for (const situation of await visibleSituations(query, rows)) {
+    const severity = severityOf(situation.row.urgency);
+    for (const incident of situation.incidents) {
+      if (filter && slice.isOver) await slice.next();
+      if (!passes({ ...filterableOf(incident), severity })) continue;
+      passing.push(situation);
+      break;
+    }
+  }
+  return passing;
 }
 
 export async function situationListing(query: Query, selection: Selection): Promise<Listing<SituationRow>> {

@@ -48,6 +48,6 @@ export function silenceOf(
     endsAt: formatTime(endsAt),
     comment: comment ?? undefined,
     createdBy,
-    problem: costProblemOf(filter ?? undefined),
+    problem: costProblemOf(filter ?? undefined) ?? costProblemOf(scope ?? undefined),
   };
 }

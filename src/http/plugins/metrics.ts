@@ -3,6 +3,7 @@ import Type from 'typebox';
 import { SEVERITIES } from '../../entry/severity.js';
 import type { Logs } from '../../log/logs.js';
 import { isServiceLog } from '../../log/store.js';
+import { countFailedTests } from '../../match/stored.js';
 import type { App } from '../context.js';
 import type { Streams } from '../streams.js';
 
@@ -45,6 +46,15 @@ export class Metrics {
 
     this.#gauge('subscribers', 'Open /events streams.', [], (gauge) => gauge.set(streams.count('events')));
     this.#gauge('scans', 'Long scans and counts that are running.', [], (gauge) => gauge.set(logs.scans));
+    new Counter({
+      name: 'errlogd_filter_failures_total',
+      help: 'Times that a silence, a rule or a webhook was too costly to test on an entry.',
+      registers: [this.registry],
+      collect() {
+        this.reset();
+        this.inc(countFailedTests());
+      },
+    });
     this.#gauge('store_bytes', 'Space in use in the store.', [], async (gauge) => {
       gauge.set((await logs.store.usage()).bytes);
     });

@@ -83,6 +83,9 @@ export const Status = Type.Object(
     truncated: Type.Integer({ description: 'Messages that the receiver took only when they were cut down.' }),
     skipped: Type.Integer({ description: 'Messages that were too large for it even then.' }),
     lastSkipped: recordedError('The last of those.'),
+    problem: Type.Optional(
+      Type.String({ description: 'Set once its filter has proved too costly to test.' }),
+    ),
   },
   {
     description: 'A webhook and how it is doing.',
