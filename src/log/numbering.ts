@@ -75,3 +75,8 @@ export function countAfter(position: number, last: number, unused: UnusedRange[]
   const skipped = unused.map(({ after, through }) => Math.max(through - Math.max(after, position), 0));
   return Math.max(last - position - skipped.reduce((sum, count) => sum + count, 0), 0);
 }
+
+/** Transaction.lossMark, for a log with this numbering. `newTimeline` is one that it has not been written on yet. */
+export function lossMarkOf({ unused, mayHaveLostWrites }: Numbering, newTimeline?: string): string {
+  return [unused?.at(-1)?.through, mayHaveLostWrites && 'restored', newTimeline].filter(Boolean).join(' ');
+}

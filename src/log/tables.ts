@@ -30,6 +30,8 @@ export interface Transaction extends Sql {
   remove(layout: Layout, keys: Cell[][]): Promise<void>;
   /** Changes logs and records as Store.commit does, as part of this transaction. */
   apply(changes: Change[]): Promise<void>;
+  /** A text that changes after each restore or failover that may have lost writes. It is empty before the first. */
+  lossMark(log: string): Promise<string>;
 }
 
 /** Its own `rows` and `rowsForEach` only read, and see what was committed. */

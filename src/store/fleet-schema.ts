@@ -35,6 +35,7 @@ export function fleetSchema({ text, serial, clustered }: Dialect): string {
     position bigint NOT NULL DEFAULT 0, due_at bigint, silences_due_at bigint,
     last_series bigint NOT NULL DEFAULT 0, last_incident bigint NOT NULL DEFAULT 0, last_situation bigint NOT NULL DEFAULT 0,
     first_change bigint NOT NULL DEFAULT 1, last_change bigint NOT NULL DEFAULT 0,
+    numbering ${text} NOT NULL DEFAULT '{}', loss_mark ${text} NOT NULL DEFAULT '',
     incident_counts ${text} NOT NULL DEFAULT '{}', situation_counts ${text} NOT NULL DEFAULT '{}',
     rebuild ${text}, rule_review ${text}, silence_review ${text},
     watched_at bigint NOT NULL DEFAULT 0, overflowed_at bigint NOT NULL DEFAULT 0

@@ -138,4 +138,8 @@ if (!inject('postgres'))
     await subscriber.until(lastSequence);
     expect(subscriber.named()[1]).toMatchObject({ event: 'reset', data: { from: last + 2, position: last } });
     expect(subscriber.ids()).toHaveLength(3);
+    await api.write({ label: 'BROKEN', severity: 'err' });
+    const changes = await subscribe(api.url, '', { 'last-event-id': '1000' }, '/incidents/events');
+    await expect.poll(() => changes.events.some(({ data }) => data.incident?.label === 'BROKEN')).toBe(true);
+    expect(changes.events[1]).toMatchObject({ event: 'reset', data: { from: 1000 } });
   });

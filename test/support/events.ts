@@ -4,8 +4,8 @@ import { createParser } from 'eventsource-parser';
 import { expect, onTestFinished } from 'vitest';
 
 /** Opens /events over a real socket and gathers what arrives. It resolves once the first event is in. */
-export async function subscribe(url: string, query = '', headers = {}) {
-  const request = get(`${url}/events?${query}`, { headers, agent: false });
+export async function subscribe(url: string, query = '', headers = {}, path = '/events') {
+  const request = get(`${url}${path}?${query}`, { headers, agent: false });
   onTestFinished(() => void request.destroy());
   const [response] = await once(request, 'response');
   request.on('error', () => undefined);

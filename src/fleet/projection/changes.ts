@@ -1,4 +1,5 @@
 import { formatTime } from '../../entry/rfc3339.js';
+import { countAfter } from '../../log/numbering.js';
 import { incidentOf, situationOf } from '../queries/objects.js';
 import { hasIncidents, type TrackedSituation } from '../situations/projection.js';
 import { CHANGES, type ChangeRow, type Snapshot } from '../tables/changes.js';
@@ -166,7 +167,10 @@ function isDescribedAlike({ description: a }: SituationRow, { description: b }: 
 /** Changes that are too old to stream lose their snapshots, and go unless a history shows them. */
 async function trim(update: FleetUpdate): Promise<void> {
   const { sql, log, state, logs } = update;
-  if (state.lastChange - state.firstChange < logs.limits.changes + Math.min(STEP, logs.limits.changes))
+  if (
+    countAfter(state.firstChange, state.lastChange, state.numbering.unused) <
+    logs.limits.changes + Math.min(STEP, logs.limits.changes)
+  )
     return;
   const [[first] = [state.firstChange]] = await sql.rows<[number]>(
     'SELECT number FROM changes WHERE log = :log ORDER BY number DESC LIMIT 1 OFFSET :kept',

@@ -10,6 +10,7 @@ import { lockState, type FleetState } from '../tables/state.js';
 import type { Db } from '../tables/table.js';
 import { saveUpdate } from './commit.js';
 import { LogReader } from './log-reader.js';
+import { prepareNumbers } from './numbering.js';
 import { distanceTo, readProgress, type Progress, type Target } from './progress.js';
 import { startFullReview } from './rule-review.js';
 import { takeStep } from './steps.js';
@@ -142,6 +143,7 @@ export class Projector implements Db {
     const { result, hasChanges } = await logs.store.tables.transaction(async (sql) => {
       const state = await lockState({ sql, log }, randomUUID());
       const { lastChange } = state;
+      await prepareNumbers({ sql, log }, state);
       if (state.judgedBy === null) {
         await importFormat2({ sql, log }, state);
         Object.assign(state, { judgedBy: this.#judgedBy, settingsRevision: state.revision });

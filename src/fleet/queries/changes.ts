@@ -1,3 +1,4 @@
+import { gapAfter, resetPosition } from '../../log/numbering.js';
 import { isByHost, admitsHost } from '../../match/scope.js';
 import { filterInSlices } from '../../runtime/time-slice.js';
 import { CHANGES, type ChangeRow } from '../tables/changes.js';
@@ -142,11 +143,12 @@ export async function readChanges(
   limit: number,
   selection: Selection,
 ): Promise<ChangePage> {
-  const { firstChange = 1, lastChange = 0, position: projected = 0 } = query.state ?? {};
+  const { firstChange = 1, lastChange = 0, position: projected = 0, numbering } = query.state ?? {};
   const nothing = { changes: [], isLast: false, projected: 0 };
-  if (after > lastChange) return { ...nothing, position: lastChange, resetFrom: after };
-  if (after < firstChange - 1)
-    return { ...nothing, position: firstChange - 1, gap: { from: after + 1, to: firstChange - 1 } };
+  const reset = resetPosition(after, lastChange, numbering?.unused);
+  if (reset !== undefined) return { ...nothing, position: reset, resetFrom: after };
+  const gap = gapAfter(after, firstChange, numbering?.unused);
+  if (gap) return { ...nothing, position: gap.to, gap };
   const where = 'number > :after AND number <= :lastChange ORDER BY number LIMIT :limit';
   const rows = after === lastChange ? [] : await CHANGES.select(query, where, { after, lastChange, limit });
   const position = rows[limit - 1]?.number ?? lastChange;

@@ -1,3 +1,4 @@
+import type { Numbering } from '../../log/numbering.js';
 import type { Transaction } from '../../log/tables.js';
 import type { Expression } from '../../match/expression.js';
 import type { Counts } from './counts.js';
@@ -21,6 +22,9 @@ export interface FleetState {
   /** The changes that can still be streamed. */
   firstChange: number;
   lastChange: number;
+  /** Of the changes, and the Transaction.lossMark under which they were last numbered. */
+  numbering: Numbering;
+  lossMark: string;
   /** By Status. */
   incidentCounts: Counts;
   situationCounts: Counts;
@@ -47,6 +51,8 @@ export const FLEETS = new Table<FleetState>('fleets', 0, {
   lastSituation: 'plain',
   firstChange: 'plain',
   lastChange: 'plain',
+  numbering: 'json',
+  lossMark: 'plain',
   incidentCounts: 'json',
   situationCounts: 'json',
   rebuild: 'json',

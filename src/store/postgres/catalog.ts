@@ -1,5 +1,6 @@
 import { noSuchLog } from '../../entry/status.js';
 import type { PastAnnotation } from '../../log/history.js';
+import { lossMarkOf } from '../../log/numbering.js';
 import type { LogInfo, Usage } from '../../log/store.js';
 import { blockOf } from '../blocks/summary.js';
 import { checkRoomForLog } from '../contract.js';
@@ -93,7 +94,7 @@ export async function lockLogForAppend(session: Session, name: string, losses: L
     name,
   );
   const state = stateFrom(name, row);
-  if (losses.mayHaveLostWrites(name, { last: state.last, notedTimeline, timeline }))
+  if (losses.mayHaveLostWrites({ last: state.last, notedTimeline, timeline }, losses.highestOf(name)))
     state.counters.numbering.mayHaveLostWrites = true;
   if (notedTimeline !== timeline)
     await session.rows(`UPDATE logs SET timeline = DEFAULT WHERE name = ${literal(name)}`);
@@ -113,6 +114,18 @@ export async function saveLog(log: Log): Promise<void> {
        ledger = ${literal(JSON.stringify(counters))}, bytes = bytes + ${bytes}, identities = identities + ${identities}
      WHERE name = ${literal(name)}`,
   );
+}
+
+export async function lossMarkIn(session: Session, name: string, losses: LossDetector): Promise<string> {
+  // Taken first, because the row is not locked and the log may grow meanwhile.
+  const highest = losses.highestOf(name);
+  const [row] = await session.rows<[string, string, number, string]>(
+    `SELECT timeline, current_timeline(), last, ledger FROM logs WHERE name = ${literal(name)}`,
+  );
+  if (!row) return '';
+  const [notedTimeline, timeline, last, counters] = row;
+  const isNew = losses.mayHaveLostWrites({ last, notedTimeline, timeline }, highest);
+  return lossMarkOf(parseCounters(counters).numbering, isNew ? timeline : undefined);
 }
 
 export async function createLog(session: Session, name: string): Promise<void> {

@@ -1,8 +1,10 @@
 import type { Change } from '../../log/store.js';
 import type { Cell, Layout, Sql, SqlParameters, Tables, Transaction } from '../../log/tables.js';
 import { bind, escapeNul, isList, keyOf, unescapeRows, upsert } from '../portable-sql.js';
+import { lossMarkIn } from './catalog.js';
 import type { Database, Work } from './connection/database.js';
 import { literal, type Session } from './connection/session.js';
+import type { LossDetector } from './timeline.js';
 
 /** What the tables need of the store. */
 interface Host {
@@ -44,10 +46,11 @@ export async function saveRows(session: Session, layout: Layout, rows: Cell[][])
   if (rows.length > 0) await session.rows(upsert(layout, valuesOf(rows)));
 }
 
-function transactionIn(session: Session, apply: Transaction['apply']): Transaction {
+function transactionIn(session: Session, losses: LossDetector, apply: Transaction['apply']): Transaction {
   return {
     ...sqlOver((sql) => session.rows(sql)),
     apply,
+    lossMark: (log) => lossMarkIn(session, log, losses),
     save: (layout, rows) => saveRows(session, layout, rows),
     async remove(layout, keys) {
       if (keys.length > 0)
@@ -63,7 +66,7 @@ export function postgresTables({ database, write, apply, announce }: Host): Tabl
     const applied: Change[] = [];
     return write((session) =>
       work(
-        transactionIn(session, async (changes) => {
+        transactionIn(session, database.losses, async (changes) => {
           applied.push(...changes);
           await apply(session, changes);
         }),

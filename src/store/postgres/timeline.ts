@@ -18,7 +18,7 @@ export const TIMELINES = `
   -- The timeline on which the log's numbers were last handed out.
   ALTER TABLE logs ADD timeline text NOT NULL DEFAULT current_timeline();`;
 
-/** A locked row that hands out numbers. */
+/** A log's row. */
 export interface NumberedRow {
   last: number;
   /** Its column `timeline`, and current_timeline(). */
@@ -26,7 +26,7 @@ export interface NumberedRow {
   timeline: string;
 }
 
-/** Tells whether the database may have gone back in time since a row last handed out numbers. */
+/** Tells whether the database may have gone back in time since a log last handed out numbers. */
 export class LossDetector {
   readonly #trustsPromotions: boolean;
   /** A copy of the server's files that is started in its place keeps its timeline. Only these show that. */
@@ -38,13 +38,18 @@ export class LossDetector {
 
   /** `last` must have been committed. */
   see(name: string, last: number): void {
-    if (last > (this.#highest.get(name) ?? 0)) this.#highest.set(name, last);
+    if (last > this.highestOf(name)) this.#highest.set(name, last);
   }
 
-  mayHaveLostWrites(name: string, { last, notedTimeline, timeline }: NumberedRow): boolean {
+  highestOf(name: string): number {
+    return this.#highest.get(name) ?? 0;
+  }
+
+  /** `highest` must have been seen before the row was read or locked. */
+  mayHaveLostWrites({ last, notedTimeline, timeline }: NumberedRow, highest: number): boolean {
     const [noted, current] = [notedTimeline, timeline].map((text) =>
       this.#trustsPromotions ? text.split('/')[0] : text,
     );
-    return noted !== current || last < (this.#highest.get(name) ?? 0);
+    return noted !== current || last < highest;
   }
 }

@@ -106,6 +106,8 @@ export function draftStore(copy: string, draft: string, skip: number | undefined
   closing(openForWriting(draft), (connection) => {
     upgradeEntries(connection);
     connection.transaction('write', () => {
+      // The backup may itself be of a restored store, whose fleets have taken note of that restore.
+      if (skip !== 0) connection.run("UPDATE fleets SET loss_mark = 'before a restore'");
       if (skip === undefined)
         connection.run(
           "UPDATE logs SET ledger = json_set(ledger, '$.numbering.mayHaveLostWrites', json('true'))",

@@ -1,6 +1,8 @@
+import { lossMarkOf } from '../../log/numbering.js';
 import type { Change } from '../../log/store.js';
 import type { Cell, Sql, SqlParameters, Tables, Transaction } from '../../log/tables.js';
 import { logsToAnnounce } from '../contract.js';
+import { parseCounters } from '../engine/backend.js';
 import { bind, escapeNul, isList, keyOf, unescapeRows, upsert } from '../portable-sql.js';
 import type { CommitQueue } from './commit-queue.js';
 import type { Connection } from './connection.js';
@@ -48,6 +50,13 @@ function transactionOver(execute: Execute, apply: Transaction['apply']): Transac
   return {
     ...sqlOver(execute),
     apply,
+    async lossMark(log) {
+      const [[counters = '{}'] = []] = await sqlOver(execute).rows<[string]>(
+        'SELECT ledger FROM logs WHERE name = :log',
+        { log },
+      );
+      return lossMarkOf(parseCounters(counters).numbering);
+    },
     save: (layout, rows) => forEach(upsert(layout, marks(layout.columns.length)), rows),
     remove: (layout, keys) =>
       forEach(`DELETE FROM ${layout.table} WHERE (${keyOf(layout)}) = ${marks(layout.keyLength)}`, keys),

@@ -1,3 +1,4 @@
+// @module-tag faults
 import { execFileSync } from 'node:child_process';
 import { realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
@@ -45,7 +46,8 @@ async function replicated(parameters = '') {
 test('after a failover that loses writes, those who read them are reset and nobody misses an entry', async () => {
   const { location, cutOff, failOver } = await replicated();
   const receiver = await startReceiver();
-  const service = await startService({ location, webhookTargets: ['127.0.0.1'] });
+  const options = { location, webhookTargets: [receiver.url] };
+  const service = await startService(options);
   expect((await service.send('POST', '/webhooks', { url: receiver.url })).status).toBe(201);
   await service.write(named('a', 'b'));
   await cutOff();
@@ -73,7 +75,7 @@ test('after a failover that loses writes, those who read them are reset and nobo
 
   await failOver();
   // An instance that never saw the old primary writes more than was lost.
-  const other = await startService({ location });
+  const other = await startService(options);
   const { firstSequence } = await writeWhenReady(other, named('c', 'd', 'e'));
   const fresh = ['c', 'd', 'e'];
 
@@ -85,7 +87,7 @@ test('after a failover that loses writes, those who read them are reset and nobo
   expect(returning.named()[1]).toEqual({ event: 'reset', id: 2, data: { from: 4, position: 2 } });
   expect(story(unharmed)).toEqual(['ready', ...fresh]);
   await expect.poll(() => followed.slice(4)).toEqual([{ from: 4, position: 2 }, ...fresh]);
-  await expect.poll(() => told().slice(-3), { timeout: 15_000 }).toEqual(fresh);
+  await expect.poll(() => told().slice(-3)).toEqual(fresh);
 
   const page = (await service.get(`/entries?direction=forward&cursor=${next}`)).body;
   expect(page.entries.map(({ description }) => description)).toEqual(fresh);
@@ -93,6 +95,38 @@ test('after a failover that loses writes, those who read them are reset and nobo
   expect((await service.get('/sequence/3')).status).toBe(404);
   expect((await service.get('/sequence/1')).body.note).toBeUndefined();
   expect(await writeWhenReady(service, named('f'))).toMatchObject({ firstSequence: firstSequence + 3 });
+});
+
+test('the stream of changes is reset too, even if only a note was lost and no entry follows', async () => {
+  const { location, cutOff, failOver } = await replicated();
+  const service = await startService({ location });
+  const follow = (api, headers = {}) => subscribe(api.url, 'after=0', headers, '/incidents/events');
+  const notes = ({ events }) =>
+    events.flatMap(({ event, data }) => (event === 'situation' ? [] : (data.note ?? data.action ?? event)));
+  await service.write({ node: 'db01', label: 'BROKEN', severity: 'err' });
+  const [{ id }] = (await service.get('/incidents')).body.incidents;
+  const followed = [];
+  const stop = new AbortController();
+  onTestFinished(() => stop.abort());
+  void (async () => {
+    const query = { after: 0, signal: stop.signal, onReset: () => followed.push('reset') };
+    for await (const change of createClient(service).followChanges(query))
+      if ('incident' in change) followed.push(change.note ?? change.action);
+  })();
+  await cutOff();
+  const { body: lost } = await service.send('PATCH', `/incidents/${id}`, { note: 'lost' });
+  await expect.poll(() => followed).toContain('lost');
+
+  await failOver();
+  await expect.poll(async () => (await service.get('/ready')).status).toBe(200);
+  const other = await startService({ location });
+  for (const note of ['a', 'b']) await other.send('PATCH', `/incidents/${id}`, { note });
+  const returning = await follow(other, { 'last-event-id': lost.change });
+  const unharmed = await follow(other, { 'last-event-id': String(lost.change - 1) });
+  await expect.poll(() => notes(returning)).toEqual(['ready', 'reset', 'a', 'b']);
+  await expect.poll(() => notes(unharmed)).toEqual(['ready', 'a', 'b']);
+  expect((await other.send('POST', `/changes/${lost.change}/undo`)).status).toBe(404);
+  await expect.poll(() => followed).toEqual(['opened', 'lost', 'reset', 'a', 'b']);
 });
 
 test('with failover=synchronous, numbering goes straight on after a promotion', async () => {
