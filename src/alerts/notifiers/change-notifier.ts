@@ -61,14 +61,13 @@ export class ChangeNotifier implements Notifier {
 
   async *messages(): AsyncGenerator<Message, void> {
     const { webhook, progress, services, signal } = this.#sender;
+    // Started first, so that a change that comes during the round is not missed.
+    const changed = services.fleet.in(webhook.log).waitForChange(signal, ROUND_MS.longest);
     await this.#reader.read();
     if ((progress.groupEndsAt ?? Infinity) <= Date.now()) yield* this.#group();
     yield* this.#refreshes();
     const ms = Math.min(Math.max((progress.groupEndsAt ?? Infinity) - Date.now(), 0), ROUND_MS.longest);
-    await Promise.all([
-      services.fleet.in(webhook.log).waitForChange(signal, ms),
-      pause(ROUND_MS.shortest, signal),
-    ]);
+    await Promise.all([Promise.race([changed, pause(ms, signal)]), pause(ROUND_MS.shortest, signal)]);
   }
 
   async *#group(): AsyncGenerator<Message, void> {
