@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
 import { knownError } from '../../src/catalogue/catalogue.js';
+import { many } from '../support/api.js';
+import { openTestStore } from '../support/stores.js';
 import { failure, minutesAgo, PAGERDUTY, skipAhead, startWithReceiver } from './support.js';
 
 const path = (number, label = 'SC_DISK_ERR7') => ({
@@ -139,4 +141,25 @@ test('an entry that an older release passed over as too mild does not page after
   await expect.poll(() => hosts().opened).toEqual(['unread']);
   await api.write(panic('after'));
   await expect.poll(() => hosts().opened).toEqual(['unread', 'after']);
+});
+
+test('a webhook that is further behind than changes are kept still tells what got worse or ended', async () => {
+  const alerts = await startWithReceiver({ node: ['worse', 'ended'] });
+  const { receiver, listed, hosts, until } = alerts;
+  await alerts.start({ limits: { changes: 2 } });
+  await alerts.api.write([failure('worse'), failure('ended')]);
+  await until({ position: 2, incidents: { waiting: 0, told: 2 } });
+  const earlier = await alerts.api.logs.store.records.list('webhook');
+  await alerts.api.write(failure('worse', { severity: 'crit' }));
+  await alerts.resolve('ended');
+  await alerts.api.write(many(10, (index) => failure(`other${index}`)));
+  await until({ position: 13, incidents: { waiting: 0, told: 1 } });
+  await alerts.api.stop();
+  const store = await openTestStore(alerts.api.location);
+  await store.commit(earlier.map((record) => ({ do: 'record', ...record })));
+  await store.close();
+  receiver.calls.length = 0;
+  await alerts.start();
+  await expect.poll(hosts).toEqual({ opened: [], resolved: ['ended'] });
+  expect(listed('escalated')).toMatchObject([{ node: 'worse', severity: 'crit' }]);
 });

@@ -21,6 +21,7 @@ export class ChangeReader {
   readonly #subjects: Subjects;
   readonly #selector: Selector;
   readonly #fleet: LogFleet;
+  #hasMissedChanges = false;
 
   constructor(sender: Sender, outbox: Outbox, subjects: Subjects) {
     this.#sender = sender;
@@ -37,8 +38,8 @@ export class ChangeReader {
     for (;;) {
       signal.throwIfAborted();
       const page = await this.#fleet.readChanges(progress.change ?? webhook.afterChange ?? 0, STEP);
-      if (page.isRebuilding || page.gap || page.resetFrom !== undefined)
-        this.#outbox.areTablesComplete = false;
+      this.#hasMissedChanges ||= page.gap !== undefined || page.resetFrom !== undefined;
+      if (page.isRebuilding || this.#hasMissedChanges) this.#outbox.areTablesComplete = false;
       while (progress.position < page.projected) await this.#readEntries(page.projected);
       await this.#applyChanges(page.changes, page.position);
       if (!page.isLast) continue;
@@ -52,12 +53,21 @@ export class ChangeReader {
     return (await services.logs.store.describeLog(webhook.log).catch(ifDropped({ last: 0 }))).last;
   }
 
-  /** Finds the endings that no change tells of: after an upgrade, a repair, or a gap in the changes. */
+  /** Finds what no change tells of: the endings of an upgrade or a repair, and after a gap, escalations too. */
   async #compareAll(): Promise<void> {
+    // The review keeps such an escalation only if the severity is now worse than was told.
+    const edit = (_id: string, tracked: Tracked | undefined): Tracked | undefined =>
+      tracked && this.#hasMissedChanges
+        ? { escalation: { severity: tracked.report.severity }, ...tracked }
+        : tracked;
     this.#outbox.areTablesComplete = true;
     try {
       for await (const page of this.#outbox.pages('all'))
-        await this.#outbox.review(page.map(({ report }) => report.id));
+        await this.#outbox.review(
+          page.map(({ report }) => report.id),
+          edit,
+        );
+      this.#hasMissedChanges = false;
     } catch (error) {
       this.#outbox.areTablesComplete = false;
       throw error;
