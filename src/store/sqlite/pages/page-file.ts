@@ -33,7 +33,7 @@ export class PageFile {
     const isStale = stored && ((stored.needsWal && frames.size === 0) || (stored.isNewer && !frames.has(1)));
     this.trailer = isStale ? undefined : trailer;
     const inFile = this.trailer ? this.trailer.sums.length / 4 : fstatSync(descriptor).size / this.pageSize;
-    this.pageCount = this.commits.pageCount ?? Math.ceil(inFile);
+    this.pageCount = this.commits.pageCount ?? Math.floor(inFile);
   }
 
   read(number: number): Page {
