@@ -2,6 +2,7 @@ import { copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'no
 import { join } from 'node:path';
 import { Tokens } from '../src/access/tokens.js';
 import type { Entry } from '../src/entry/entry.js';
+import { requestRebuild } from '../src/fleet/projection/rebuild.js';
 import { startServer } from '../src/http/server.js';
 import { Logs } from '../src/log/logs.js';
 import { isDamage } from '../src/store/health.js';
@@ -72,8 +73,11 @@ const READS = [
   '/stats?by=node,label&limit=1000',
   '/incidents?limit=1000',
   '/incidents?state=resolved&limit=1000',
+  '/situations',
   '/hosts',
   '/silences',
+  '/rules',
+  '/sequence/1500/history',
   '/logs',
 ];
 
@@ -122,7 +126,7 @@ function copyInto(folder: string, file: string): string {
   return folder;
 }
 
-/** A store with 3,000 entries, a replaced row, a note, an acknowledged incident, a silence, a token and a key. */
+/** A store with 3,000 entries, a replaced row, a note, an acknowledged incident, a silence, a rule, a token and a key. */
 export async function prepareBaseline(work: string): Promise<Baseline> {
   const data = join(work, 'sound');
   rmSync(data, { recursive: true, force: true });
@@ -142,6 +146,7 @@ export async function prepareBaseline(work: string): Promise<Baseline> {
     await must('POST', '/entries', ...KEYED);
     await must('PATCH', '/sequence/1500', { acknowledged: true, note: 'Disk replaced' });
     await must('POST', '/silences', { node: 'db01', for: '30d', comment: 'Patch night' });
+    await must('POST', '/rules', { label: 'CORE_DUMP', set: { incident: false }, comment: 'Known' });
     const { incidents } = JSON.parse(await must('GET', '/incidents')) as { incidents: { id: number }[] };
     await must('PATCH', `/incidents/${incidents[0]?.id ?? 0}`, { state: 'acknowledged', note: 'Looking' });
     return (JSON.parse(await must('POST', '/tokens', { name: 'reader', can: ['read'] })) as { token: string })
@@ -186,7 +191,7 @@ async function repair(folder: string, { token, replies }: Baseline): Promise<Out
   const report = await repairFolder(folder, {
     mayLose: true,
     progress,
-    rebuild: () => Promise.resolve(),
+    rebuild: requestRebuild,
   }).catch((error: unknown) => {
     if (!isDamage(error)) throw error;
   });

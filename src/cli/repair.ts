@@ -17,7 +17,8 @@ async function repairStore({ data, database }: StoreLocation, options: RepairOpt
 async function repair({ yes = false }: { yes?: boolean }, command: Command): Promise<void> {
   const notes: string[] = [];
   async function rebuild(store: Store): Promise<void> {
-    await Promise.resolve(store);
+    const { requestRebuild } = await import('../fleet/projection/rebuild.js');
+    await requestRebuild(store);
     notes.push('The service builds hosts and incidents again from the log.');
   }
   const { damage, losses, isDone, keptIn } = await withProgress((progress) =>

@@ -16,7 +16,7 @@ function repair({ data, database }, mayLose = true) {
 /** A service on 1,200 entries, after one bit of a stored value has flipped. */
 async function damagedIn(table, column, where) {
   const before = await startService();
-  await before.write(many(1200, (index) => ({ label: `L${index % 3}`, severity: 'info' })));
+  await before.write(many(1200, (index) => ({ label: `L${index % 3}`, node: 'db01', severity: 'info' })));
   await before.get('/incidents');
   await before.stop();
   const { location } = before;
@@ -106,6 +106,7 @@ test('verify names a damaged chunk, and repair gives it up only with --yes, and 
   });
   const after = await startService({ location: api.location });
   expect(await after.sequences()).toEqual([...range(1, 127), ...range(192, 1201)]);
+  expect((await after.get('/hosts')).body.hosts).toMatchObject([{ node: 'db01', entries: 1136 }]);
   expect((await after.get('/sequence/1201')).body).toMatchObject({
     label: 'STORE_REPAIRED',
     detail: expect.stringContaining(loss),

@@ -4,7 +4,7 @@ import { isServiceLog } from '../../../log/store.js';
 import { CACHE_MB, Cache } from '../../engine/cache.js';
 import { addReport, checkLog, type Progress, type Verification } from '../../engine/check/check-log.js';
 import { checkBlocks, checkShared } from '../../engine/check/check-step.js';
-import { isDamage } from '../../health.js';
+import { isDamage, isDiskFull } from '../../health.js';
 import { listLogs, logIn } from '../catalog.js';
 import { Connection, isOutsideTheFile, translate } from '../connection.js';
 import { checkIdentity, requireDataFile } from '../file.js';
@@ -14,7 +14,12 @@ import { format1Logs } from '../upgrade.js';
 const NO_CHECKSUMS =
   'The file has no page checksums, so only its structure, entries and index were checked. It gets them when this errlogd next serves it.';
 
-async function checkContents(connection: Connection, file: string, found: Verification, progress: Progress): Promise<void> {
+async function checkContents(
+  connection: Connection,
+  file: string,
+  found: Verification,
+  progress: Progress,
+): Promise<void> {
   checkIdentity(connection, file);
   const logs = listLogs(connection);
   found.entries = logs.reduce((sum, { name, count }) => sum + (isServiceLog(name) ? 0 : count), 0);
@@ -53,7 +58,10 @@ export async function verifyFile(file: string, progress: Progress): Promise<Veri
     } catch (error) {
       // Damaged pages can make anything fail, and have been named.
       if (damage?.length) return found;
-      if (isOutsideTheFile(error) || (error instanceof LogError && !isDamage(error))) throw translate(error);
+      // A part of the file that the disk cannot give, or that is missing, is damage too.
+      const isUnreadable = messageOf(error) === 'disk I/O error' && !isDiskFull(translate(error));
+      if (error instanceof LogError ? !isDamage(error) : isOutsideTheFile(error) && !isUnreadable)
+        throw translate(error);
       found.damage.push(`${file} is damaged or is not an errlogd data file (${messageOf(error)}).`);
     }
     return found;
