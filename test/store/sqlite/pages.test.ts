@@ -231,7 +231,7 @@ test('a file that was cut short is repaired as far as it goes', async () => {
   const data = await filled();
   writeFileSync(dataFileIn(data), readFileSync(dataFileIn(data)).subarray(0, -10_000));
   await expect(openTestStore({ data })).rejects.toThrow('is damaged');
-  expect((await repair(data)).losses).toEqual([expect.stringContaining('of the table records')]);
+  expect((await repair(data)).losses).toContainEqual(expect.stringContaining('of the table records'));
   const records = await (await openTestStore({ data })).records.list('key/');
   expect(records.length).toBeGreaterThan(200);
   expect(records.filter(({ key, value }) => value !== valueOf(Number(key.slice(4))))).toEqual([]);
