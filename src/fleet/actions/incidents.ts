@@ -8,7 +8,7 @@ import type { Query } from '../queries/query.js';
 import { isWhole, visibleIncidents } from '../queries/scope.js';
 import { findWithIncidents } from '../queries/situations.js';
 import { INCIDENTS, type IncidentRow } from '../tables/incidents.js';
-import { SITUATIONS } from '../tables/situations.js';
+import { SITUATIONS, TALLIED_SITUATIONS } from '../tables/situations.js';
 import type { BulkResult, IncidentChange } from '../types.js';
 import { Batch, type Author } from './author.js';
 import { actionOf, checkVersion, handleIncidents, loadCases, obstacleToReopening } from './handling.js';
@@ -113,9 +113,9 @@ export async function noteOnSituation(
   { action, note }: { action: ReturnType<typeof actionOf>; note: string | undefined },
   newNote: string | null | undefined,
 ): Promise<void> {
-  const [row] = await SITUATIONS.selectBy(update, 'id', [id]);
+  const [row] = await TALLIED_SITUATIONS.selectBy(update, 'id', [id]);
   if (!row || row.mergedInto !== null) return;
-  if (newNote !== undefined) await SITUATIONS.save(update, [{ ...row, note: newNote }]);
+  if (newNote !== undefined) await TALLIED_SITUATIONS.save(update, [{ ...row, note: newNote }]);
   update.situations.set(id, { action, note: note ?? null, undo: { situation: { note: row.note } } });
 }
 
