@@ -102,6 +102,8 @@ export interface SignedAnnotation extends Annotation {
   ifMatch?: string[] | undefined;
   /** By default, now. Only an undo gives another time. */
   at?: string | undefined;
+  /** Who makes an undo, which gives the entry back another person's name. The history names this one. */
+  undoneBy?: string | undefined;
 }
 
 export function defaultSeverity({ type, class: errorClass }: Pick<Draft, 'type' | 'class'>): Severity {

@@ -4,7 +4,7 @@ import { lookUp } from './lookup.js';
 import type { Source } from './source.js';
 
 /** An annotation that changed an entry, as the store keeps it. */
-export interface PastAnnotation extends Omit<SignedAnnotation, 'ifMatch'> {
+export interface PastAnnotation extends Omit<SignedAnnotation, 'ifMatch' | 'undoneBy'> {
   at: string;
   before: AnnotationState;
 }

@@ -75,6 +75,23 @@ test('a history spans the versions of an event, takes a row for each block, and 
   expect([rows.length, rows.join().includes('Secret')]).toEqual([3, false]);
 });
 
+test("an incident's acknowledgement and its undoing are in its entries' histories", async () => {
+  const api = await startGuarded();
+  const [anna, bert] = [await api.as({ name: 'anna', can }), await api.as({ name: 'bert', can })];
+  await api.write({ label: 'BROKEN', severity: 'err', note: 'Imported' });
+  const path = `/incidents/${(await api.get('/incidents')).body.incidents[0].id}`;
+  await anna.send('PATCH', path, { state: 'acknowledged' });
+  const { change } = (await bert.send('PATCH', path, { state: 'open' })).body;
+  await bert.send('POST', `/changes/${change}/undo`);
+  expect(await historyOf(api, 1)).toEqual([
+    'unknown|noted|Imported',
+    'anna|acknowledged',
+    'bert|unacknowledged',
+    'bert|acknowledged',
+  ]);
+  expect(await api.entries()).toMatchObject([{ acknowledgedBy: 'anna', note: 'Imported' }]);
+});
+
 test('a note from before the upgrade is the start of the history', async () => {
   const api = await startService(await releasedStore(1));
   const [{ sequence, note }] = await api.entries('note~=?*');

@@ -163,7 +163,7 @@ export async function applyPlans(
     if (acknowledge !== undefined && entries.length > 0) {
       // A repeat that is acknowledged later than its incident gets the name of whoever does that.
       const { by = update.author?.name, at } = (action === 'undone' && handling.acknowledgement) || {};
-      const key = JSON.stringify({ acknowledged: acknowledge, by, at });
+      const key = JSON.stringify({ acknowledged: acknowledge, by, at, undoneBy: at && update.author?.name });
       const sequences = annotations.get(key) ?? [];
       for (const sequence of entries) sequences.push(sequence);
       annotations.set(key, sequences);

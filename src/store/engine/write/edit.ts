@@ -111,7 +111,7 @@ export function remove(log: Log, sequences: number[]): number {
 }
 
 export function annotate(log: Log, sequences: number[], { ifMatch, ...change }: SignedAnnotation): number {
-  const { acknowledged, by } = change;
+  const { acknowledged, undoneBy: by = change.by } = change;
   const note = change.note?.toWellFormed() ?? change.note;
   const at = new Date().toISOString();
   const written = note ? JSON.stringify(note) : undefined;
