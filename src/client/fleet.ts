@@ -3,7 +3,7 @@ import type { Host, Incident, IncidentChange, IncidentPage, IncidentState, Silen
 import type { Connection } from './connection.js';
 import { asked, filterBody, pathOf } from './encode.js';
 import { followStream } from './follow.js';
-import type { CallOptions, FollowOptions, Query, RequestOptions } from './types.js';
+import type { CallOptions, FollowOptions, Query, RequestOptions, Warned } from './types.js';
 
 type Filters = Omit<Query, 'incident' | 'situation'>;
 
@@ -101,15 +101,15 @@ export interface FleetClient {
   undo: (change: string, options?: CallOptions) => Promise<void>;
   /** One's own, oldest first, and then the built-in ones. */
   rules: (query?: CallOptions & { builtIn?: boolean | undefined }) => Promise<Fleet.Rule[]>;
-  addRule: (rule: NewRule, options?: RuleOptions) => Promise<Fleet.Rule & Fleet.RuleEffect>;
+  addRule: (rule: NewRule, options?: RuleOptions) => Promise<Fleet.Rule & Fleet.RuleEffect & Warned>;
   /** Replaces all of one's own rules. Later ones win. */
   replaceRules: (
     rules: readonly NewRule[],
     options?: RuleOptions,
-  ) => Promise<{ rules: Fleet.Rule[] } & Fleet.RuleEffect>;
+  ) => Promise<{ rules: Fleet.Rule[] } & Fleet.RuleEffect & Warned>;
   removeRule: (id: string, options?: CallOptions) => Promise<void>;
   silences: (options?: CallOptions) => Promise<Silence[]>;
-  addSilence: (silence: NewSilence) => Promise<Silence>;
+  addSilence: (silence: NewSilence) => Promise<Silence & Warned>;
   removeSilence: (id: string, options?: CallOptions) => Promise<void>;
 }
 

@@ -2,7 +2,7 @@ import type { Grant, TokenInfo } from '../access/types.js';
 import type { Match } from '../match/parse.js';
 import type { Connection } from './connection.js';
 import { pathOf } from './encode.js';
-import type { CallOptions } from './types.js';
+import type { CallOptions, Warned } from './types.js';
 
 type Abortable = Pick<CallOptions, 'signal'>;
 
@@ -20,7 +20,7 @@ export interface TokenClient {
   whoami: (options?: Abortable) => Promise<Grant>;
   tokens: (options?: Abortable) => Promise<TokenInfo[]>;
   /** `token` is the secret, which is never shown again. */
-  createToken: (token: NewToken, options?: Abortable) => Promise<TokenInfo & { token: string }>;
+  createToken: (token: NewToken, options?: Abortable) => Promise<TokenInfo & Warned & { token: string }>;
   revokeToken: (id: string, options?: Abortable) => Promise<void>;
 }
 

@@ -177,6 +177,12 @@ export interface Preview {
   warnings: string[];
 }
 
+/** In the reply that creates a silence, a rule, a webhook or a token. */
+export interface Warned {
+  /** A sentence for each host that it names and the service does not know. Left out when there is none. */
+  warnings?: string[];
+}
+
 export interface LogSummary {
   name: string;
   count: number;

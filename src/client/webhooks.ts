@@ -1,6 +1,6 @@
 import type { Connection } from './connection.js';
 import { filterBody, pathOf } from './encode.js';
-import type { CallOptions, Query } from './types.js';
+import type { CallOptions, Query, Warned } from './types.js';
 
 type Abortable = Pick<CallOptions, 'signal'>;
 
@@ -71,7 +71,7 @@ export interface WebhookTest {
 export interface WebhookClient {
   webhooks: (options?: Abortable) => Promise<Webhook[]>;
   /** `secret` signs its calls, and is never shown again. */
-  createWebhook: (webhook: NewWebhook) => Promise<Webhook & { secret: string }>;
+  createWebhook: (webhook: NewWebhook) => Promise<Webhook & Warned & { secret: string }>;
   /** Sends a sample. A receiver's refusal is an answer too, so it does not reject. */
   testWebhook: (id: string, options?: Abortable) => Promise<WebhookTest>;
   enableWebhook: (id: string, options?: Abortable) => Promise<Webhook>;

@@ -40,7 +40,7 @@ function conditionsOf(filter: Expression | undefined): Condition[] {
 }
 
 /** One character more, fewer or different, or two that changed places. */
-function isOneTypo(a: string, b: string): boolean {
+export function isOneTypo(a: string, b: string): boolean {
   if (Math.abs(a.length - b.length) > 1) return false;
   let at = 0;
   while (at < a.length && a[at] === b[at]) at++;

@@ -1,4 +1,4 @@
-import type { FastifyRequest } from 'fastify';
+import type { FastifyReply, FastifyRequest } from 'fastify';
 import Type from 'typebox';
 import { ANONYMOUS } from '../../access/caller.js';
 import type { Authenticator } from '../../access/authenticator.js';
@@ -8,10 +8,12 @@ import { excerpt, invalid, LogError } from '../../entry/status.js';
 import { parseDuration, timeReader } from '../../formats/time/instant.js';
 import { UTC } from '../../formats/time/zone.js';
 import type { Change } from '../../log/store.js';
+import { wordsOf } from '../../match/lists.js';
 import { readMatch } from '../../match/parse.js';
-import { checkPattern } from '../../match/patterns.js';
+import { checkPattern, fits } from '../../match/patterns.js';
 import { printExpression } from '../../match/print.js';
 import type { App } from '../context.js';
+import { hostNamesIn, isKnown, knownHosts, Warnings, warningsFor } from '../host-warnings.js';
 import { isLoopback } from '../plugins/rate-limit.js';
 import { Time } from '../schemas/entry.js';
 import { only } from '../schemas/parameters.js';
@@ -71,6 +73,7 @@ const Token = Type.Object(
     expiresAt: Type.Optional(Time),
     lastUsedAt: Type.Optional(Time),
     token: Type.Optional(Type.String({ description: 'Shown only on creation.' })),
+    warnings: Warnings,
   },
   {
     description: 'A named token.',
@@ -101,6 +104,22 @@ function globsOf(given: string | string[] | undefined): string[] | undefined {
   if (list?.includes('')) throw invalid('A list of globs has an empty item. Remove it.');
   for (const value of list ?? []) checkPattern({ op: 'like', value });
   return list;
+}
+
+/** The hosts of the logs that a token with these globs could use. */
+async function hostsIn(reply: FastifyReply, logs: string[] = ['*']): Promise<Set<string>> {
+  const hosts: string[][] = [];
+  for (const { name } of await reply.request.scopedLogs.list(false))
+    if (logs.some((value) => fits({ op: 'like', value }, name))) hosts.push(await knownHosts(reply, name));
+  return new Set(hosts.flat());
+}
+
+/** Reads "db01 web01" as two hosts, unless a host has that whole name. While it could be either, both are kept. */
+function splitAtBlanks(glob: string, known: Set<string>): string[] {
+  const isKnownGlob = (value: string): boolean => isKnown({ value, isGlob: true }, known);
+  const words = wordsOf('node', glob);
+  if (words.length === 0 || isKnownGlob(glob)) return [glob];
+  return words.some(isKnownGlob) ? words : [glob, ...words];
 }
 
 function expiryOf(expires: string | undefined): string | undefined {
@@ -157,13 +176,25 @@ export function tokensRoutes(app: App, authenticator: Authenticator): void {
     async (request, reply) => {
       if (request.scopedLogs.caller === ANONYMOUS) checkMayCreateFirst(request);
       const { name, can, log, node, match, expires } = request.body;
+      const logs = globsOf(log)?.flatMap((glob) => glob.split(/\s+/));
+      const [globs, filter] = [globsOf(node), match === undefined ? undefined : readMatch(match, readTime)];
+      const known = globs || hostNamesIn(filter).length > 0 ? await hostsIn(reply, logs) : new Set<string>();
+      const nodes = globs?.flatMap((glob) => splitAtBlanks(glob, known));
+      const named = (nodes ?? []).map((value) => ({ value, isGlob: true }));
+      const warnings = warningsFor([...named, ...hostNamesIn(filter)], known);
       const grant = {
-        ...{ name, can: [...new Set(can)], log: globsOf(log), node: globsOf(node) },
-        match: match === undefined ? undefined : printExpression(readMatch(match, readTime)),
+        name,
+        can: [...new Set(can)],
+        log: logs,
+        node: nodes,
+        match: filter && printExpression(filter),
       };
       const asked = { ...grant, expiresAt: expiryOf(expires), createdBy: request.scopedLogs.caller.name };
       const token = await authenticator.named.create(asked, recording(request, 'TOKEN_CREATED'));
-      return reply.code(201).header('cache-control', 'no-store').send(token);
+      return reply
+        .code(201)
+        .header('cache-control', 'no-store')
+        .send({ ...token, warnings });
     },
   );
 

@@ -5,6 +5,7 @@ import { settingsOf } from '../../alerts/settings.js';
 import type { Auditor, Webhooks } from '../../alerts/webhooks.js';
 import { printExpression } from '../../match/print.js';
 import type { App } from '../context.js';
+import { hostWarnings } from '../host-warnings.js';
 import { only, withFilters } from '../schemas/parameters.js';
 import { SETTINGS, Status, TestResult } from '../schemas/webhook.js';
 import { selectionOf, signalFor } from '../selection.js';
@@ -95,12 +96,13 @@ export function webhooksRoutes(app: App, webhooks: Webhooks): void {
         after: body.after,
         secret: body.secret,
       };
+      const warnings = await hostWarnings(reply, selection.log, selection.filter);
       const webhook = await webhooks.add(registration, auditor(request, 'WEBHOOK_CREATED'));
       const status = await statusOf(webhook, signalFor(reply));
       return reply
         .code(201)
         .header('location', `${app.prefix}/webhooks/${webhook.id}`)
-        .send({ ...status, secret: webhook.secret });
+        .send({ ...status, secret: webhook.secret, warnings });
     },
   );
 

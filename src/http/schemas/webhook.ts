@@ -1,5 +1,6 @@
 import Type from 'typebox';
 import { BODY_FORMATS, TOPICS } from '../../alerts/records.js';
+import { Warnings } from '../host-warnings.js';
 import { Time } from './entry.js';
 import { sequenceNumber } from './parameters.js';
 
@@ -64,6 +65,7 @@ export const Status = Type.Object(
     groupWait: Type.Optional(Type.String()),
     createdAt: Time,
     secret: Type.Optional(Type.String({ description: 'Shown only on creation.' })),
+    warnings: Warnings,
     position: Type.Integer({ description: 'Entries up to this number have been dealt with.' }),
     lag: Type.Integer({ description: 'Matching entries that are still to be delivered.' }),
     incidents: Type.Optional(

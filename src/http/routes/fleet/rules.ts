@@ -7,6 +7,7 @@ import { checkRuleSet } from '../../../fleet/rules/check.js';
 import { timeReader } from '../../../formats/time/instant.js';
 import { UTC } from '../../../formats/time/zone.js';
 import type { App } from '../../context.js';
+import { hostWarnings, Warnings } from '../../host-warnings.js';
 import { Time } from '../../schemas/entry.js';
 import { Behind } from '../../schemas/fleet.js';
 import { flag, log, only, withFilters } from '../../schemas/parameters.js';
@@ -76,6 +77,7 @@ const EFFECT = {
     description: 'Those of them that end, since all their entries are routine from then on.',
   }),
   behind: Type.Optional(Behind),
+  warnings: Warnings,
 };
 
 const querystring = only({ log, dryRun: OWN_KEYS.dryRun });
@@ -145,8 +147,10 @@ export function rulesRoutes(app: App): void {
     async (request, reply) => {
       const { query, body } = request;
       const [fleet, dryRun] = [fleetOf(reply, query.log), query.dryRun === true || body.dryRun === true];
-      const rule = await fleet.addRule(ruleIn(body), authorOf(request, query.log), dryRun);
-      return reply.code(dryRun ? 200 : 201).send(withBehind(fleet, rule));
+      const asked = ruleIn(body);
+      const warnings = await hostWarnings(reply, query.log, asked.filter ?? undefined);
+      const rule = await fleet.addRule(asked, authorOf(request, query.log), dryRun);
+      return reply.code(dryRun ? 200 : 201).send(withBehind(fleet, { ...rule, warnings }));
     },
   );
 
@@ -176,7 +180,13 @@ export function rulesRoutes(app: App): void {
       const fleet = fleetOf(reply, query.log);
       const rules = rulesIn(Array.isArray(body) ? body : body.rules);
       const dryRun = query.dryRun === true || ('dryRun' in body && body.dryRun === true);
-      return withBehind(fleet, await fleet.replaceRules(rules, authorOf(request, query.log), dryRun));
+      const warnings = await hostWarnings(
+        reply,
+        query.log,
+        ...rules.map(({ filter }) => filter ?? undefined),
+      );
+      const replaced = await fleet.replaceRules(rules, authorOf(request, query.log), dryRun);
+      return withBehind(fleet, { ...replaced, warnings });
     },
   );
 

@@ -6,6 +6,7 @@ import { parseDuration, parseRfc3339 } from '../../../formats/time/instant.js';
 import { parseZone, UTC } from '../../../formats/time/zone.js';
 import { conjunctsOf, type Expression } from '../../../match/expression.js';
 import type { App } from '../../context.js';
+import { hostWarnings, Warnings } from '../../host-warnings.js';
 import { Time } from '../../schemas/entry.js';
 import { Behind } from '../../schemas/fleet.js';
 import { log, only, withFilters } from '../../schemas/parameters.js';
@@ -36,6 +37,7 @@ const Silence = Type.Object(
     endsAt: Time,
     comment: Type.Optional(Type.String()),
     createdBy: Type.String(),
+    warnings: Warnings,
     problem: Type.Optional(Type.String({ description: 'Set if its filter has proved too costly to test.' })),
   },
   {
@@ -112,7 +114,8 @@ export function silencesRoutes(app: App): void {
       checkCoversSome(filter, 'silence');
       const author = authorOf(request, log);
       const silence = { filter, ...windowOf(body), comment: body.comment };
-      return reply.code(201).send(await fleetOf(reply, log).addSilence(silence, author));
+      const warnings = await hostWarnings(reply, log, filter);
+      return reply.code(201).send({ ...(await fleetOf(reply, log).addSilence(silence, author)), warnings });
     },
   );
 
