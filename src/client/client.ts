@@ -18,6 +18,7 @@ import {
 } from './encode.js';
 import { fleetClient, type FleetClient } from './fleet.js';
 import { followStream } from './follow.js';
+import { reportClient, type ReportClient } from './report.js';
 import { tokenClient, type TokenClient } from './tokens.js';
 import type {
   AnnotateOptions,
@@ -44,7 +45,7 @@ type Reading = Omit<WriteOptions, 'idempotencyKey' | 'retries'>;
 type Abortable = Pick<CallOptions, 'signal'>;
 
 /** Methods need no `this`, so they can be destructured. Each rejects with a LogError or with its signal's reason. */
-export interface Client extends FleetClient, TokenClient, WebhookClient {
+export interface Client extends FleetClient, ReportClient, TokenClient, WebhookClient {
   /** The service's address, with no slash at the end. */
   readonly url: string;
   page: (query?: PageQuery) => Promise<Page>;
@@ -149,6 +150,7 @@ export function createClient(options: ClientOptions): Client {
 
   return {
     ...fleetClient(connection),
+    ...reportClient(connection),
     ...tokenClient(connection),
     ...webhookClient(connection, options.log),
     url: connection.url,

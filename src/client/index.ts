@@ -20,6 +20,8 @@ export type {
   TimelineRow,
   Undoable,
 } from '../fleet/types.js';
+export type { NoisyError, Report, ReportedSituation } from '../fleet/report-types.js';
+export type { ReportQuery } from './report.js';
 export type { NewToken } from './tokens.js';
 export type { NewWebhook, Webhook, WebhookFormat, WebhookTest } from './webhooks.js';
 export type { Grant, TokenInfo } from '../access/types.js';

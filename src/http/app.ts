@@ -1,6 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { Authenticator, type SingleSignOn } from '../access/authenticator.js';
 import { Tokens } from '../access/tokens.js';
+import { consoleAt } from '../alerts/messages/links.js';
 import { Webhooks, type AlertOptions } from '../alerts/webhooks.js';
 import { Fleet } from '../fleet/fleet.js';
 import { parseZone } from '../formats/time/zone.js';
@@ -19,6 +20,7 @@ import { answerWithProblems } from './plugins/problems.js';
 import { limitRate } from './plugins/rate-limit.js';
 import { validateRequests } from './plugins/validation.js';
 import { observeWebhooks } from './plugins/webhook-metrics.js';
+import { reportRoutes } from './report/route.js';
 import { consoleRoutes } from './routes/console.js';
 import { editRoutes } from './routes/edit.js';
 import { entriesRoutes } from './routes/entries.js';
@@ -66,6 +68,7 @@ const DATA_ROUTES = [
   changesRoutes,
   situationsRoutes,
   silencesRoutes,
+  reportRoutes,
   rulesRoutes,
 ];
 /** These routes parse bodies or format errors in their own way, so each gets its own Fastify scope. */
@@ -81,7 +84,14 @@ export async function errlogdApp(instance: FastifyInstance, options: AppOptions)
   const app: App = instance;
   const { logs, tz, tokens = new Tokens(), metrics = new Metrics(), isStandalone = false } = options;
   const [streams, uploads] = [new Streams(logs.limits), new Uploads(logs.limits)];
-  const context: Context = { tz, zone: parseZone(tz), streams, uploads, isStandalone };
+  const context: Context = {
+    tz,
+    zone: parseZone(tz),
+    streams,
+    uploads,
+    isStandalone,
+    consoleUrl: consoleAt(options.publicUrl),
+  };
   const authenticator = new Authenticator(logs, tokens, options.singleSignOn);
   const fleet = new Fleet(logs, options, app.log);
   const webhooks = new Webhooks(logs, fleet, options, app.log);

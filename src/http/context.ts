@@ -25,6 +25,8 @@ export interface Context {
   /** The zone of errpt and syslog times that name none. */
   tz: string;
   zone: Zone;
+  /** Where people reach the console, if the service was told. */
+  consoleUrl: string | undefined;
   /**
    * True unless mounted in another application. No foreign hook can then hold a reply's body, so its memory is
    * reused.

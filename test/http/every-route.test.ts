@@ -48,6 +48,7 @@ const ALLOWED = {
   'POST /rules': [],
   'PUT /rules': [],
   'DELETE /rules/{id}': [],
+  'GET /report': READERS,
   'GET /silences': READERS,
   'POST /silences': ACKNOWLEDGERS,
   'DELETE /silences/{id}': ACKNOWLEDGERS,

@@ -20,7 +20,7 @@ const EXPORTS = [
     name: 'errlogd/client',
     file: 'dist/client/index.d.ts',
     values: 'LogError createClient where',
-    types: `${SHARED_TYPES} Annotation CallOptions ChangeQuery Client ClientOptions FollowQuery FollowState LogSummary LookupOptions Page PageQuery Preview Query RequestOptions Stats StatsQuery Grant NewToken TokenInfo WriteOptions Host Incident IncidentChange IncidentPage IncidentQuery IncidentState NewSilence Silence NewWebhook Webhook WebhookFormat WebhookTest BulkResult FleetChange HistoryItem HostQuery NewRule Rule RuleEffect RuleSet Situation SituationPage SituationQuery TimelineRow Undoable Damage StorageHealth`,
+    types: `${SHARED_TYPES} Annotation CallOptions ChangeQuery Client ClientOptions FollowQuery FollowState LogSummary LookupOptions Page PageQuery Preview Query RequestOptions Stats StatsQuery Grant NewToken TokenInfo WriteOptions Host Incident IncidentChange IncidentPage IncidentQuery IncidentState NewSilence Silence NewWebhook Webhook WebhookFormat WebhookTest BulkResult FleetChange HistoryItem HostQuery NewRule Rule RuleEffect RuleSet Situation SituationPage SituationQuery TimelineRow Undoable AnnotateOptions ChangesQuery FollowOptions NoisyError Report ReportQuery ReportedSituation Warned Damage StorageHealth`,
   },
   { name: 'errlogd/pino', file: 'dist/reporting/pino.d.ts', values: 'default', types: 'TransportOptions' },
 ];

@@ -19,6 +19,8 @@ export interface Selection {
   /** Only incidents: those of this situation. */
   situation?: string | undefined;
   order?: 'severity' | 'resolvedAt' | undefined;
+  /** Only situations: those that began, or were resolved, in this time. */
+  period?: { of: 'first' | 'resolvedAt'; from?: number; before?: number } | undefined;
 }
 
 export function missing(what: string, list: string): LogError {

@@ -1,10 +1,11 @@
-import { formatTime } from '../../entry/rfc3339.js';
+import { EARLIEST_TIME, formatTime, LATEST_TIME } from '../../entry/rfc3339.js';
 import { compareText } from '../../match/text.js';
 import { TimeSlice } from '../../runtime/time-slice.js';
 import { attentionOf } from '../situations/tally.js';
 import { groupBy, severityOf } from '../tables/counts.js';
 import { SITUATIONS, type SituationRow } from '../tables/situations.js';
 import type { Db } from '../tables/table.js';
+import { columnOf } from '../tables/table.js';
 import { INCIDENT_STATES, type TimelineRow } from '../types.js';
 import { filterableOf, incidentTest } from './filters.js';
 import { countSelected, isByEnd, missing, type Selection } from './incidents.js';
@@ -66,8 +67,10 @@ export async function situationsPassing(
 }
 
 export async function situationListing(query: Query, selection: Selection): Promise<Listing<SituationRow>> {
-  const { states, filter, silenced, ids } = selection;
+  const { states, filter, silenced, ids, period } = selection;
   const { scope } = query;
+  const { from = EARLIEST_TIME, before = LATEST_TIME + 1 } = period ?? {};
+  const isInPeriod = (time: number | null): boolean => time !== null && time >= from && time < before;
   await incidentTest(query, filter);
   // The caller's part of a situation may be further on than the whole: acknowledged or resolved while that is open.
   const furthest = Math.max(...states.map((state) => INCIDENT_STATES.indexOf(state)));
@@ -79,22 +82,24 @@ export async function situationListing(query: Query, selection: Selection): Prom
     `attention >= ${Math.min(...attentions)} AND attention <= ${Math.max(...attentions)} AND state IN :stored`,
     ...(silenced === undefined || scope ? [] : [`is_silenced = ${Number(silenced)}`]),
     ...(ids ? ['id IN :ids'] : []),
+    ...(period && !scope ? [`${columnOf(period.of)} >= :from AND ${columnOf(period.of)} < :before`] : []),
   ];
   const narrow = async (rows: SituationRow[]): Promise<SituationRow[]> =>
     (await situationsPassing(query, rows, filter))
       .map(({ row }) => row)
+      .filter((row) => !period || isInPeriod(row[period.of]))
       .filter(({ state, isSilenced }) => states.includes(state) && isSilenced === (silenced ?? isSilenced));
   const byEnd = isByEnd(selection);
   return {
     table: SITUATIONS,
     conditions: [conditions.join(' AND ') + (byEnd ? ' AND resolved_at IS NOT NULL' : '')],
     parameters: {
-      stored,
+      ...{ stored, from, before },
       ids: ids ? [...(await followMerges(query, ids.map(numberIn))).values()].map(({ id }) => id) : null,
     },
     order: byEnd ? ['resolvedAt', 'id'] : ['attention', 'urgency', 'last', 'id'],
     narrow: (filter ?? scope) ? narrow : undefined,
-    total: ids ? undefined : countSelected(query.state?.situationCounts, selection),
+    total: (ids ?? period) ? undefined : countSelected(query.state?.situationCounts, selection),
   };
 }
 

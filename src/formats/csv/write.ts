@@ -1,5 +1,4 @@
 import { stringify } from 'csv-stringify/sync';
-import type { Entry } from '../../entry/entry.js';
 import { guarded } from './guard.js';
 
 function own(object: unknown, key: string): unknown {
@@ -7,12 +6,12 @@ function own(object: unknown, key: string): unknown {
   return isThere ? (object as Record<string, unknown>)[key] : undefined;
 }
 
-function cellOf(entry: Entry, column: string): string {
+function cellOf(entry: object, column: string): string {
   const dot = column.indexOf('.');
   const value =
     dot === -1 ? own(entry, column) : own(own(entry, column.slice(0, dot)), column.slice(dot + 1));
   if (typeof value === 'string') return guarded(value);
-  return value === undefined ? '' : JSON.stringify(value);
+  return value === undefined || value === null ? '' : JSON.stringify(value);
 }
 
 function lines(rows: string[][]): string {
@@ -30,6 +29,6 @@ export function csvHeader(columns: readonly string[]): string {
   return lines([[...columns]]);
 }
 
-export function csvRows(entries: readonly Entry[], columns: readonly string[]): string {
+export function csvRows(entries: readonly object[], columns: readonly string[]): string {
   return lines(entries.map((entry) => columns.map((column) => cellOf(entry, column))));
 }

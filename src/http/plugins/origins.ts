@@ -87,7 +87,7 @@ export async function guardOrigins(
   await app.register(cors, {
     origin: origins.includes('*') ? '*' : origins,
     methods: ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'],
-    exposedHeaders: ['Link', 'Next-Cursor', 'Retry-After', 'Hint', 'ETag', 'Change'],
+    exposedHeaders: ['Link', 'Next-Cursor', 'Retry-After', 'Hint', 'Behind', 'ETag', 'Change'],
     maxAge: 600,
   });
   return checkSite;

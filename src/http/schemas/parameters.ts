@@ -80,7 +80,9 @@ export function withFilters<Controls extends TProperties>(
   fields: readonly string[] = FILTER_FIELDS,
 ): TObject<Controls & { log: typeof log; tz: typeof tz }> {
   const own = { ...controls, log, tz };
-  const offered = Object.entries(FILTERS).filter(([name]) => !findField(name) || fields.includes(name));
+  const offered = Object.entries(FILTERS).filter(
+    ([name]) => !(name in controls) && (!findField(name) || fields.includes(name)),
+  );
   return Type.Object({ ...own, ...Object.fromEntries(offered) }, options);
 }
 

@@ -6,11 +6,12 @@ import { HOST_FIELDS } from '../../../fleet/queries/filters.js';
 import type * as Api from '../../../fleet/types.js';
 import { HOST_STATES } from '../../../fleet/types.js';
 import { SYSTEM_LOG } from '../../../log/store.js';
-import type { App } from '../../context.js';
+import type { App, Context } from '../../context.js';
 import { Time } from '../../schemas/entry.js';
 import { Behind, TextMap } from '../../schemas/fleet.js';
 import { log, only, withFilters } from '../../schemas/parameters.js';
 import { authorOf, fleetOf, selectionOf } from '../../selection.js';
+import { format, jsonOrCsv, sendHostsCsv, wantsCsv } from './csv.js';
 import { withBehind } from './requests.js';
 
 const node = Type.String({
@@ -28,7 +29,7 @@ const EXAMPLE = {
   ...{ machineId: '00F6A1B24C00', entries: 212, openIncidents: 1 },
 };
 
-const Host = Type.Object(
+export const Host = Type.Object(
   {
     node: Type.String(),
     state: Type.Enum(HOST_STATES, { description: 'A host with no `every` is unwatched.' }),
@@ -49,6 +50,7 @@ const Tags = Type.Record(Type.String(), Type.Union([Type.String({ maxLength: 255
 });
 
 const LISTING = {
+  format,
   state: Type.Optional(Type.Enum(HOST_STATES, { description: `One of ${HOST_STATES.join(', ')}.` })),
 };
 
@@ -66,7 +68,7 @@ function checkTagNames(tags: object): void {
 const querystring = only({ log });
 const params = only({ node });
 
-export function hostsRoutes(app: App): void {
+export function hostsRoutes(app: App, { streams }: Context): void {
   app.post(
     '/heartbeats',
     {
@@ -95,14 +97,18 @@ export function hostsRoutes(app: App): void {
         summary: 'List the hosts that have reported or are expected',
         querystring: withFilters(LISTING, {}, HOST_FIELDS),
         response: {
-          200: Type.Object({ hosts: Type.Array(Host), behind: Behind }, { description: 'By name.' }),
+          200: jsonOrCsv(
+            Type.Object({ hosts: Type.Array(Host), behind: Behind }, { description: 'By name.' }),
+          ),
         },
       },
     },
     async ({ query }, reply) => {
       const { log, filter } = selectionOf(query, LISTING);
       const fleet = fleetOf(reply, log);
-      return { hosts: await fleet.hosts({ state: query.state, filter }), behind: fleet.behind };
+      const hosts = await fleet.hosts({ state: query.state, filter });
+      if (wantsCsv(reply.request, query.format)) return sendHostsCsv(streams, reply, hosts, fleet.behind);
+      return { hosts, behind: fleet.behind };
     },
   );
 

@@ -1,7 +1,7 @@
 import Type from 'typebox';
 import { invalid } from '../../../entry/status.js';
 import { INCIDENT_FIELDS } from '../../../fleet/queries/filters.js';
-import type { App } from '../../context.js';
+import type { App, Context } from '../../context.js';
 import {
   Change,
   EXTRAS,
@@ -16,6 +16,7 @@ import {
 } from '../../schemas/fleet.js';
 import { flag, log, only, withFilters } from '../../schemas/parameters.js';
 import { authorOf, fleetOf } from '../../selection.js';
+import { format, jsonOrCsv, sendCsv, INCIDENT_COLUMNS, wantsCsv } from './csv.js';
 import { changeIn, incidentSelection, versionsIn, withBehind, withEtag } from './requests.js';
 
 export const INCIDENT_SELECTORS = {
@@ -23,7 +24,7 @@ export const INCIDENT_SELECTORS = {
   situation: Type.Optional(Type.String({ description: 'The id of a situation: only its incidents.' })),
 };
 
-const LISTING = { ...INCIDENT_SELECTORS, ...PAGING };
+const LISTING = { ...INCIDENT_SELECTORS, ...PAGING, format };
 const BULK = {
   ...INCIDENT_SELECTORS,
   all: flag('Needed to change every incident, when there is no filter.'),
@@ -42,7 +43,7 @@ const BulkResult = Type.Object(
 const params = only({ id: Type.String({ description: 'The id of an incident.' }) });
 const querystring = only({ log });
 
-export function incidentsRoutes(app: App): void {
+export function incidentsRoutes(app: App, { streams }: Context): void {
   app.get(
     '/incidents',
     {
@@ -53,15 +54,19 @@ export function incidentsRoutes(app: App): void {
         description:
           "`description`, or `summary`, filters on the summary, `since` and `until` on the last repeat, and `machineId` and `tag.NAME` on the incident's host.",
         querystring: withFilters(LISTING, {}, INCIDENT_FIELDS),
-        response: { 200: pageOf({ incidents: Type.Array(Incident) }, 'Worst first, then newest.') },
+        response: {
+          200: jsonOrCsv(pageOf({ incidents: Type.Array(Incident) }, 'Worst first, then newest.')),
+        },
       },
     },
     async ({ query }, reply) => {
       const { log, ...selection } = incidentSelection(query, LISTING);
-      return fleetOf(reply, log).incidents({
-        ...selection,
-        limit: query.limit ?? PAGE_SIZE,
-        cursor: query.cursor,
+      const fleet = fleetOf(reply, log);
+      if (!wantsCsv(reply.request, query.format))
+        return fleet.incidents({ ...selection, limit: query.limit ?? PAGE_SIZE, cursor: query.cursor });
+      return sendCsv(streams, reply, INCIDENT_COLUMNS, query, async (paging) => {
+        const page = await fleet.incidents({ ...selection, ...paging });
+        return [page.incidents, page];
       });
     },
   );

@@ -1,7 +1,7 @@
 import Type from 'typebox';
 import { SEVERITIES } from '../../../entry/severity.js';
 import { INCIDENT_FIELDS } from '../../../fleet/queries/filters.js';
-import type { App } from '../../context.js';
+import type { App, Context } from '../../context.js';
 import { Time } from '../../schemas/entry.js';
 import {
   Behind,
@@ -17,9 +17,10 @@ import {
 } from '../../schemas/fleet.js';
 import { log, only, withFilters } from '../../schemas/parameters.js';
 import { authorOf, fleetOf } from '../../selection.js';
+import { format, jsonOrCsv, sendCsv, SITUATION_COLUMNS, wantsCsv } from './csv.js';
 import { changeIn, incidentSelection, versionsIn, withBehind, withEtag } from './requests.js';
 
-const LISTING = { ...SELECTORS, ...PAGING };
+const LISTING = { ...SELECTORS, ...PAGING, format };
 
 const Timeline = Type.Object(
   {
@@ -44,7 +45,7 @@ const params = only({
 });
 const querystring = only({ log });
 
-export function situationsRoutes(app: App): void {
+export function situationsRoutes(app: App, { streams }: Context): void {
   app.get(
     '/situations',
     {
@@ -56,19 +57,20 @@ export function situationsRoutes(app: App): void {
           'A situation matches when one of its incidents does. `state`, `silenced` and `severity` test the situation itself.',
         querystring: withFilters(LISTING, {}, INCIDENT_FIELDS),
         response: {
-          200: pageOf(
-            { situations: Type.Array(Situation) },
-            'Unhandled ones first, then the worst and newest.',
+          200: jsonOrCsv(
+            pageOf({ situations: Type.Array(Situation) }, 'Unhandled ones first, then the worst and newest.'),
           ),
         },
       },
     },
     async ({ query }, reply) => {
       const { log, ...selection } = incidentSelection(query, LISTING);
-      return fleetOf(reply, log).situations({
-        ...selection,
-        limit: query.limit ?? PAGE_SIZE,
-        cursor: query.cursor,
+      const fleet = fleetOf(reply, log);
+      if (!wantsCsv(reply.request, query.format))
+        return fleet.situations({ ...selection, limit: query.limit ?? PAGE_SIZE, cursor: query.cursor });
+      return sendCsv(streams, reply, SITUATION_COLUMNS, query, async (paging) => {
+        const page = await fleet.situations({ ...selection, ...paging });
+        return [page.situations, page];
       });
     },
   );
