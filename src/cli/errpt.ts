@@ -19,6 +19,7 @@ export function errptCommand(): Command {
     .option('-D, --fold', "merge a host's consecutive identical entries into one")
     .option('-P, --duplicates', 'only entries in which the host merged duplicates')
     .option('--incident <id>', 'only the entries of this incident', filled)
+    .option('--situation <id>', 'only the entries of this situation', filled)
     .option('-H, --show-host', 'add the host to the summary and to -A')
     .option('--explain', 'say under each entry what its sense data means')
     .addOption(

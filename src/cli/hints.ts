@@ -1,4 +1,4 @@
-import type { Client } from '../client/index.js';
+import type { Client, Warned } from '../client/index.js';
 import { selection, type SelectorOptions } from './selectors.js';
 import { complain } from './terminal.js';
 
@@ -8,6 +8,10 @@ function forCommands(hint: string): string {
     /(?<=for a glob, use )(\S+)~=(.*)$/s,
     (_, field: string, glob: string) => `${field} like ${JSON.stringify(glob)}`,
   );
+}
+
+export function printWarnings({ warnings = [] }: Warned): void {
+  for (const warning of warnings) complain(warning);
 }
 
 /** Says how to ask for a host's own number, where -l was taken for the log's. */

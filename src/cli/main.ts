@@ -10,9 +10,13 @@ import { errclearCommand } from './errclear.js';
 import { errloggerCommand } from './errlogger.js';
 import { errptCommand } from './errpt.js';
 import { explainCommand } from './explain.js';
+import { entryHistoryCommand } from './fleet/history.js';
 import { hostsCommand } from './fleet/hosts.js';
 import { incidentsCommand } from './fleet/incidents.js';
+import { reportCommand } from './fleet/report.js';
+import { rulesCommand } from './fleet/rules.js';
 import { silenceCommand } from './fleet/silence.js';
+import { situationsCommand } from './fleet/situations.js';
 import { importCommand } from './import.js';
 import { migrateCommand } from './migrate.js';
 import { repairCommand } from './repair.js';
@@ -37,10 +41,14 @@ const program = new Command('errlogd')
   .addCommand(errloggerCommand())
   .addCommand(errclearCommand())
   .addCommand(ackCommand())
+  .addCommand(entryHistoryCommand())
   .addCommand(checkCommand())
   .addCommand(hostsCommand())
   .addCommand(incidentsCommand())
+  .addCommand(situationsCommand())
   .addCommand(silenceCommand())
+  .addCommand(rulesCommand())
+  .addCommand(reportCommand())
   .addCommand(tokenCommand())
   .addCommand(backupCommand())
   .addCommand(restoreCommand())

@@ -6,7 +6,7 @@ export const EXIT_CODES = { OK: 0, WARNING: 1, CRITICAL: 2, UNKNOWN: 3 } as cons
 
 type State = keyof typeof EXIT_CODES;
 
-export interface Verdict {
+export interface CheckResult {
   state: State;
   text: string;
   performance?: string;
@@ -17,7 +17,7 @@ export interface Ranges {
   critical?: Threshold;
 }
 
-/** One thing that a check found: what and how often, and what its sense data means. */
+/** An item in a check's line: the words that name it, its count, and a sentence about it. */
 export interface Finding {
   words: unknown[];
   count: number;
@@ -30,14 +30,14 @@ const NAME_LENGTH = 24;
 const FINDINGS_BYTES = 720;
 
 /** Nagios takes whatever follows a `|` as performance data. */
-export function lineOf({ state, text, performance }: Verdict): string {
+export function lineOf({ state, text, performance }: CheckResult): string {
   const line = `ERRLOG ${state} - ${oneLine(text).replaceAll('|', '/')}`;
   return performance ? `${line} | ${performance}` : line;
 }
 
-export function report(verdict: Verdict): Promise<void> {
-  process.exitCode = EXIT_CODES[verdict.state];
-  return print(`${lineOf(verdict)}\n`);
+export function printResult(result: CheckResult): Promise<void> {
+  process.exitCode = EXIT_CODES[result.state];
+  return print(`${lineOf(result)}\n`);
 }
 
 /** Checks that the reply has a count. Otherwise any other JSON service at that URL would look like zero errors. */
@@ -46,7 +46,7 @@ export function requireCount({ url }: Client, count: number): void {
 }
 
 /** The state for a count, and the ranges as performance data has them. With neither, any count is a warning. */
-export function judge(count: number, given: Ranges): { state: State; ranges: string } {
+export function stateFor(count: number, given: Ranges): { state: State; ranges: string } {
   const { critical, warning = critical ? undefined : parseThreshold('0') } = given;
   const ranges = `${warning?.text ?? ''};${critical?.text ?? ''}`;
   if (critical?.isBreachedBy(count)) return { state: 'CRITICAL', ranges };
@@ -54,7 +54,7 @@ export function judge(count: number, given: Ranges): { state: State; ranges: str
 }
 
 /** The first few names, shortened. */
-export function someOf(names: string[]): string {
+export function firstNames(names: string[]): string {
   return [...names.slice(0, MOST_NAMED).map(shortName), ...(names.length > MOST_NAMED ? ['...'] : [])].join(
     ', ',
   );

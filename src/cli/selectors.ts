@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import type { Match, Query } from '../client/index.js';
+import type { HostQuery, Match, Query } from '../client/index.js';
 import { readStamp } from '../formats/errpt/parse/summary.js';
 import { parseZone, wallAsUtc, wallToInstant, type WallTime } from '../formats/time/zone.js';
 import { withService, type ConnectOptions } from './connect.js';
@@ -15,6 +15,7 @@ const LISTS = {
   notLabel: ['-K, --not-label', 'label!', 'all but these labels'],
   sequence: ['-l, --sequence', 'sequence', "sequence numbers: the log's, as errpt -a prints them"],
   machine: ['-m, --machine', 'machineId', 'machine ids'],
+  frame: ['--frame', 'machineId', 'frames, by machine id; the same as -m'],
   node: ['-n, --node', 'node', 'hosts'],
   resource: ['-N, --resource', 'resource', 'resource names'],
   resourceType: ['-R, --resource-type', 'resourceType', 'resource types'],
@@ -24,6 +25,8 @@ const LISTS = {
 
 type ListName = keyof typeof LISTS;
 
+export type Tag = [name: string, value: string];
+
 export interface SelectorOptions extends ConnectOptions, Partial<Record<ListName, string[]>> {
   start?: WallTime;
   end?: WallTime;
@@ -31,6 +34,7 @@ export interface SelectorOptions extends ConnectOptions, Partial<Record<ListName
   until?: string;
   severity?: string;
   match?: string[];
+  tag?: Tag[];
   hostNumbers?: boolean;
   tz?: string;
 }
@@ -49,6 +53,23 @@ export function list(text: string, earlier: string[] = []): string[] {
   return earlier.concat(filled(text).match(/[^\s,]+/g) ?? []);
 }
 
+export function parseTag(text: string): Tag {
+  const [, name, value] = /^([^=\s]+)=(.*\S.*)$/s.exec(text) ?? [];
+  if (name !== undefined && value !== undefined) return [name, value];
+  throw new InvalidArgumentError('It must be NAME=VALUE, such as env=prod.');
+}
+
+function listOption(name: ListName): Option {
+  const [flags, , help] = LISTS[name];
+  return new Option(`${flags} <list>`, help).argParser<string[] | undefined>(list);
+}
+
+function tagOption(): Option {
+  return new Option('--tag <name=value>', 'hosts with this tag; the value may be a list').argParser(
+    (text, earlier: Tag[] | undefined) => [...(earlier ?? []), parseTag(text)],
+  );
+}
+
 function minute(text: string): WallTime {
   const wall = readStamp(text);
   if (/^\d{10}$/.test(text) && wallAsUtc(wall) !== undefined) return wall;
@@ -58,16 +79,15 @@ function minute(text: string): WallTime {
 /** The selectors that do not apply to each kind of item. An incident has only a few of its entries' fields. */
 const LEFT_OUT = {
   entries: [],
-  incidents: ['sequence', 'hostNumbers', 'machine', 'resourceType', 'resourceClass', 'wpar'],
+  incidents: ['sequence', 'hostNumbers', 'resourceType', 'resourceClass', 'wpar'],
   'future entries': ['sequence', 'hostNumbers', 'start', 'end', 'since', 'until'],
 } satisfies Record<string, (keyof SelectorOptions)[]>;
 
 /** Adds the options that choose a service and entries in it, which every command that selects shares. */
 export function withSelectors(command: Command, subject: keyof typeof LEFT_OUT = 'entries'): Command {
   const options = [
-    ...Object.values(LISTS).map(([flags, , help]) =>
-      new Option(`${flags} <list>`, help).argParser<string[] | undefined>(list),
-    ),
+    ...(Object.keys(LISTS) as ListName[]).map(listOption),
+    tagOption(),
     new Option('-s, --start <mmddhhmmyy>', 'from this minute').argParser(minute),
     new Option('-e, --end <mmddhhmmyy>', 'up to and including this minute').argParser(minute),
     new Option('--since <time>', 'from a time, a date, or an age such as 2h or 7d').argParser(filled),
@@ -85,7 +105,13 @@ export function withSelectors(command: Command, subject: keyof typeof LEFT_OUT =
   return withService(command.optionsGroup('Service:'));
 }
 
-export function isGlob(value: string): boolean {
+/** Adds only the selectors that hosts have. */
+export function withHostSelectors(command: Command): Command {
+  for (const name of ['node', 'machine', 'frame'] as const) command.addOption(listOption(name));
+  return command.addOption(tagOption());
+}
+
+function isGlob(value: string): boolean {
   return /[*?]/.test(value);
 }
 
@@ -107,12 +133,19 @@ export function narrowed(query: Query, ...more: Match[]): Query {
 /** The HTTP parameters for the selectors given. It has no keys if there are none. */
 export function selection(options: SelectorOptions): Query {
   const query: Record<string, string | string[]> = {};
+  const machine =
+    options.machine || options.frame ? [options.machine ?? [], options.frame ?? []].flat() : undefined;
+  const lists = { ...options, machine, frame: undefined };
   for (const name of Object.keys(LISTS) as ListName[]) {
     const parameter = name === 'sequence' && options.hostNumbers ? 'sourceSequence' : LISTS[name][1];
-    const values = options[name];
+    const values = lists[name];
     if (values && WITHOUT_GLOBS.includes(name)) query[parameter] = values;
     else if (values) Object.assign(query, namesFilter(parameter, values));
   }
+  const tags = new Map<string, string[]>();
+  for (const [name, values] of options.tag ?? [])
+    tags.set(name, [...(tags.get(name) ?? []), ...values.split(',')]);
+  for (const [name, values] of tags) Object.assign(query, namesFilter(`tag.${name}`, values));
   const { start, end, since, until, severity, match = [] } = options;
   if (severity) query.severity = severity;
   if (!start && !end && !since && !until && match.length === 0) return query;
@@ -128,4 +161,9 @@ export function selection(options: SelectorOptions): Query {
     until,
     match: [...match, ...bound('>=', start, 0), ...bound('<', end, MINUTE_MS)],
   };
+}
+
+/** The part of `selection` that applies to hosts. */
+export function hostSelection({ url, node, machine, frame, tag }: SelectorOptions): HostQuery {
+  return selection({ url, node, machine, frame, tag }) as HostQuery;
 }

@@ -28,8 +28,17 @@ function endWithOutput({ code, message }: NodeJS.ErrnoException): never {
 }
 
 /** Writes to standard output at the reader's pace, and ends the process quietly if the reader has left. */
-export async function print(text: string): Promise<void> {
+async function write(text: string): Promise<void> {
   const { stdout } = process;
   if (!stdout.listeners('error').includes(endWithOutput)) stdout.on('error', endWithOutput);
-  if (!stdout.write(visible(text))) await once(stdout, 'drain');
+  if (!stdout.write(text)) await once(stdout, 'drain');
+}
+
+export function print(text: string): Promise<void> {
+  return write(visible(text));
+}
+
+/** Like `print`, but keeps CSV's line ends, which are CR LF. */
+export function printCsv(text: string): Promise<void> {
+  return write(text.split('\r\n').map(visible).join('\r\n'));
 }

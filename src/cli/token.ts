@@ -2,6 +2,7 @@ import { Command, InvalidArgumentError } from 'commander';
 import { ABILITIES, type Ability, type TokenInfo } from '../access/types.js';
 import { invalid } from '../entry/status.js';
 import { connect, urlOption, type ConnectOptions } from './connect.js';
+import { printWarnings } from './hints.js';
 import { localTimes } from './local-zone.js';
 import { filled, list } from './selectors.js';
 import { jsonOption, printJson, printList, withListing, type ListOptions } from './table.js';
@@ -31,6 +32,7 @@ function onlyOnce(text: string, earlier: string | undefined): string {
 
 async function create(name: string, { url, json, ...grant }: CreateOptions): Promise<void> {
   const created = await connect({ url }).createToken({ name, ...grant });
+  printWarnings(created);
   if (json) return printJson([created]);
   // Standard output has the secret alone, for a file or a variable.
   await print(`${created.token}\n`);

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { judgeIncidents } from '../../src/cli/fleet/check.js';
+import { checkFleet } from '../../src/cli/fleet/check.js';
 import { lineOf } from '../../src/cli/nagios.js';
 import { parseThreshold } from '../../src/cli/thresholds.js';
 import { createClient } from '../../src/client/index.js';
@@ -22,7 +22,7 @@ const LINK = {
 };
 
 async function start() {
-  const service = await startWithCommands();
+  const service = await startWithCommands({ builtinRules: false });
   return {
     ...service,
     client: createClient({ url: service.url }),
@@ -32,7 +32,7 @@ async function start() {
 
 /** The line of `check --incidents`, without the cost of a process. */
 const verdict = async (client, options = {}) =>
-  lineOf(await judgeIncidents(client, options, new AbortController().signal));
+  lineOf(await checkFleet(client, 'incident', options, new AbortController().signal));
 
 const rowsOf = ({ stdout }) =>
   stdout
@@ -163,6 +163,6 @@ describe('errlogd check --incidents', () => {
       'ERRLOG UNKNOWN - errlogd has yet to look at 7 entries for incidents.',
     );
     await write(LINK);
-    expect(await verdict(behind)).toMatch(/^ERRLOG WARNING/);
+    expect(await verdict(behind)).toMatch(/^ERRLOG WARNING - 7 entries not looked at yet; 1 open/);
   });
 });

@@ -1,9 +1,9 @@
 import { backoffMs, isTransient } from '../../client/connection.js';
 import type { Client, Entry, Page, PageQuery, Query } from '../../client/index.js';
-import { messageOf } from '../../entry/status.js';
 import { pause } from '../../runtime/pause.js';
 import { connect } from '../connect.js';
 import { printHints } from '../hints.js';
+import { reportOutage, reportOutages } from '../outages.js';
 import { narrowed, selection, type SelectorOptions } from '../selectors.js';
 import { complain } from '../terminal.js';
 import { mergeDuplicates } from './merge-duplicates.js';
@@ -16,31 +16,23 @@ export interface ReportOptions extends SelectorOptions, LayoutOptions {
   fold?: boolean;
   duplicates?: boolean;
   incident?: string;
+  situation?: string;
   order?: 'time' | 'sequence';
 }
 
 const PAGE_SIZE = 1000;
 
-function tellOutage(error: unknown): void {
-  complain(`${messageOf(error)} Trying again until it answers.`);
-}
-
 function newEntries(client: Client, query: Query, after: number): AsyncIterable<Entry> {
-  let isCutOff = false;
   return client.follow({
     ...query,
     after,
-    onState(state, error) {
-      if (state === 'retrying' && !isCutOff) tellOutage(error);
-      if (state === 'open' && isCutOff) complain('Connected again.');
-      isCutOff = state === 'retrying';
-    },
+    onState: reportOutages(),
     onGap({ from, to }) {
       // A gap from 1 is entries removed before the command started, which needs no warning.
       if (from > 1) complain(`Entries ${from} to ${to} were removed before they could be read.`);
     },
     onReset: ({ position }) =>
-      complain(`The log now ends at ${position}, as after a restore. Going on from there.`),
+      complain(`The entries after ${position} were lost in a restore or a failover. Going on from there.`),
   });
 }
 
@@ -50,7 +42,7 @@ async function pageOnceItAnswers(client: Client, query: PageQuery): Promise<Page
       return await client.page(query);
     } catch (error) {
       if (!isTransient(error)) throw error;
-      if (failures === 1) tellOutage(error);
+      if (failures === 1) reportOutage(error);
       await pause(backoffMs(failures, error));
     }
   }
@@ -80,7 +72,12 @@ export async function report(options: ReportOptions): Promise<void> {
   const selected = numbers
     ? narrowed({ ...selection(options), sequence: undefined }, numbers)
     : selection(options);
-  const query = { ...selected, duplicates: options.duplicates, incident: options.incident };
+  const query = {
+    ...selected,
+    duplicates: options.duplicates,
+    incident: options.incident,
+    situation: options.situation,
+  };
   const {
     entries: [newest],
     hint,

@@ -1,78 +1,109 @@
-import type { Client } from '../../client/index.js';
-import { severityBefore } from '../../entry/severity.js';
+import type { Client, IncidentQuery } from '../../client/index.js';
+import { severityBefore, type Severity } from '../../entry/severity.js';
+import type { PageInfo } from '../../fleet/types.js';
 import { pause } from '../../runtime/pause.js';
 import {
   describeFindings,
-  judge,
+  firstNames,
   MOST_NAMED,
   requireCount,
-  someOf,
+  stateFor,
+  type CheckResult,
+  type Finding,
   type Ranges,
-  type Verdict,
 } from '../nagios.js';
-import { selection, type SelectorOptions } from '../selectors.js';
+import { hostSelection, selection, type SelectorOptions } from '../selectors.js';
 import { counted } from '../terminal.js';
-import { hostsNamed } from './hosts.js';
-import { allIncidents, namesOf } from './incidents.js';
+import { namesOf } from './follow.js';
+import { readPages } from './listing.js';
+
+export type Subject = 'incident' | 'situation';
+
+type CheckOptions = SelectorOptions & Ranges;
 
 /** A busy service is often a moment behind. */
 const ATTEMPTS = 3;
 const BETWEEN_ATTEMPTS_MS = 250;
 
-/** A host is excused once its own HOST_SILENT incident is acknowledged or silenced. */
-async function silentHosts(
-  client: Client,
-  names: string[] | undefined,
-  signal: AbortSignal,
-): Promise<string[]> {
-  const silent = (await hostsNamed(client, names, signal)).filter(({ state }) => state === 'silent');
+/** Leaves out a host whose HOST_SILENT incident is acknowledged or silenced. */
+async function silentHosts(client: Client, options: SelectorOptions, signal: AbortSignal): Promise<string[]> {
+  const silent = await client.hosts({ ...hostSelection(options), state: 'silent', signal });
   if (silent.length === 0) return [];
-  const { incidents } = await allIncidents(client, { label: 'HOST_SILENT', signal });
-  const excused = new Set(
-    incidents.filter(({ state, silenced }) => silenced || state === 'acknowledged').map(({ node }) => node),
+  const { items } = await readPages(
+    (paging) => client.incidents({ label: 'HOST_SILENT', signal, ...paging }),
+    (page) => page.incidents,
   );
-  return silent.map(({ node }) => node).filter((node) => !excused.has(node));
+  const handled = new Set(
+    items.filter(({ state, silenced }) => silenced || state === 'acknowledged').map(({ node }) => node),
+  );
+  return silent.map(({ node }) => node).filter((node) => !handled.has(node));
 }
 
-async function look(
+/** The worst few that are open, worst first. */
+async function readOpen(
   client: Client,
-  options: SelectorOptions & Ranges,
+  subject: Subject,
+  query: IncidentQuery,
+): Promise<PageInfo & { findings: (Finding & { severity: Severity })[] }> {
+  if (subject === 'situation') {
+    const page = await client.situations(query);
+    requireCount(client, page.total);
+    const findings = page.situations.map(({ id, unresolved, title, severity }) => {
+      return { words: [`#${id}`], count: unresolved, sentence: title, severity };
+    });
+    return { ...page, findings };
+  }
+  const page = await client.incidents(query);
+  requireCount(client, page.total);
+  const findings = page.incidents.map((incident) => {
+    const { count, summary, severity } = incident;
+    return { words: namesOf(incident), count, sentence: summary, severity };
+  });
+  return { ...page, findings };
+}
+
+async function checkOnce(
+  client: Client,
+  subject: Subject,
+  options: CheckOptions,
   signal: AbortSignal,
-): Promise<Verdict> {
+): Promise<CheckResult> {
   const query = { ...selection(options), state: 'open' as const, silenced: false, limit: MOST_NAMED, signal };
-  const { incidents, total, hasMore, behind } = await client.incidents(query);
-  requireCount(client, total);
-  const silent = await silentHosts(client, options.node, signal);
-  const { state, ranges } = judge(total, options);
-  const [worst] = incidents;
-  const isGrave =
-    !options.warning && !options.critical && worst !== undefined && severityBefore(worst.severity, 'crit');
+  const { findings, total, hasMore, behind } = await readOpen(client, subject, query);
+  const silent = await silentHosts(client, options, signal);
+  const { state, ranges } = stateFor(total, options);
+  const hasCritical =
+    !options.warning &&
+    !options.critical &&
+    findings.some(({ severity }) => severityBefore(severity, 'crit'));
   if (state === 'OK' && silent.length === 0 && behind > 0)
-    return { state: 'UNKNOWN', text: `errlogd has yet to look at ${counted(behind)} for incidents.` };
-  const hosts =
-    silent.length > 0 ? `${counted(silent.length, 'silent host', 'silent hosts')}: ${someOf(silent)}; ` : '';
-  const findings = incidents.map((incident) => ({
-    words: namesOf(incident),
-    count: incident.count,
-    sentence: incident.summary,
-  }));
+    return { state: 'UNKNOWN', text: `errlogd has yet to look at ${counted(behind)} for ${subject}s.` };
+  const prefix =
+    (behind > 0 ? `${counted(behind)} not looked at yet; ` : '') +
+    (silent.length > 0
+      ? `${counted(silent.length, 'silent host', 'silent hosts')}: ${firstNames(silent)}; `
+      : '');
   return {
-    state: isGrave || silent.length > 0 ? 'CRITICAL' : state,
+    state: hasCritical || silent.length > 0 ? 'CRITICAL' : state,
     text:
-      hosts + counted(total, 'open incident', 'open incidents') + describeFindings(findings, hasMore, hosts),
-    performance: `incidents=${total};${ranges};0 silent_hosts=${silent.length};;0;0`,
+      prefix +
+      counted(total, `open ${subject}`, `open ${subject}s`) +
+      describeFindings(findings, hasMore, prefix),
+    performance: `${subject}s=${total};${ranges};0 silent_hosts=${silent.length};;0;0`,
   };
 }
 
-export async function judgeIncidents(
+/** Counts the open incidents or situations, and the silent hosts. */
+export async function checkFleet(
   client: Client,
-  options: SelectorOptions & Ranges,
+  subject: Subject,
+  options: CheckOptions,
   signal: AbortSignal,
-): Promise<Verdict> {
-  let verdict = await look(client, options, signal);
-  for (let attempt = 1; attempt < ATTEMPTS && verdict.state === 'UNKNOWN'; attempt++) {
+): Promise<CheckResult> {
+  let result = await checkOnce(client, subject, options, signal);
+  for (let attempt = 1; attempt < ATTEMPTS && result.state === 'UNKNOWN'; attempt++) {
     await pause(BETWEEN_ATTEMPTS_MS, signal);
-    verdict = await look(client, options, signal);
+    result = await checkOnce(client, subject, options, signal);
   }
-  return verdict;
+  return result;
 }

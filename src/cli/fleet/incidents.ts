@@ -1,126 +1,142 @@
 import { Command } from 'commander';
-import type { IncidentQuery } from '../../client/fleet.js';
-import type { Client } from '../../client/index.js';
-import { INCIDENT_STATES, type Incident, type IncidentPage, type IncidentState } from '../../fleet/types.js';
+import type { Client, Incident } from '../../client/index.js';
+import { invalid } from '../../entry/status.js';
 import { connect, withService, type ConnectOptions } from '../connect.js';
 import { explainNothing } from '../hints.js';
 import { localTimes } from '../local-zone.js';
-import { list, selection, withSelectors, type SelectorOptions } from '../selectors.js';
-import { wholeNumber } from '../serve-options.js';
-import { jsonOption, printList, type ListOptions } from '../table.js';
+import { filled, selection, withSelectors } from '../selectors.js';
+import { printList, type ListOptions } from '../table.js';
 import { complain, counted, oneLine, print } from '../terminal.js';
-import { forEachNamed } from './each.js';
+import { actionCommand, ACTIONS, changeOf, remarkOn, type Action } from './actions.js';
+import { addFollowCommand, namesOf } from './follow.js';
+import { forEachNamed } from './for-each-name.js';
+import { addHistoryCommand } from './history.js';
+import {
+  checkBehind,
+  printAsCsv,
+  queryOf,
+  readPages,
+  stateCell,
+  stateOption,
+  warnIfBehind,
+  withListingOptions,
+  withNote,
+  type FilterOptions,
+  type ListingOptions,
+} from './listing.js';
 
-interface IncidentOptions extends SelectorOptions, ListOptions {
-  state?: string[];
-  limit?: number;
+interface ChangeOptions extends FilterOptions {
+  note?: string;
+  all?: boolean;
+  dryRun?: boolean;
 }
-
-const PAGE_SIZE = 1000;
 
 const EXAMPLES = `
 Examples (errlogd incidents list --help has every filter):
   errlogd incidents -n 'db*' --severity err
   errlogd incidents --state resolved --since 7d
-  errlogd incidents ack 17 --note 'disk ordered'`;
+  errlogd incidents ack 17 --note 'disk ordered'
+  errlogd incidents resolve --tag env=test --until 2d --dry-run`;
 
-/** The subcommand, the state that it sets, its help, and what it then says. */
-const CHANGES: [string, IncidentState, string, string][] = [
-  ['ack', 'acknowledged', 'say that someone is on it; its entries are acknowledged too', 'Acknowledged'],
-  ['resolve', 'resolved', 'end it; a later repeat opens a new one', 'Resolved'],
-  ['reopen', 'open', 'undo ack or resolve', 'Reopened'],
-];
+const SITUATION = ['--situation <id>', 'only the incidents of this situation', filled] as const;
 
-/** Every page, or the first `most` incidents. */
-export async function allIncidents(
-  client: Client,
-  query: IncidentQuery,
-  most = Infinity,
-): Promise<IncidentPage> {
-  const incidents: Incident[] = [];
-  let page: IncidentPage | undefined;
-  do {
-    const limit = Math.min(most - incidents.length, PAGE_SIZE);
-    page = await client.incidents({ ...query, limit, cursor: page?.next ?? undefined });
-    incidents.push(...page.incidents);
-  } while (page.hasMore && incidents.length < most);
-  return { ...page, incidents };
-}
-
-export function namesOf({ node, label, identifier, resource }: Incident): (string | undefined)[] {
-  return [node, label ?? identifier, resource];
-}
-
-async function listIncidents(options: IncidentOptions): Promise<void> {
-  const client = connect(options);
+export function printIncidents(incidents: Incident[], none: string, options: ListOptions): Promise<void> {
   const time = localTimes(options.tz);
-  const state = options.state?.flatMap((name) =>
-    name === 'all' ? INCIDENT_STATES : (name as IncidentState),
-  );
-  const { incidents, hasMore, total, behind } = await allIncidents(
-    client,
-    { ...selection(options), state },
-    options.limit,
-  );
-  await printList(
+  return printList(
     incidents,
     {
       ID: ({ id }) => id,
-      STATE: ({ state, silenced }) => (silenced ? `${state},silenced` : state),
+      STATE: stateCell,
       SEVERITY: ({ severity }) => severity,
       NODE: ({ node }) => node,
       RESOURCE: ({ resource }) => resource,
       LABEL: ({ label, identifier }) => label ?? identifier,
       COUNT: ({ count }) => count,
       LAST: ({ last }) => time(last),
-      SUMMARY: ({ summary, note }) => (note === undefined ? summary : `${summary} (note: ${note})`),
+      SUMMARY: ({ summary, note }) => withNote(summary, note),
     },
-    behind > 0 ? 'No incidents so far.' : 'No incidents.',
+    none,
     options,
   );
-  if (total === 0) await explainNothing(client, options);
-  if (hasMore) complain(`These are the worst ${incidents.length} of ${total}.`);
-  if (behind > 0)
-    complain(`The service has yet to look at ${counted(behind)}, so the list may be incomplete.`);
 }
 
-function change(
-  state: IncidentState,
-  done: string,
-): (ids: string[], options: ConnectOptions & { note?: string }) => Promise<void> {
-  return (ids, options) => {
-    const client = connect(options);
-    return forEachNamed(ids, async (id) => {
-      const incident = await client.updateIncident(id, {
-        state,
-        ...(options.note !== undefined && { note: options.note }),
-      });
-      const names = namesOf(incident).filter(Boolean).join(' ') || incident.summary;
-      const remark = incident.state === state ? '' : ` It is ${incident.state}.`;
-      await print(`${done} incident ${incident.id}: ${oneLine(names)}.${remark}\n`);
-    });
-  };
+async function listIncidents(options: ListingOptions): Promise<void> {
+  const client = connect(options);
+  const query = queryOf(options);
+  if (options.csv) return printAsCsv(client, '/incidents', { ...query, limit: options.limit });
+  const { items, hasMore, total, behind } = await readPages(
+    (paging) => client.incidents({ ...query, ...paging }),
+    (page) => page.incidents,
+    options.limit,
+  );
+  await printIncidents(items, behind > 0 ? 'No incidents so far.' : 'No incidents.', options);
+  if (total === 0) await explainNothing(client, options);
+  if (hasMore) complain(`These are the worst ${items.length} of ${total}.`);
+  warnIfBehind(behind);
+}
+
+function changeEach(client: Client, action: Action, ids: string[], note: string | undefined): Promise<void> {
+  return forEachNamed(ids, async (id) => {
+    const incident = await client.updateIncident(id, changeOf(action, note));
+    const names = namesOf(incident).filter(Boolean).join(' ') || incident.summary;
+    await print(
+      `${action.done} incident ${incident.id}: ${oneLine(names)}.${remarkOn(action, incident.state)}\n`,
+    );
+  });
+}
+
+async function change(action: Action, ids: string[], options: ChangeOptions): Promise<void> {
+  const { note, all, dryRun, situation } = options;
+  const client = connect(options);
+  const hasSelectors = Object.keys(selection(options)).length > 0 || situation !== undefined;
+  if (ids.length > 0 && (hasSelectors || all || options.state))
+    throw invalid('Give either ids or selectors, not both.');
+  if (ids.length > 0 && !dryRun) return changeEach(client, action, ids, note);
+  if (ids.length === 0 && !hasSelectors && !all)
+    throw invalid('Give the ids of incidents, a selector such as -n HOST, or --all.');
+
+  const query =
+    ids.length > 0
+      ? { ...queryOf({ ...options, state: ['all'] }), id: ids }
+      : queryOf({ state: action.appliesTo, ...options });
+  const result = await client.updateIncidents({ ...query, all, dryRun }, changeOf(action, note));
+  const incidents = counted(dryRun ? result.matched : result.changed, 'incident', 'incidents');
+  const undo = result.change === undefined ? '' : ` To take it back: errlogd incidents undo ${result.change}`;
+  await print(`${dryRun ? action.planned : action.done} ${incidents}.${undo}\n`);
+  if (result.matched === 0) await explainNothing(client, options);
+  await checkBehind(client);
+}
+
+async function undo(id: string, options: ConnectOptions): Promise<void> {
+  await connect(options).undo(id);
+  await print(`Took back change ${oneLine(id)}.\n`);
 }
 
 export function incidentsCommand(): Command {
-  const incidents = new Command('incidents').description(
-    'list what is broken, and acknowledge or resolve it',
-  );
-  incidents.addHelpText('after', EXAMPLES);
+  const incidents = new Command('incidents')
+    .description('list what is broken, and acknowledge or resolve it')
+    .addHelpText('after', EXAMPLES);
   const listing = incidents
     .command('list', { isDefault: true })
     .description('list incidents, worst and newest first (the default)')
-    .option('--state <list>', `${INCIDENT_STATES.join(', ')} or all (default: open,acknowledged)`, list)
-    .option('--limit <count>', 'at most this many', wholeNumber(1))
-    .addOption(jsonOption());
-  withSelectors(listing, 'incidents').action(listIncidents);
-  for (const [name, state, help, done] of CHANGES) {
-    withService(incidents.command(name))
-      .aliases(name === 'ack' ? ['acknowledge'] : [])
-      .description(help)
-      .argument('<id...>', 'as errlogd incidents lists them')
-      .option('--note <text>', "what is being done; '' removes the note")
-      .action(change(state, done));
+    .option(...SITUATION);
+  withListingOptions(listing).action(listIncidents);
+  for (const action of ACTIONS) {
+    const command = actionCommand(incidents, action)
+      .argument('[id...]', 'as errlogd incidents lists them; without any, all that the selectors match')
+      .addOption(stateOption(action.appliesTo.join()))
+      .option(...SITUATION)
+      .option('--all', 'needed when there is no id and no selector')
+      .option('--dry-run', 'only count the incidents');
+    withSelectors(command, 'incidents').action((ids: string[], options: ChangeOptions) =>
+      change(action, ids, options),
+    );
   }
+  withService(incidents.command('undo'))
+    .description('take back a change of many incidents, unless somebody has changed them since')
+    .argument('<change>', 'as that command printed it')
+    .action(undo);
+  addHistoryCommand(incidents, 'incident');
+  addFollowCommand(incidents, 'incident');
   return incidents;
 }

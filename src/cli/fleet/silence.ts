@@ -5,12 +5,12 @@ import type { Silence } from '../../fleet/types.js';
 import { parseDuration, timeReader } from '../../formats/time/instant.js';
 import { parseZone } from '../../formats/time/zone.js';
 import { connect, withService, type ConnectOptions } from '../connect.js';
-import { explainNothing } from '../hints.js';
+import { explainNothing, printWarnings } from '../hints.js';
 import { localTimes, localZone } from '../local-zone.js';
 import { filled, selection, withSelectors, type SelectorOptions } from '../selectors.js';
 import { jsonOption, printJson, printList, withListing, type ListOptions } from '../table.js';
 import { oneLine, print } from '../terminal.js';
-import { forEachNamed } from './each.js';
+import { forEachNamed } from './for-each-name.js';
 
 interface AddOptions extends SelectorOptions, ListOptions {
   for?: string;
@@ -25,7 +25,7 @@ Examples:
   errlogd silence add -n aixprod01 --for 2h --comment 'firmware update'
   errlogd silence add -N 'fscsi*' --starts-at '2030-03-02 22:00' --for 4h`;
 
-/** In a filter `2h` is an age. A window lies ahead, so here it counts from now. */
+/** In a filter `2h` means two hours ago. A silence is in the future, so here it means in two hours. */
 function instantOf(text: string | undefined, tz: string | undefined): string | undefined {
   if (text === undefined) return undefined;
   const ahead = parseDuration(text);
@@ -33,7 +33,7 @@ function instantOf(text: string | undefined, tz: string | undefined): string | u
   return formatTime(ahead === undefined ? readTime(text) : Date.now() + ahead);
 }
 
-function coverOf({ match }: Silence): string {
+function describeMatch({ match }: Silence): string {
   return match || 'everything';
 }
 
@@ -47,11 +47,12 @@ async function add(options: AddOptions): Promise<void> {
   const window = { for: options.for, startsAt: instantOf(startsAt, tz), endsAt: instantOf(endsAt, tz) };
   const client = connect(options);
   const silence = await client.addSilence({ ...filter, ...window, comment });
-  // A slip in a name would show only when someone is paged.
-  await explainNothing(client, options);
+  // Otherwise a mistyped name would be noticed only when someone is paged.
+  if (silence.warnings) printWarnings(silence);
+  else await explainNothing(client, options);
   if (options.json) return printJson([silence]);
   await print(
-    `Silence ${silence.id} covers ${oneLine(coverOf(silence))} from ${time(silence.startsAt)} to ${time(silence.endsAt)}.\n`,
+    `Silence ${silence.id} covers ${oneLine(describeMatch(silence))} from ${time(silence.startsAt)} to ${time(silence.endsAt)}.\n`,
   );
 }
 
@@ -66,7 +67,7 @@ async function listSilences(options: ConnectOptions & ListOptions): Promise<void
       ENDS: ({ endsAt }) => time(endsAt),
       BY: ({ createdBy }) => createdBy,
       COMMENT: ({ comment, problem }) => (problem ? `${comment ?? ''} (${problem})`.trimStart() : comment),
-      COVERS: coverOf,
+      COVERS: describeMatch,
     },
     'No silences.',
     options,
@@ -90,7 +91,7 @@ export function silenceCommand(): Command {
     .action(listSilences);
   const adding = silence
     .command('add')
-    .description('store the selected entries as ever, but tell nobody')
+    .description('store the selected entries as usual, but send no alerts for them')
     .option('--for <time>', 'how long it lasts, such as 2h', filled)
     .option('--starts-at <time>', 'a time, or how long from now (default: now)', filled)
     .addOption(
@@ -101,7 +102,7 @@ export function silenceCommand(): Command {
     .addOption(jsonOption());
   withSelectors(adding, 'future entries').action(add);
   withService(silence.command('end'))
-    .description('end a silence now; what is still open is then told')
+    .description('end a silence now; alerts are then sent for what is still open')
     .argument('<id...>', 'as errlogd silence lists them')
     .action(end);
   return silence;

@@ -9,8 +9,11 @@ export async function forEachNamed(names: string[], act: (name: string) => Promi
     } catch (error) {
       if (!(error instanceof LogError) || (error.code !== 'LE_ERR_DONE' && error.code !== 'EEXIST'))
         throw error;
-      // The service advises a route.
-      const message = error.message.replace(/GET \/(hosts|incidents|silence)s? lists/, 'errlogd $1 lists');
+      // The service's message names a route, and the user of a command needs the command.
+      const message = error.message.replace(
+        /GET \/(hosts|incidents|situations|rules|silence)s? lists/,
+        'errlogd $1 lists',
+      );
       complain(`${name}: ${message}`);
       process.exitCode = 1;
     }
