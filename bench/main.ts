@@ -14,6 +14,9 @@ import { measureFleet } from './parts/fleet.js';
 import { measureDamage } from './parts/damage.js';
 import { measureGrowth } from './parts/growth.js';
 import { HEAVY_KINDS, measureHeavy, type HeavyOptions } from './parts/heavy.js';
+import { measureProjection } from './parts/projection.js';
+import { measureRules } from './parts/rules.js';
+import { measureSituations } from './parts/situations.js';
 import { measureSubscribers } from './parts/subscribers.js';
 import { measureTargets, prepareTargets, reportTargets, type TargetOptions } from './parts/targets.js';
 import { measureTime } from './parts/time.js';
@@ -30,6 +33,9 @@ const PARTS = [
   'writes',
   'time',
   'fleet',
+  'projection',
+  'rules',
+  'situations',
   'protocols',
   'heavy',
   'against',
@@ -81,6 +87,9 @@ async function runOtherParts(
     if (parts.includes('writes')) await measureWrites(`Other writes, ${name}`, work, storage, rounds);
     if (parts.includes('time')) await measureTime(name, work, storage, inBacklogs, rounds);
     if (parts.includes('fleet')) await measureFleet(name, work, storage, inBacklogs, rounds);
+    if (parts.includes('projection')) await measureProjection(name, storage, rounds);
+    if (parts.includes('rules')) await measureRules(name, storage, corpus, rounds);
+    if (parts.includes('situations')) await measureSituations(name, work, storage, rounds);
     if (parts.includes('protocols')) await measureProtocols(name, work, storage, entries, rounds);
     if (parts.includes('heavy')) await measureHeavy(name, storage, corpus, options);
     if (parts.includes('against') && against)

@@ -185,9 +185,9 @@ function carryOn(update: FleetUpdate, outgoing: [Occurrence, Addition | undefine
 /** During a rebuild, the last entry of a former incident brings back its id and what people did to it. */
 async function restoreFormer(update: FleetUpdate, additions: Map<number, Addition>): Promise<Ending[]> {
   const formers = await FORMER_INCIDENTS.selectBy(update, 'lastSequence', additions.keys());
-  return formers.flatMap(({ lastSequence, id, handling: { acknowledgement, note, resolved } }) => {
+  return formers.flatMap(({ lastSequence, id, handling: { resolved, ...kept } }) => {
     const { judgement, series, occurrence } = additions.get(lastSequence) as Addition;
-    Object.assign(trackNewIncident(update, id, judgement.identity).row, { acknowledgement, note });
+    Object.assign(trackNewIncident(update, id, judgement.identity).row, kept);
     occurrence.incident = id;
     return resolved ? personalEnding(series, occurrence, resolved) : [];
   });

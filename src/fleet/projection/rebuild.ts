@@ -1,27 +1,31 @@
 import { randomUUID } from 'node:crypto';
 import { isServiceLog, type Store } from '../../log/store.js';
 import type { Transaction } from '../../log/tables.js';
+import { emptyTally } from '../situations/tally.js';
 import { FORMER_INCIDENTS, INCIDENTS, type FormerIncident, type IncidentRow } from '../tables/incidents.js';
 import { FLEETS, lockState } from '../tables/state.js';
 import type { Db } from '../tables/table.js';
 import { STEP } from './log-reader.js';
 
 /** What the projector makes from the log, and can make again. */
-const DERIVED_TABLES = ['series', 'occurrences', 'endings', 'restarts', 'incidents', 'situations'];
+const DERIVED_TABLES = ['series', 'occurrences', 'endings', 'restarts', 'incidents'];
 
-function formerOf({
-  id,
-  last,
-  lastSequence,
-  acknowledgement,
-  note,
-  resolution,
-  resolvedBy,
-  resolvedAt,
-}: IncidentRow): FormerIncident {
+function formerOf(row: IncidentRow): FormerIncident {
+  const {
+    id,
+    last,
+    lastSequence,
+    acknowledgement,
+    note,
+    resolution,
+    resolvedBy,
+    resolvedAt,
+    version,
+    situation,
+  } = row;
   const resolved =
     resolution === 'person' ? { by: resolvedBy ?? '', at: resolvedAt ?? last, time: last } : null;
-  return { id, lastSequence, handling: { acknowledgement, note, resolved } };
+  return { id, lastSequence, handling: { acknowledgement, note, resolved, version, situation } };
 }
 
 async function highest({ sql, log }: Db, query: string): Promise<number> {
@@ -49,6 +53,11 @@ async function resetFleet(db: Db<Transaction>, last: number): Promise<void> {
     await highest(db, 'SELECT max(number) FROM changes WHERE log = :log'),
   );
   for (const table of DERIVED_TABLES) await sql.rows(`DELETE FROM ${table} WHERE log = :log`, { log });
+  // Situations stay without their incidents, so that each can keep its id and its note when those are back.
+  await sql.rows(
+    'UPDATE situations SET attention = NULL, group_key = NULL, tally = :tally WHERE log = :log',
+    { log, tally: JSON.stringify(emptyTally()) },
+  );
   await sql.rows('UPDATE hosts SET entries = 0, open_incidents = 0 WHERE log = :log', { log });
   await FLEETS.save(db, [
     {

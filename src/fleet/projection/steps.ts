@@ -4,6 +4,7 @@ import { projectHosts, trackEntries } from '../hosts/projection.js';
 import { nextBoundary } from '../rules/silences.js';
 import { countWhere } from '../tables/counts.js';
 import { FORMER_INCIDENTS, INCIDENTS } from '../tables/incidents.js';
+import { SITUATIONS } from '../tables/situations.js';
 import type { FleetState } from '../tables/state.js';
 import { forgetIncidents } from './incidents.js';
 import { STEP, type Step } from './log-reader.js';
@@ -121,6 +122,9 @@ async function projectEntries(update: FleetUpdate, pending: { upTo: number; isAl
 async function finishRebuild(update: FleetUpdate): Promise<void> {
   const { state } = update;
   await FORMER_INCIDENTS.removeWhere(update);
+  // Those that no incident has come back to are dropped when they are next described.
+  for (const { id } of await SITUATIONS.select(update, 'attention IS NULL AND merged_into IS NULL'))
+    update.situations.set(id, undefined);
   // The incidents of an older release are as it judged them, until the built-in rules have been applied.
   if (state.rebuild?.isUpgrade) await startFullReview(update);
   Object.assign(state, { rebuild: null, settingsRevision: randomUUID() });

@@ -38,7 +38,8 @@ function counted(count: number, noun: string): string {
 }
 
 function listed(names: string[], total: number): string {
-  const named = names.slice(0, MOST_NAMED);
+  // One more name is no longer than "and 1 more".
+  const named = names.slice(0, total === MOST_NAMED + 1 ? total : MOST_NAMED);
   return named.join(', ') + (total > named.length ? ` and ${total - named.length} more` : '');
 }
 
@@ -49,10 +50,14 @@ function duration(ms: number): string {
 }
 
 /** These name the part of AIX that logged an error, which tells a reader nothing. */
-const NO_DEVICE = /^(?:SYS[A-Z0-9]+|LVDD|PANIC|OPERATOR|errlogd)$/;
+const NO_DEVICE = /^(?:SYS[A-Z0-9]+|LVDD|PANIC|OPERATOR|errlogd|sysplanar0)$/;
 
-function placeOf({ node, resource }: IncidentRow): string {
-  return [node, NO_DEVICE.test(resource) ? '' : resource].filter(Boolean).join(' ');
+function deviceOf({ resource }: IncidentRow): string {
+  return NO_DEVICE.test(resource) ? '' : resource;
+}
+
+function placeOf(incident: IncidentRow): string {
+  return [incident.node, deviceOf(incident)].filter(Boolean).join(' ');
 }
 
 /** The summary, and what else tells this incident from its like. */
@@ -101,27 +106,32 @@ function titleOf(facts: SituationFacts): string {
   if (first.family === 'host' && hosts.length > 1)
     return `${hosts.length} hosts ${first.isResolved ? 'were' : 'are'} silent: ${listed(hosts, hosts.length)}`;
   if (isBySameError(first.groupKey) && hosts.length > 1)
-    return `${listed(hosts, hosts.length)}: ${eventOf(first)}`;
+    return `${[deviceOf(first), listed(hosts, hosts.length)].filter(Boolean).join(' on ')}: ${eventOf(first)}`;
   const line = [placeOf(first), eventOf(first)].filter(Boolean).join(': ');
   if (count === 1 || isBySameError(first.groupKey)) return line;
   return `${line} (and ${counted(count - 1, 'more incident')}${hosts.length > 1 ? `,${onHosts(hosts)}` : ''})`;
 }
 
-/** The adapter that logged one error on most of the hosts, if there is one. */
+/** The adapter that logged one error on most of the hosts. Among equals the last name wins, since paths go by fscsi and not by fcs. */
 function sharedAdapterOf(
   { adapters }: SituationTally,
   hosts: number,
 ): [name: string, hosts: number] | undefined {
   const [[name, count] = ['', 0]] = Object.entries(adapters).sort(
-    ([a, countA], [b, countB]) => countB - countA || (a < b ? -1 : 1),
+    ([a, countA], [b, countB]) => countB - countA || (a > b ? -1 : 1),
   );
-  return count > hosts / 2 && count <= hosts ? [name.slice(1, name.indexOf(' ')), count] : undefined;
+  return hosts > 1 && count > hosts / 2 && count <= hosts
+    ? [name.slice(1, name.indexOf(' ')), count]
+    : undefined;
 }
 
 function becauseOf({ tally, worst: [first], groupFrom, groupTo }: SituationFacts, incidents: number): string {
   if (incidents === 1) return 'one incident, which nothing else is grouped with';
   const [hosts, frames, families] = [namesIn(tally.nodes), namesIn(tally.frames), namesIn(tally.families)];
-  const ofFrames = hosts.length > 1 && frames.length > 0 ? ` of ${counted(frames.length, 'frame')}` : '';
+  const ofFrames =
+    hosts.length > 1 && frames.length > 0
+      ? ` of ${frames.length === 1 ? 'one frame' : `${frames.length} frames`}`
+      : '';
   if (isBySameError(first.groupKey))
     return `the same error${hosts.length > 1 ? onHosts(hosts) + ofFrames : ` again${onHosts(hosts)}`}, at most a day apart`;
   const [family = VOLUME] = families.filter((name) => name !== VOLUME);

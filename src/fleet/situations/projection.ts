@@ -65,7 +65,7 @@ export class SituationProjection {
   /** Takes the incidents out of their situations, and puts each in the one that it belongs to now. */
   async place(incidents: TrackedIncident[]): Promise<void> {
     await this.#trackIds([
-      ...incidents.flatMap(({ before }) => before?.situation ?? []),
+      ...incidents.map(({ before, row }) => (before ?? row).situation),
       ...this.#update.situations.keys(),
     ]);
     for (const { before, row } of incidents) {
@@ -117,7 +117,9 @@ export class SituationProjection {
 
   #track(rows: TalliedSituation[]): void {
     for (const row of rows) {
-      const { tally, ...before } = row;
+      const { tally, ...stored } = row;
+      // One that waits for its incidents during a rebuild is not counted or listed.
+      const before = row.attention === null ? undefined : stored;
       if (!this.situations.has(row.id) && row.mergedInto === null)
         this.situations.set(row.id, { before, row, personal: this.#update.situations.get(row.id) });
     }
@@ -128,7 +130,7 @@ export class SituationProjection {
       await TALLIED_SITUATIONS.selectBy(
         this.#update,
         'id',
-        ids.filter((id) => !this.situations.has(id)),
+        ids.filter((id) => id !== 0 && !this.situations.has(id)),
       ),
     );
   }

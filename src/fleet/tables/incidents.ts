@@ -212,7 +212,8 @@ export interface Handling {
 export interface FormerIncident {
   lastSequence: number;
   id: number;
-  handling: Handling;
+  /** Format 2 had no versions or situations. */
+  handling: Handling & Partial<Pick<IncidentRow, 'version' | 'situation'>>;
 }
 
 export const FORMER_INCIDENTS = new Table<FormerIncident>('former_incidents', 1, {
