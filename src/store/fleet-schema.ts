@@ -66,7 +66,7 @@ export function fleetSchema({ text, serial, clustered }: Dialect): string {
     urgency integer NOT NULL, first bigint, idle_ms bigint, path ${text}, down ${text},
     PRIMARY KEY (log, series, time, sequence)
   ) ${clustered};
-  CREATE INDEX occurrences_by_sequence ON occurrences (log, sequence);
+  CREATE UNIQUE INDEX occurrences_by_sequence ON occurrences (log, sequence);
 
   CREATE TABLE endings (
     log ${text}, node ${text}, resource ${text}, name ${text}, time bigint, sequence bigint,

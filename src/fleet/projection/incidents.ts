@@ -144,7 +144,7 @@ export async function settleIncidents(update: FleetUpdate): Promise<void> {
 }
 
 export function hasChanged({ before, row }: TrackedIncident): boolean {
-  return JSON.stringify(before) !== JSON.stringify(row);
+  return !before || isEmpty(row) || JSON.stringify(before) !== JSON.stringify(row);
 }
 
 export async function saveIncidents(update: FleetUpdate, incidents: TrackedIncident[]): Promise<void> {

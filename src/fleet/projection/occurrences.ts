@@ -2,19 +2,13 @@ import type { Entry } from '../../entry/entry.js';
 import { evaluate } from '../../match/evaluate.js';
 import { forEachYielding } from '../../runtime/time-slice.js';
 import { MAY_HAVE_RESTARTED, PATH_ENDING } from '../rules/built-in.js';
-import { pathOf, shortened, shortHash, type Judgement } from '../rules/judge.js';
+import { pathOf, shortened } from '../rules/judge.js';
 import { noteRestarts } from '../situations/causes.js';
 import { urgencyOf } from '../tables/counts.js';
-import {
-  compareMoments,
-  ENDINGS,
-  FORMER_INCIDENTS,
-  OCCURRENCES,
-  RESTART,
-  SERIES,
-} from '../tables/incidents.js';
-import type { Ending, Handling, Identity, Moment, Occurrence, SeriesRow } from '../tables/incidents.js';
+import { compareMoments, ENDINGS, FORMER_INCIDENTS, OCCURRENCES, RESTART } from '../tables/incidents.js';
+import type { Ending, Handling, Moment, Occurrence, SeriesRow } from '../tables/incidents.js';
 import { RESTARTS, type Restart } from '../tables/situations.js';
+import { timeOf, timesOf, withSeries, type Judged } from './series.js';
 import { SeriesEditor } from './series-editor.js';
 import { trackNewIncident } from './tally.js';
 import { isEmpty, type FleetUpdate } from './update.js';
@@ -28,25 +22,6 @@ export interface EntryChanges {
   removed: Map<number, number | undefined>;
   /** Only entries of incidents that are unresolved, or that a rule ended, are judged again. */
   isReview?: boolean;
-}
-
-interface Judged {
-  entry: Entry;
-  judgement: Judgement;
-  series: SeriesRow;
-}
-
-/** Nothing happens after it is received, whatever the host's clock says. */
-function timeOf({ receivedAt }: Entry, timestamp: string): number {
-  return Date.parse(timestamp < receivedAt ? timestamp : receivedAt);
-}
-
-export function seriesKeyOf(
-  { node, resource, namedBy, name, byValues }: Identity,
-  ending: string | null,
-  isRoutine = false,
-): string {
-  return shortHash(node, resource, namedBy, name, byValues, ending, isRoutine);
 }
 
 /** Where a person ends a series. */
@@ -67,12 +42,8 @@ export function personalEnding(
   };
 }
 
-function occurrenceOf({ entry, judgement, series }: Judged): Occurrence {
-  const { sequence, timestamp, duplicates } = entry;
-  const times = [timestamp, duplicates?.first, duplicates?.last].map((text) =>
-    timeOf(entry, text ?? timestamp),
-  );
-  const [first, time] = [Math.min(...times), Math.max(...times)];
+function occurrenceOf({ entry, judgement, series }: Judged & { series: SeriesRow }): Occurrence {
+  const [{ sequence, duplicates }, [first, time]] = [entry, timesOf(entry)];
   return {
     ...{ series: series.id, time, sequence, incident: 0, count: 1 + (duplicates?.count ?? 0) },
     ...{
@@ -82,38 +53,6 @@ function occurrenceOf({ entry, judgement, series }: Judged): Occurrence {
     },
     ...{ path: series.ending === PATH_ENDING ? pathOf(entry) : null, down: null },
   };
-}
-
-/** Finds or makes each entry's series. */
-async function withSeries(update: FleetUpdate, judged: Omit<Judged, 'series'>[]): Promise<Judged[]> {
-  const wanted = judged.map(({ entry, judgement }) => {
-    const { identity, isProblem } = judgement;
-    const ending = isProblem ? judgement.ending : null;
-    const key = seriesKeyOf(identity, ending, !isProblem);
-    return {
-      entry,
-      judgement,
-      row: { key, ending, isRoutine: !isProblem, node: identity.node, resource: identity.resource },
-    };
-  });
-  const stored = await SERIES.selectBy(
-    update,
-    'key',
-    wanted.map(({ row }) => row.key),
-  );
-  const byKey = new Map(stored.map((series) => [series.key, series]));
-  const created: SeriesRow[] = [];
-  const result = wanted.map(({ entry, judgement, row }) => {
-    let series = byKey.get(row.key);
-    if (!series) {
-      series = { id: ++update.state.lastSeries, ...row };
-      byKey.set(row.key, series);
-      created.push(series);
-    }
-    return { entry, judgement, series };
-  });
-  await SERIES.save(update, created);
-  return result;
 }
 
 function endingsIn({ settings: { judge } }: FleetUpdate, entry: Entry): Ending[] {
@@ -163,7 +102,7 @@ function isSameOccurrence(a: Occurrence, b: Occurrence): boolean {
   return a.series === b.series && a.urgency === b.urgency && a.idleMs === b.idleMs && a.path === b.path;
 }
 
-type Addition = Judged & { occurrence: Occurrence };
+type Addition = Judged & { series: SeriesRow; occurrence: Occurrence };
 
 /** An incident whose entries were all replaced, or moved to another series, goes on with the latest of them. */
 function carryOn(update: FleetUpdate, outgoing: [Occurrence, Addition | undefined][]): Ending[] {
@@ -201,7 +140,7 @@ export async function projectOccurrences(update: FleetUpdate, changes: EntryChan
   );
   await update.trackIds([...stored.values()].map(({ incident }) => incident));
 
-  const judged: Omit<Judged, 'series'>[] = [];
+  const judged: Judged[] = [];
   await forEachYielding(entries, (entry) => {
     const old = stored.get(entry.sequence);
     const incident = old && update.incident(old.incident).row;

@@ -1,9 +1,8 @@
 import { countAfter } from '../../log/numbering.js';
 import type { LogInfo } from '../../log/store.js';
 import type { Cell, Sql } from '../../log/tables.js';
-import { countWhere } from '../tables/counts.js';
+import { countWhere, surplusOfResolved } from '../tables/counts.js';
 import { FLEETS, type FleetState } from '../tables/state.js';
-import { surplusOfResolved } from './steps.js';
 
 /** How far a log's projection has come, and what it still has to do. */
 

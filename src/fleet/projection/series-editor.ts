@@ -59,10 +59,16 @@ export class SeriesEditor {
 
   async apply(): Promise<void> {
     const update = this.#update;
-    let works = (await SERIES.selectBy(update, 'id', this.#changes.keys())).map((series): SeriesWork => ({
+    const { newSeries } = update;
+    const stored = await SERIES.selectBy(
+      update,
+      'id',
+      [...this.#changes.keys()].filter((id) => !newSeries.has(id)),
+    );
+    let works = [...stored, ...newSeries.values()].map((series): SeriesWork => ({
       series,
       changes: (this.#changes.get(series.id) ?? []).sort(compareMoments),
-      size: SMALLEST_WINDOW,
+      size: newSeries.has(series.id) ? 0 : SMALLEST_WINDOW,
     }));
     this.#changes.clear();
     while (works.length > 0) {

@@ -2,10 +2,9 @@ import { randomUUID } from 'node:crypto';
 import type { Removal } from '../../log/tables.js';
 import { projectHosts, trackEntries } from '../hosts/projection.js';
 import { nextBoundary } from '../rules/silences.js';
-import { countWhere } from '../tables/counts.js';
+import { countWhere, surplusOfResolved } from '../tables/counts.js';
 import { FORMER_INCIDENTS, INCIDENTS } from '../tables/incidents.js';
 import { SITUATIONS } from '../tables/situations.js';
-import type { FleetState } from '../tables/state.js';
 import { forgetIncidents } from './incidents.js';
 import { STEP, type Step } from './log-reader.js';
 import { projectOccurrences } from './occurrences.js';
@@ -16,10 +15,6 @@ import type { FleetUpdate } from './update.js';
 
 /** The tables that a dropped log leaves empty. Its changes stay, so that alerts can end. */
 const DROPPED_TABLES = ['hosts', 'series', 'endings', 'restarts', 'former_incidents', 'silences', 'rules'];
-
-export function surplusOfResolved({ incidentCounts }: FleetState, most: number): number {
-  return countWhere(incidentCounts, ({ state }) => state === 'resolved') - most;
-}
 
 /** `entries` is null for the removal of the whole log. */
 type RemovalRow = [id: number, count: number, entries: string | null];

@@ -6,7 +6,7 @@ import type { Transaction } from '../../log/tables.js';
 import type { Judge } from '../rules/judge.js';
 import type { ChangeRow } from '../tables/changes.js';
 import type { HostRow } from '../tables/hosts.js';
-import { INCIDENTS, type IncidentRow } from '../tables/incidents.js';
+import { INCIDENTS, type IncidentRow, type SeriesRow } from '../tables/incidents.js';
 import type { SilenceRow } from '../tables/settings.js';
 import type { FleetState } from '../tables/state.js';
 import type { Db } from '../tables/table.js';
@@ -67,6 +67,8 @@ export class FleetUpdate implements UpdateContext {
   readonly hosts = new Map<string, Tracked<HostRow>>();
   /** The entries that it has read, by sequence. */
   readonly entries = new Map<number, Entry>();
+  /** The series that it has made, by id. */
+  readonly newSeries = new Map<number, SeriesRow>();
   /** The series that have lost occurrences, and may now have none. */
   readonly shrunkSeries = new Set<number>();
   /** Situations to describe again though none of their incidents has changed, with what a person did to them. */

@@ -16,7 +16,7 @@ export interface SeriesWork {
   series: SeriesRow;
   /** In order of time, and never empty. */
   changes: SeriesChange[];
-  /** How many stored occurrences to load. It grows while the changes lie close together. */
+  /** How many stored occurrences to load. It grows while the changes lie close together, and is 0 for a new series. */
   size: number;
 }
 
@@ -73,7 +73,7 @@ async function addEndings(db: Db, windows: Window[]): Promise<void> {
 
 export async function loadWindows(db: Db, works: SeriesWork[]): Promise<Window[]> {
   const starts = works.flatMap(({ series, changes: [first], size }) =>
-    first ? { series: series.id, time: first.time, sequence: first.sequence, size } : [],
+    first && size > 0 ? { series: series.id, time: first.time, sequence: first.sequence, size } : [],
   );
   const select = async (where: string): Promise<Map<number, Occurrence[]>> =>
     groupBy(

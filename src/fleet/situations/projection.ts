@@ -57,6 +57,7 @@ function coversLess(before: IncidentRow, row: IncidentRow): boolean {
 export class SituationProjection {
   readonly situations = new Map<number, TrackedSituation>();
   readonly #update: FleetUpdate;
+  readonly #created = new Set<number>();
 
   constructor(update: FleetUpdate) {
     this.#update = update;
@@ -154,6 +155,7 @@ export class SituationProjection {
   #create(): TalliedSituation {
     const row = newSituation(++this.#update.state.lastSituation);
     this.situations.set(row.id, { before: undefined, row });
+    this.#created.add(row.id);
     return row;
   }
 
@@ -255,18 +257,22 @@ export class SituationProjection {
   async #describe(): Promise<void> {
     const update = this.#update;
     const live = [...this.situations.values()].filter(({ row }) => hasIncidents(row));
-    const worst = await INCIDENTS.selectForEach(
+    const stored = await INCIDENTS.selectForEach(
       update,
       `situation = :id ORDER BY is_resolved, urgency DESC, first, last_sequence LIMIT ${MOST_NAMED}`,
-      live.map(({ row: { id } }) => ({ id })),
+      live.flatMap(({ row: { id } }) => (this.#created.has(id) ? [] : { id })),
     );
-    const worstOf = groupBy(worst.sort(worstFirst), ({ situation }) => situation);
+    // The update has all the incidents of a situation that it has made.
+    const ofNew = [...update.incidents.values()].flatMap(({ row }) =>
+      !isEmpty(row) && this.#created.has(row.situation) ? row : [],
+    );
+    const worstOf = groupBy([...stored, ...ofNew].sort(worstFirst), ({ situation }) => situation);
     const causes = await causesOf(
       update,
       live.map(({ row }) => row),
     );
     for (const { before, row, personal } of live) {
-      settleSituation(row, worstOf.get(row.id) as [IncidentRow], causes.get(row.id));
+      settleSituation(row, worstOf.get(row.id)?.slice(0, MOST_NAMED) as [IncidentRow], causes.get(row.id));
       if (before && (personal || before.state !== row.state || before.urgency !== row.urgency)) row.version++;
     }
   }

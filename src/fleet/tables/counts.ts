@@ -45,6 +45,11 @@ export function countWhere(counts: Counts, passes: (status: Status) => boolean):
   return sum(statusesIn(counts).map((status) => (passes(status) ? status.count : 0)));
 }
 
+/** How many more resolved incidents a log has than it may keep. */
+export function surplusOfResolved({ incidentCounts }: { incidentCounts: Counts }, most: number): number {
+  return countWhere(incidentCounts, ({ state }) => state === 'resolved') - most;
+}
+
 /** The items by key, in their order. */
 export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
   const groups = new Map<Key, Item[]>();

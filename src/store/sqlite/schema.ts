@@ -1,6 +1,7 @@
 import { SYSTEM_LOG } from '../../log/store.js';
-import { fleetSchema } from '../fleet-schema.js';
+import { FLEET_TABLES, fleetSchema } from '../fleet-schema.js';
 import type { Connection } from './connection.js';
+import { fixStatistics } from './planner.js';
 
 /** "errl", in the file's header, tells our files from other SQLite databases. */
 export const APPLICATION_ID = 0x6572726c;
@@ -117,6 +118,7 @@ export const MIGRATIONS: readonly Migration[] = [
     connection.database.exec(
       fleetSchema({ text: 'text', serial: 'integer PRIMARY KEY AUTOINCREMENT', clustered: 'WITHOUT ROWID' }),
     );
+    fixStatistics(connection, FLEET_TABLES);
   },
 ];
 

@@ -28,7 +28,11 @@ function positional(sql: string, sets: SqlParameters[]): Parameters<Execute> {
   });
   const cellOf = (value: SqlParameters[string] = null): Cell =>
     isList(value) ? JSON.stringify(value.map(escapeNul)) : escapeNul(value);
-  return [text, sets.map((set) => names.map((name) => cellOf(set[name])))];
+  // SQLite prepares a statement again each time that a bare LIMIT is bound.
+  return [
+    text.replace('LIMIT ?', 'LIMIT CAST(? AS integer)'),
+    sets.map((set) => names.map((name) => cellOf(set[name]))),
+  ];
 }
 
 function sqlOver(execute: Execute): Sql {

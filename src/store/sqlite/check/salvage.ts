@@ -3,6 +3,8 @@ import { hashText } from '../../blocks/bloom.js';
 import { Chunk } from '../../chunks/chunk.js';
 import { checkFormat } from '../../contract.js';
 import type { Progress } from '../../engine/check/check-log.js';
+import { FLEET_TABLES } from '../../fleet-schema.js';
+import { fixStatistics } from '../planner.js';
 import { Connection, isOutsideTheFile, type Parameter } from '../connection.js';
 import { readSchema, readTree, type Row, type SchemaObject } from '../pages/btree.js';
 import { SCHEMA_DAMAGE } from '../pages/damage.js';
@@ -149,6 +151,7 @@ export function salvage(pages: PageFile, target: string, progress: Progress): Sa
       const tables = own.filter(({ type }) => type === 'table');
       for (const { sql } of [...tables, ...own.filter(({ type }) => type !== 'table')])
         connection.database.exec(sql ?? '');
+      fixStatistics(connection, FLEET_TABLES);
       const losses: string[] = [];
       let isWhole = true;
       // The counters of AUTOINCREMENT go first, or the rows would make second ones.
