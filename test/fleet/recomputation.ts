@@ -90,6 +90,8 @@ export function situationsOf(listed) {
   function areLinked(one, other) {
     const [a, b] = [one.cause ?? one, other.cause ?? other];
     if (a.family !== b.family) return false;
+    if (!a.family && a.by?.['decoded.program'] === '')
+      return errorOf(a) === errorOf(b) && beginTogether(a, b);
     if (!a.family) return errorOf(a) === errorOf(b) && a.begin <= b.end + DAY && b.begin <= a.end + DAY;
     return beginTogether(a, b) && (a.family === 'storage-path' || a.node === b.node);
   }

@@ -13,5 +13,5 @@ export async function startGuarded(options = {}) {
     if (status !== 201) throw new Error(text);
     return { ...apiAt(service.url, body.token), ...body, headers: { authorization: `Bearer ${body.token}` } };
   }
-  return { ...service, ...admin, as };
+  return { ...service, ...admin, token: BOSS, as };
 }

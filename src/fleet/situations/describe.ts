@@ -1,7 +1,8 @@
+import { knownError } from '../../catalogue/catalogue.js';
 import { countWhere } from '../tables/counts.js';
 import { UNKNOWN_PATH, type IncidentRow } from '../tables/incidents.js';
 import type { SituationDescription, SituationTally } from '../tables/situations.js';
-import { FAMILY_WINDOW_MS, isBySameError, VOLUME, type Span } from './grouping.js';
+import { isBySameError, VOLUME, windowOf, type Span } from './grouping.js';
 import { countPaths, namesIn } from './tally.js';
 
 /** A situation in words: its title says what is left, and `because` what its incidents share. */
@@ -60,9 +61,16 @@ function placeOf(incident: IncidentRow): string {
   return [incident.node, deviceOf(incident)].filter(Boolean).join(' ');
 }
 
+/** AIX gives many different errors these words. */
+const VAGUE =
+  /^(?:SOFTWARE PROGRAM (?:ERROR|ABNORMALLY TERMINATED)|UNDETERMINED ERROR|ENVIRONMENTAL PROBLEM)$/;
+
 /** The summary, and what else tells this incident from its like. */
-function eventOf({ summary, byValues }: IncidentRow): string {
-  const [line = ''] = summary.trim().split('\n', 1);
+function eventOf({ summary, label, identifier, byValues }: IncidentRow): string {
+  const known = VAGUE.test(summary)
+    ? knownError({ label: label ?? undefined, identifier: identifier ?? undefined })
+    : undefined;
+  const [line = ''] = known ? known.meaning.split('. ', 1) : summary.trim().split('\n', 1);
   const unsaid = Object.values(byValues ?? {}).filter((value) => value !== '' && !line.includes(value));
   return unsaid.length > 0 ? `${line} (${unsaid.join(', ')})` : line;
 }
@@ -136,7 +144,7 @@ function becauseOf({ tally, worst: [first], groupFrom, groupTo }: SituationFacts
     return `the same error${hosts.length > 1 ? onHosts(hosts) + ofFrames : ` again${onHosts(hosts)}`}, at most a day apart`;
   const [family = VOLUME] = families.filter((name) => name !== VOLUME);
   const words = FAMILY_WORDS.get(family) ?? `${family} errors`;
-  const within = `within ${duration(groupTo - FAMILY_WINDOW_MS - groupFrom)}`;
+  const within = `within ${duration(groupTo - windowOf(family) - groupFrom)}`;
   const adapter = sharedAdapterOf(tally, hosts.length);
   const withVolumes = families.length > 1 ? ', and the volume errors of that time' : '';
   if (!adapter) return `${words}${onHosts(hosts)}${ofFrames}, ${within}${withVolumes}`;

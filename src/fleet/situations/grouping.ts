@@ -13,6 +13,13 @@ export const FAMILY_WINDOW_MS = 5 * 60_000;
 /** The same error on several hosts belongs together when it comes this close, as a daily complaint does. */
 export const SAME_ERROR_WINDOW_MS = 86_400_000;
 
+/** A crash is stamped when it happens, and its dump when the host is up again. */
+const CRASH_WINDOW_MS = 30 * 60_000;
+
+export function windowOf(family: string): number {
+  return family === 'restart' ? CRASH_WINDOW_MS : FAMILY_WINDOW_MS;
+}
+
 /** What hosts share, so that one cause reaches several. Any other family is each host's own. */
 const SHARED_FAMILIES = ['storage-path', 'network', 'power', 'cluster', 'host'];
 
@@ -47,12 +54,18 @@ export function ownGroupOf(incident: IncidentRow): Group {
     const groupKey = SHARED_FAMILIES.includes(family)
       ? sharedKeyOf(family)
       : `host ${shortHash(node)} ${family}`;
-    return { groupKey, groupFrom: first, groupTo: first + FAMILY_WINDOW_MS };
+    return { groupKey, groupFrom: first, groupTo: first + windowOf(family) };
   }
   // Two frames have no hardware in common, so the same failure on both is two failures.
   const frame = incident.class === 'H' && incident.urgency > urgencyOf('warning') ? incident.machineId : null;
   const groupKey = `${SAME_ERROR} ${shortHash(resource, namedBy, name, byValues, frame)}`;
-  return { groupKey, groupFrom: first, groupTo: last + SAME_ERROR_WINDOW_MS };
+  // A summary row does not say which program or code it is about, so only its time shows that it is the same.
+  const isVague = Object.values(byValues ?? {}).includes('');
+  return {
+    groupKey,
+    groupFrom: first,
+    groupTo: isVague ? first + FAMILY_WINDOW_MS : last + SAME_ERROR_WINDOW_MS,
+  };
 }
 
 export type Span = Pick<Group, 'groupFrom' | 'groupTo'>;
