@@ -146,7 +146,7 @@ export interface TimelineRow {
   unresolved: number;
   first: string;
   last: string;
-  /** Set once all of them have ended. */
+  /** Set once all of them have ended. One that fell idle counts as ending with its last repeat. */
   resolvedAt?: string;
 }
 

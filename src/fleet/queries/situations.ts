@@ -118,18 +118,19 @@ export async function timelineOf(query: Query, id: string, limit: number): Promi
   const { sql, log, scope } = query;
   const parts = scope
     ? (await findWithIncidents(query, id)).incidents.map(
-        ({ node, isResolved, urgency, first, last, resolvedAt }): Part => [
+        ({ node, isResolved, urgency, first, last, resolvedAt, resolution }): Part => [
           node,
           Number(isResolved),
           urgency,
           1,
           first,
           last,
-          resolvedAt,
+          resolution === 'idle' ? last : resolvedAt,
         ],
       )
     : await sql.rows<Part>(
-        `SELECT node, is_resolved, max(urgency), count(*), min(first), max(last), max(resolved_at)
+        `SELECT node, is_resolved, max(urgency), count(*), min(first), max(last),
+           max(CASE WHEN resolution = 'idle' THEN last ELSE resolved_at END)
          FROM incidents WHERE log = :log AND situation = :id GROUP BY is_resolved, node`,
         { log, id: (await findSituation(query, id)).id },
       );
