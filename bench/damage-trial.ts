@@ -5,11 +5,12 @@ import type { Entry } from '../src/entry/entry.js';
 import { requestRebuild } from '../src/fleet/projection/rebuild.js';
 import { startServer } from '../src/http/server.js';
 import { Logs } from '../src/log/logs.js';
-import { isDamage } from '../src/store/health.js';
+import { Health, isDamage, unlessDamaged } from '../src/store/health.js';
 import { openStore } from '../src/store/open.js';
 import { repairFolder } from '../src/store/sqlite/check/repair.js';
 import { verifyFile } from '../src/store/sqlite/check/verify.js';
 import { dataFileIn } from '../src/store/sqlite/file.js';
+import { prepareFolder } from '../src/store/sqlite/startup.js';
 import { errpt } from './data/errpt.js';
 import { below, generator, type Random } from './data/random.js';
 
@@ -49,8 +50,11 @@ export interface Baseline {
 }
 
 export interface Outcome {
-  /** `refused` means that the service did not start. `wrong` is a reply that differs and is no error. */
-  served: 'right' | 'errors' | 'refused' | 'wrong';
+  /**
+   * `restored` means that the check at the start left the file byte for byte as the sound one, and `refused` that
+   * the service did not start. `wrong` is a reply that differs and is no error.
+   */
+  served: 'restored' | 'right' | 'errors' | 'refused' | 'wrong';
   isFoundByVerify: boolean;
   /** Tried if the store was harmed. `misleading` is a store that lacks or alters an entry that repair did not name. */
   repaired?: 'whole' | 'with losses' | 'refused' | 'misleading';
@@ -160,6 +164,13 @@ export async function prepareBaseline(work: string): Promise<Baseline> {
   };
 }
 
+function isRestoredAtStart(folder: string, { file }: Baseline): boolean {
+  const prepared = unlessDamaged(() => prepareFolder(folder, new Health(undefined), undefined));
+  prepared?.connection.close();
+  prepared?.release();
+  return readFileSync(dataFileIn(folder)).equals(readFileSync(file));
+}
+
 async function serve(folder: string, { token, replies }: Baseline): Promise<Outcome['served']> {
   try {
     const given = await withService(folder, (send) => ask(send, token));
@@ -211,12 +222,13 @@ async function repair(folder: string, { token, replies }: Baseline): Promise<Out
   return report.losses.length > 0 ? 'with losses' : 'whole';
 }
 
-/** The same seed gives the same place in a file of the same size. */
+/** The same seed gives the same place in a file of the same size. `skipRestored` saves most of the time. */
 export async function damageOnce(
   work: string,
   baseline: Baseline,
   harm: keyof typeof HARMS,
   seed: number,
+  skipRestored = false,
 ): Promise<Outcome> {
   const bytes = readFileSync(baseline.file);
   HARMS[harm](bytes, generator(seed));
@@ -224,6 +236,7 @@ export async function damageOnce(
   writeFileSync(damaged, bytes);
   const folder = copyInto(join(work, 'served'), damaged);
   const isFoundByVerify = (await verifyFile(dataFileIn(folder), () => undefined)).damage.length > 0;
+  if (skipRestored && isRestoredAtStart(folder, baseline)) return { served: 'restored', isFoundByVerify };
   const served = await serve(copyInto(folder, damaged), baseline);
   if (served === 'right') return { served, isFoundByVerify };
   return { served, isFoundByVerify, repaired: await repair(copyInto(folder, damaged), baseline) };

@@ -10,6 +10,7 @@ export async function measureDamage(work: string, flips: number): Promise<void> 
     ...[
       'change',
       'trials',
+      'restored at the start',
       'right answers',
       'errors',
       'no start',
@@ -21,17 +22,20 @@ export async function measureDamage(work: string, flips: number): Promise<void> 
   );
   for (const [harm, trials] of [
     ['bit', flips],
-    ['sector', Math.ceil(flips / 5)],
+    ['sector', Math.ceil(flips / 10)],
   ] as const) {
     const outcomes: Outcome[] = [];
-    for (let seed = 1; seed <= trials; seed++) outcomes.push(await damageOnce(work, baseline, harm, seed));
+    for (let seed = 1; seed <= trials; seed++)
+      outcomes.push(await damageOnce(work, baseline, harm, seed, true));
     const count = (test: (outcome: Outcome) => boolean): string => String(outcomes.filter(test).length);
     row(
       `one ${harm}`,
       String(trials),
-      ...['right', 'errors', 'refused', 'wrong'].map((kind) => count(({ served }) => served === kind)),
+      ...['restored', 'right', 'errors', 'refused', 'wrong'].map((kind) =>
+        count(({ served }) => served === kind),
+      ),
       count(({ isFoundByVerify }) => isFoundByVerify),
-      count(({ served, isFoundByVerify }) => served !== 'right' && !isFoundByVerify),
+      count(({ served, isFoundByVerify }) => served !== 'right' && served !== 'restored' && !isFoundByVerify),
       ...['whole', 'with losses', 'refused', 'misleading'].map((kind) =>
         count(({ repaired }) => repaired === kind),
       ),
