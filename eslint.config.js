@@ -33,6 +33,7 @@ const MAY_IMPORT = {
   explain: BASE,
   catalogue: [...BASE, 'match'],
   match: BASE,
+  versions: BASE,
   runtime: ['entry'],
   entry: [],
 };

@@ -2,8 +2,7 @@ import { ACKNOWLEDGEMENTS, COLUMN, Chunk, type Row, type StoredChunk } from '../
 import { NUMBER_BYTES, readColumn, writeColumn } from '../chunks/encoding.js';
 import type { CacheMap } from '../engine/cache.js';
 import { DICTIONARIES, type Dictionary } from '../engine/dictionaries/dictionaries.js';
-import { numbersIn, chunksWith } from '../engine/log.js';
-import type { Log } from '../engine/log.js';
+import { chunksWith, numbersIn, type Log } from '../engine/log.js';
 import { BLOCK_SIZE, blockOf } from './summary.js';
 
 /** A block's ids and times, each indexed by `sequence - start`. */
@@ -89,7 +88,13 @@ export function openColumnsOf(log: Log): OpenColumns {
       : undefined;
   if (known?.last === last) return known;
   const columns = known ? structuredClone(known.columns) : emptyColumns();
-  const open: OpenColumns = { last, edits: counters.edits, columns, hasDamage: known?.hasDamage ?? false, derived: new Map() };
+  const open: OpenColumns = {
+    last,
+    edits: counters.edits,
+    columns,
+    hasDamage: known?.hasDamage ?? false,
+    derived: new Map(),
+  };
   for (const stored of chunksWith(
     log,
     numbersIn({ low: known ? known.last + 1 : Math.max(start, log.first), high: last }),

@@ -1,6 +1,5 @@
 import { viewOf } from '../../entry/json-bytes.js';
-import { bufferOf, decodeFrame, encodeFrame } from './encoding.js';
-import { NUMBER_BYTES, readColumn, writeColumn } from './encoding.js';
+import { bufferOf, decodeFrame, encodeFrame, NUMBER_BYTES, readColumn, writeColumn } from './encoding.js';
 import { areAlike, DumpPacker, unpackDumps } from './hex-dumps.js';
 
 /*

@@ -7,12 +7,11 @@ import type * as Contract from '../../log/store.js';
 import type { Tables } from '../../log/tables.js';
 import { freesSpace, logsToAnnounce } from '../contract.js';
 import { infoOf } from '../engine/backend.js';
-import { withHostsForTags } from '../tags.js';
 import { NOT_DECODED_MESSAGE } from '../engine/write/decoded.js';
 import { Health, isDiskFull } from '../health.js';
 import type { Dump } from '../sqlite/dump.js';
-import { AppendQueue } from './append.js';
-import { append, type Reply, type Write } from './append.js';
+import { withHostsForTags } from '../tags.js';
+import { append, AppendQueue, type Reply, type Write } from './append.js';
 import { forgetIdentities } from './backend.js';
 import {
   createLog,

@@ -3,8 +3,7 @@ import type { PackedEntries } from '../../entry/packed.js';
 import type { Appended, Idempotency } from '../../log/store.js';
 import { replyToRetry } from '../contract.js';
 import type { Log } from '../engine/log.js';
-import { append } from '../engine/write/append.js';
-import { allSkipped } from '../engine/write/append.js';
+import { allSkipped, append } from '../engine/write/append.js';
 import type { Connection } from './connection.js';
 
 /** Appends, unless the log remembers a write with this key. */

@@ -3,8 +3,13 @@ import { EXPLAIN_VERSION } from '../../explain/explain.js';
 import type { JobLogger } from '../../log/leadership.js';
 import { CACHE_MB, Cache } from '../engine/cache.js';
 import type { Log } from '../engine/log.js';
-import { copyIn, COPY_STEP, finishCopyIn, type CopiedRow } from '../engine/upgrade/copy-in.js';
-import { progressReporter } from '../engine/upgrade/copy-in.js';
+import {
+  COPY_STEP,
+  copyIn,
+  finishCopyIn,
+  progressReporter,
+  type CopiedRow,
+} from '../engine/upgrade/copy-in.js';
 import { decodeAgain } from '../engine/upgrade/decode-again.js';
 import { batchesOf, sizeOf } from '../engine/write/append.js';
 import { DECODING_MESSAGE, NOT_DECODED_MESSAGE } from '../engine/write/decoded.js';

@@ -6,8 +6,7 @@ import { lengthOf, serialize, type LineParts, type SerializedFields } from '../.
 import type { DictionaryEntry, FetchedChunks } from '../backend.js';
 import type { Dictionary } from '../dictionaries/dictionaries.js';
 import { cacheSerialized, serializedOf, NO_FIELDS } from '../dictionaries/entries.js';
-import { unpack } from '../log.js';
-import { damaged, type Log } from '../log.js';
+import { damaged, unpack, type Log } from '../log.js';
 
 /** The dictionaries that a line is made of. A finding's keys are already in `decoded`. */
 export const LINE_DICTIONARIES = ['template', 'host', 'device'] as const satisfies Dictionary[];

@@ -4,8 +4,7 @@ import { BLOCK_SIZE, blockOf } from '../../blocks/summary.js';
 import { packChunks, type Row } from '../../chunks/chunk.js';
 import { unlessDamaged } from '../../health.js';
 import { idsOf, membersOf } from '../dictionaries/entries.js';
-import { numbersIn, chunksWith, unpack } from '../log.js';
-import { cacheKeyOf, type Log } from '../log.js';
+import { cacheKeyOf, chunksWith, numbersIn, unpack, type Log } from '../log.js';
 import { decodedColumnsOf } from '../write/decoded.js';
 import { sweep } from '../write/edit.js';
 
@@ -17,9 +16,19 @@ function decodeRows(log: Log, rows: Row[], templates: Map<number, string>): Row[
   const unknown = [...new Set(rows.map(({ template }) => template))].filter((id) => !templates.has(id));
   for (const entry of unknown.length > 0 ? log.backend.dictionaryEntries('template', unknown) : [])
     templates.set(entry[0], membersOf(log, 'template', entry));
-  const columns = rows.map(({ template, body }) => decodedColumnsOf({ template: templates.get(template) ?? '', body }));
-  const findings = idsOf(log, 'finding', columns.map(({ finding }) => finding));
-  return rows.map((row, index) => ({ ...row, decoded: columns[index]?.decoded, finding: findings[index] ?? 0 }));
+  const columns = rows.map(({ template, body }) =>
+    decodedColumnsOf({ template: templates.get(template) ?? '', body }),
+  );
+  const findings = idsOf(
+    log,
+    'finding',
+    columns.map(({ finding }) => finding),
+  );
+  return rows.map((row, index) => ({
+    ...row,
+    decoded: columns[index]?.decoded,
+    finding: findings[index] ?? 0,
+  }));
 }
 
 /** Returns whether anything changed. A damaged chunk is left as it is, so that it cannot keep the service from starting. */
@@ -27,14 +36,25 @@ function decodeBlock(log: Log, block: number): boolean {
   const builder = new BlockBuilder(block);
   const templates = new Map<number, string>();
   let isChanged = false;
-  for (const stored of chunksWith(log, numbersIn({ low: block * BLOCK_SIZE, high: (block + 1) * BLOCK_SIZE - 1 }))) {
+  for (const stored of chunksWith(
+    log,
+    numbersIn({ low: block * BLOCK_SIZE, high: (block + 1) * BLOCK_SIZE - 1 }),
+  )) {
     const before = unlessDamaged(() => unpack(log, stored).rows()) ?? [];
     const rows = unlessDamaged(() => decodeRows(log, before, templates)) ?? [];
-    if (rows.every(({ decoded, finding }, index) => decoded === before[index]?.decoded && finding === before[index]?.finding)) {
+    if (
+      rows.every(
+        ({ decoded, finding }, index) =>
+          decoded === before[index]?.decoded && finding === before[index]?.finding,
+      )
+    ) {
       builder.addStored(stored);
       continue;
     }
-    log.backend.replaceChunks([stored.last], packChunks(rows, (chunk) => builder.add(chunk)));
+    log.backend.replaceChunks(
+      [stored.last],
+      packChunks(rows, (chunk) => builder.add(chunk)),
+    );
     isChanged = true;
   }
   if (isChanged && block < blockOf(log.last + 1)) builder.save(log);

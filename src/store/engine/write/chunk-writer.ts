@@ -14,8 +14,7 @@ import {
 import { unlessDamaged } from '../../health.js';
 import { DICTIONARIES } from '../dictionaries/dictionaries.js';
 import { idsOf } from '../dictionaries/entries.js';
-import { numbersIn, chunksWith, unpack } from '../log.js';
-import type { Log } from '../log.js';
+import { chunksWith, numbersIn, unpack, type Log } from '../log.js';
 import type { DecodedColumns } from './decoded.js';
 
 /** An entry as a store writes it. */

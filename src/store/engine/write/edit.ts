@@ -10,8 +10,7 @@ import { packChunks, type Row, type StoredChunk } from '../../chunks/chunk.js';
 import { unlessDamaged } from '../../health.js';
 import { DICTIONARIES } from '../dictionaries/dictionaries.js';
 import { addHistory, annotationStateOf, removeHistory } from '../history.js';
-import { numbersIn, chunksWith, unpack } from '../log.js';
-import type { Log } from '../log.js';
+import { chunksWith, numbersIn, unpack, type Log } from '../log.js';
 import { recordRemovals } from './removals.js';
 
 /** What becomes of an entry. Without one, it is removed. */

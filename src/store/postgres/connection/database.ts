@@ -188,10 +188,9 @@ export class Database {
         session = new Session(client, opening, WORKLOADS[workload].statementMs + GRACE_MS, () => {
           this.answeredAt = performance.now();
         });
-        await work(session).then(resolve, (error: unknown) => {
-          this.health.notice(error);
-          reject(error as Error);
-        });
+        const working = work(session);
+        working.catch((error: unknown) => this.health.notice(error));
+        await working.then(resolve, reject);
         forget();
         // A pooler passes a cancellation on only while the client that it names is connected.
         await cancelling;

@@ -1,8 +1,7 @@
 import { EXPLAIN_VERSION } from '../../../explain/explain.js';
 import type { JobLogger } from '../../../log/leadership.js';
 import type { LogState } from '../../engine/backend.js';
-import { COPY_STEP, type CopiedRow } from '../../engine/upgrade/copy-in.js';
-import { progressReporter } from '../../engine/upgrade/copy-in.js';
+import { COPY_STEP, progressReporter, type CopiedRow } from '../../engine/upgrade/copy-in.js';
 import { DECODING_MESSAGE } from '../../engine/write/decoded.js';
 import { lockLog, type Log } from '../catalog.js';
 import type { Database } from '../connection/database.js';
