@@ -19,27 +19,8 @@ export interface RetentionPolicy {
 const STEP = 1000;
 const INTERVAL_MS = 1000;
 
-/** What retention has removed from a log in all. */
-export interface Expiry {
-  count: number;
-  /** The highest sequence number among them. */
-  upTo: number;
-}
-
-export async function expiryOf(store: Store, log: string): Promise<Expiry> {
-  const [text] = await store.records.get([`expired/${log}`]);
-  return text === undefined ? { count: 0, upTo: 0 } : (JSON.parse(text) as Expiry);
-}
-
 async function expire(store: Store, log: string, sequences: number[]): Promise<number> {
-  if (sequences.length === 0) return 0;
-  const { count, upTo } = await expiryOf(store, log);
-  const value = JSON.stringify({ count: count + sequences.length, upTo: Math.max(upTo, ...sequences) });
-  const [removed = 0] = await store.commit([
-    { do: 'remove', log, sequences },
-    { do: 'record', key: `expired/${log}`, value },
-  ]);
-  return removed;
+  return sequences.length === 0 ? 0 : store.remove(log, sequences);
 }
 
 /** Damage stops retention in its own log only. The store reports it. */
