@@ -1,5 +1,6 @@
-import { findField, specOf } from '../entry/fields.js';
+import { findField } from '../entry/fields.js';
 import { printExpression } from '../match/print.js';
+import { entrySearch } from './search.js';
 import { zoneOf } from './time.js';
 import type { Picks, View } from './view.js';
 
@@ -9,7 +10,7 @@ export type Query = Record<string, string | number | string[]>;
 /** The parameters that select the view's entries. `picks` replace the view's own, field by field. */
 export function filterOf(view: View, picks: Picks = {}, ...conditions: string[]): Query {
   const query: Query = {};
-  const match = [view.match, ...conditions].filter(Boolean);
+  const match = [view.match, entrySearch(view.find), ...conditions].filter(Boolean);
   for (const [name, values] of Object.entries({ ...view.picks, ...picks })) {
     if (values.length === 0) continue;
     const field = findField(name);
@@ -28,17 +29,4 @@ export function pairsOf(query: Query): [name: string, value: string][] {
   return Object.entries(query).flatMap(([name, values]) =>
     [values].flat().map((value): [string, string] => [name, String(value)]),
   );
-}
-
-/** Tells an expression from words. Text with an operator counts even if it is wrong, so that it is explained. */
-export function isExpression(text: string): boolean {
-  const unquoted = text.replace(/"[^"]*"/g, '""');
-  if (/[=<>]|\bmentions\s+["']/i.test(unquoted)) return true;
-  // A boolean field is a whole test by itself.
-  const opening = findField(
-    /^[\s(!]*(?:not\s+)?(\w+)[\s)]*(?:$|and\b|x?or\b|[&|^])/i.exec(unquoted)?.[1] ?? '',
-  );
-  if (opening && specOf(opening).kind === 'boolean') return true;
-  const tests = unquoted.matchAll(/([\w.]+)\s+(?:(?:contains|like|matches)\b|in\s*\()/gi);
-  return [...tests].some(([, name = '']) => findField(name));
 }

@@ -1,6 +1,4 @@
 import { useCallback, useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { LogError } from '../entry/status.js';
-import { pause } from '../runtime/pause.js';
 import { changeView, linkTo, readView, type View } from './view.js';
 
 /** For listeners and loops that outlive the render which started them. */
@@ -26,15 +24,30 @@ export function isTyping({ target }: Event): boolean {
   return target instanceof Element && target.matches('input:not([type=checkbox]), textarea, select');
 }
 
-/** Shortcuts for the whole page, except while the user types or a dialog is open. */
+/** False while the user types or a dialog is open, and for the browser's own shortcuts. */
+export function isShortcut(event: KeyboardEvent): boolean {
+  if (event.ctrlKey || event.metaKey || event.altKey || event.defaultPrevented) return false;
+  return !isTyping(event) && !document.querySelector('dialog[open]');
+}
+
+/** Shortcuts for the whole page. */
 export function useKeys(actions: Record<string, () => void>): void {
   useListener('keydown', (event) => {
     const action = actions[event.key];
-    if (!action || event.ctrlKey || event.metaKey || event.altKey || event.defaultPrevented) return;
-    if (isTyping(event) || document.querySelector('dialog[open]')) return;
+    if (!action || !isShortcut(event)) return;
     event.preventDefault();
     action();
   });
+}
+
+export function useVisible(): boolean {
+  const [isVisible, setIsVisible] = useState(!document.hidden);
+  useEffect(() => {
+    const update = (): void => setIsVisible(!document.hidden);
+    document.addEventListener('visibilitychange', update);
+    return () => document.removeEventListener('visibilitychange', update);
+  }, []);
+  return isVisible;
 }
 
 export function useMedia(query: string): boolean {
@@ -77,54 +90,4 @@ export function useView(): [View, Go] {
     setView(readView(location.search));
   }, []);
   return [view, go];
-}
-
-export interface Loaded<Value> {
-  value?: Value;
-  error?: unknown;
-  /** Why `value` could not be brought up to date. */
-  outage?: unknown;
-}
-
-const SHORTEST_REST_MS = 1000;
-const RETRY_MS = 5000;
-/** The wait between refreshes is this many times the last one's duration, to limit the load on the service. */
-const REST_FACTOR = 4;
-
-/** Loads at once when `inputs` change, and at a measured pace when `revision` does. */
-export function useLoad<Value>(
-  load: (signal: AbortSignal) => Promise<Value>,
-  inputs: unknown[],
-  revision: number,
-): Loaded<Value> {
-  const [loaded, setLoaded] = useState<Loaded<Value>>({});
-  const latest = useLatest({ load, revision });
-  const wake = useRef<() => void>();
-  useEffect(() => wake.current?.(), [revision]);
-  useEffect(() => {
-    const controller = new AbortController();
-    const { signal } = controller;
-    async function keepFresh(): Promise<never> {
-      for (let isFirst = true; ; isFirst = false) {
-        const [started, { load, revision }] = [performance.now(), latest.current];
-        const outcome: Loaded<Value> = await load(signal).then(
-          (value) => ({ value }),
-          (error: unknown) => ({ error }),
-        );
-        signal.throwIfAborted();
-        // Through an outage, what was loaded stays up.
-        const isOutage = outcome.error instanceof LogError && outcome.error.code === 'EAGAIN';
-        if (isFirst || !isOutage) setLoaded(outcome);
-        else setLoaded((last) => (last.error ? outcome : { ...last, outage: outcome.error }));
-        const rest = Math.max(SHORTEST_REST_MS, REST_FACTOR * (performance.now() - started));
-        await pause(isOutage ? RETRY_MS : rest, signal);
-        signal.throwIfAborted();
-        if (!isOutage && latest.current.revision === revision)
-          await new Promise<void>((done) => (wake.current = done));
-      }
-    }
-    keepFresh().catch(() => undefined);
-    return () => controller.abort();
-  }, inputs);
-  return loaded;
 }

@@ -2,6 +2,7 @@ import { render } from 'preact';
 import 'uplot/dist/uPlot.min.css';
 import { App } from './app.js';
 import { escapeControlCharacters } from './control-characters.js';
+import { ignoreDoubleClicks } from './parts/actions.js';
 import './styles/theme.css';
 import './styles/base.css';
 import './styles/overlays.css';
@@ -14,4 +15,5 @@ import './styles/lists.css';
 import './styles/phone.css';
 
 escapeControlCharacters();
+ignoreDoubleClicks();
 render(<App />, document.body);

@@ -1,16 +1,17 @@
-import { createContext } from 'preact';
+import { createContext, type VNode } from 'preact';
 import { useContext } from 'preact/hooks';
 import type { Grant } from '../access/types.js';
-import type { Client, Entry, Stats, StatsQuery } from '../client/index.js';
+import type { Client, Entry } from '../client/index.js';
+import type { StorageHealth } from '../log/store.js';
 import type { Query } from './filter.js';
-import { useLoad, type Go, type Loaded } from './hooks.js';
+import type { Go } from './hooks.js';
 import type { Right } from './service/rights.js';
 import type { ShownZone } from './time.js';
 import type { View } from './view.js';
 
 export interface Notice {
   text: string;
-  /** A notice with details stays until it is dismissed. */
+  /** A notice with details, even an empty list of them, stays until it is dismissed. */
   details?: string[];
   undo?: () => Promise<unknown>;
 }
@@ -22,6 +23,7 @@ export interface Session {
   hasToken: boolean;
   /** Undefined until the service has said who this is. */
   caller: Grant | undefined;
+  storage: StorageHealth | undefined;
   /** The service asks nobody for a token. */
   isOpenToAll: boolean;
   may: (right: Right) => boolean;
@@ -32,17 +34,23 @@ export interface Session {
   zone: ShownZone;
   /** The parameters that select the view's entries. */
   filter: Query;
-  /** Rises whenever counts may have changed. */
+  /** The newest entry that the table may show. Undefined while it is loading. */
+  maxSequence: number | undefined;
+  /** Rises whenever counts of entries may have changed. */
   revision: number;
+  /** Rises whenever incidents or situations may have changed. */
+  fleetRevision: number;
   /** Rises when everything is to be loaded again at once. */
   reloads: number;
-  /** Says that one entry has changed, or without one, that any may have. */
+  /** Says that one entry has changed, or without one, that anything may have. */
   changed: (entry?: Entry) => void;
   notify: (notice: Notice) => void;
-  /** Runs what the user asked for, and shows its failure or asks for the token that it needs. */
-  attempt: (action: () => Promise<unknown>) => void;
-  /** Attempts a change, tells its outcome, and shows its effect. */
-  act: (change: () => Promise<Notice>) => void;
+  /** Dialogs are shown apart from the row that opened them, so they stay when the row goes. Undefined closes. */
+  showDialog: (dialog: VNode | undefined) => void;
+  /** Runs what the user asked for, and shows its failure. Resolves to whether it succeeded. */
+  attempt: (action: () => Promise<unknown>) => Promise<boolean>;
+  /** Attempts a change, shows its outcome, and loads everything again. */
+  act: (change: () => Promise<Notice>) => Promise<boolean>;
 }
 
 export const SessionContext = createContext<Session | undefined>(undefined);
@@ -51,22 +59,4 @@ export function useSession(): Session {
   const session = useContext(SessionContext);
   if (!session) throw new Error('This part must be inside the console.');
   return session;
-}
-
-/** Loads something about the entries that `query` selects, and keeps it fresh. `inputs` are what else `load` depends on. */
-export function useEntryQuery<Value>(
-  query: StatsQuery,
-  load: (client: Client, query: StatsQuery) => Promise<Value>,
-  ...inputs: unknown[]
-): Loaded<Value> {
-  const { client, revision } = useSession();
-  return useLoad(
-    (signal) => load(client, { ...query, signal }),
-    [client, JSON.stringify(query), ...inputs],
-    revision,
-  );
-}
-
-export function useStats(query: StatsQuery): Loaded<Stats> {
-  return useEntryQuery(query, (client, asked) => client.stats(asked));
 }

@@ -1,23 +1,24 @@
-type StorageName = 'localStorage' | 'sessionStorage';
+/** sessionStorage lasts until the tab closes, and localStorage is shared by all tabs. */
+export type StorageName = 'localStorage' | 'sessionStorage';
 
 /** Services under different paths of one host must not be sent each other's tokens. */
-function keyOf(name: string): string {
+export function storageKey(name: string): string {
   return `errlogd:${location.pathname}:${name}`;
 }
 
-export function readStored(name: string): string {
+export function readStored(name: string, storage: StorageName = 'localStorage'): string {
   try {
-    return sessionStorage.getItem(keyOf(name)) ?? localStorage.getItem(keyOf(name)) ?? '';
+    return window[storage].getItem(storageKey(name)) ?? '';
   } catch {
     return '';
   }
 }
 
-/** An empty value forgets. */
-export function store(name: string, value: string, storageName: StorageName = 'localStorage'): void {
+/** An empty value removes it. */
+export function store(name: string, value: string, storage: StorageName = 'localStorage'): void {
   try {
-    for (const storage of [localStorage, sessionStorage]) storage.removeItem(keyOf(name));
-    if (value) window[storageName].setItem(keyOf(name), value);
+    if (value) window[storage].setItem(storageKey(name), value);
+    else window[storage].removeItem(storageKey(name));
   } catch {
     // The browser blocks storage, so the value lasts as long as the page.
   }

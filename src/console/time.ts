@@ -79,3 +79,8 @@ export function ago(time: string): string {
 export function dayPattern(ms: number): string {
   return new Date(ms).getFullYear() === new Date().getFullYear() ? 'LLL d' : 'LLL d yyyy';
 }
+
+/** A time for a sentence, such as "Thu Dec 24, 22:00 CST". */
+export function moment(time: string | number, { format }: ShownZone): string {
+  return format(time, `ccc ${dayPattern(new Date(time).getTime())}, HH:mm ZZZZ`);
+}

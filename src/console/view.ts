@@ -1,4 +1,5 @@
-import { SYSTEM_LOG, type Order } from '../log/store.js';
+import { isServiceLog, SYSTEM_LOG, type Order } from '../log/store.js';
+import { BROWSER_ZONE } from './time.js';
 
 /** The values wanted of each field. Several values of one field mean any of them. */
 export type Picks = Record<string, string[]>;
@@ -24,10 +25,11 @@ export interface View {
   around: string;
   /** Which page of the groups, from 1. */
   groupPage: string;
-  /** A name from pages/pages.tsx, or empty for the overview. */
+  /** A name from pages/pages.tsx. A link leaves it out where its other parameters imply it. */
   page: string;
-  /** Which incidents or hosts their pages list: by state, and by a part of a name. */
+  /** The tab of a page that has them. */
   state: string;
+  /** What was typed into the page's search box, unless it is a match expression for entries. */
   find: string;
   picks: Picks;
 }
@@ -40,13 +42,47 @@ const DEFAULTS = {
 
 const NAMES = Object.keys(DEFAULTS) as (keyof typeof DEFAULTS)[];
 
-export const NO_FILTER = { q: '', match: '', since: '', until: '', picks: {} } satisfies Partial<View>;
-
-/** A fresh start in the same log and zone. */
-export const OVERVIEW = {
-  ...NO_FILTER,
-  ...{ page: '', state: '', find: '', view: '', entry: '' },
+export const NO_FILTER = {
+  q: '',
+  find: '',
+  match: '',
+  since: '',
+  until: '',
+  picks: {},
 } satisfies Partial<View>;
+
+/** A fresh start on a page, in the same log and zone. */
+export function startOf(page: string): Partial<View> {
+  return { ...NO_FILTER, page, state: '', view: '', entry: '', order: '', live: '' };
+}
+
+const ENTRY_PARAMETERS = [
+  'q',
+  'find',
+  'match',
+  'since',
+  'until',
+  'view',
+  'live',
+  'entry',
+  'order',
+  'around',
+] as const;
+
+/** The console opens on situations, but a link that says anything about entries shows entries. */
+function impliedPage(view: Partial<View>): string {
+  const picked = Object.entries(view.picks ?? {}).flatMap(([name, values]) =>
+    values.length > 0 ? name : [],
+  );
+  if (picked.includes('situation')) return 'situations';
+  const isAboutEntries = picked.length > 0 || ENTRY_PARAMETERS.some((name) => view[name]);
+  return isAboutEntries || isServiceLog(view.log ?? '') ? 'entries' : 'incidents';
+}
+
+/** Whether its filters hold a date or a time with no offset, whose meaning depends on the zone. */
+function dependsOnZone({ match, since, until }: View): boolean {
+  return /\d{4}-\d\d-\d\d(?![T ][\d:.,]+(?:Z|[+-]\d\d))/i.test([match, since, until].join('\n'));
+}
 
 /** Unknown parameters are sent to the service as field filters, so it reports a mistyped one. */
 export function readView(search: string): View {
@@ -57,7 +93,9 @@ export function readView(search: string): View {
     parameters.delete(name);
   }
   const picks = [...parameters.keys()].map((name): [string, string[]] => [name, parameters.getAll(name)]);
-  return { ...view, picks: Object.fromEntries(picks) };
+  const read = { ...view, picks: Object.fromEntries(picks) };
+  // A link must mean the same everywhere, so its dates are in UTC unless it names a zone.
+  return { ...read, page: read.page || impliedPage(read), tz: read.tz || (dependsOnZone(read) ? 'UTC' : '') };
 }
 
 /** Parameters that do not change which rows are listed. */
@@ -66,7 +104,9 @@ const KEEP_PLACE = ['entry', 'tz', 'live', 'groupPage'];
 /** A change of filter resets the scroll position and the page number. */
 export function changeView(view: View, change: Partial<View>): View {
   const keepsPlace = Object.keys(change).every((name) => KEEP_PLACE.includes(name));
-  return { ...view, ...(!keepsPlace && { around: '', groupPage: '' }), ...change };
+  const changed = { ...view, ...(!keepsPlace && { around: '', groupPage: '' }), ...change };
+  // A date was typed in the zone that is shown, so the link has to name that.
+  return { ...changed, tz: changed.tz || (dependsOnZone(changed) ? BROWSER_ZONE : '') };
 }
 
 export function orderOf({ order }: View): Order {
@@ -76,12 +116,13 @@ export function orderOf({ order }: View): Order {
 /** A relative URL. */
 export function linkTo(view: Partial<View>): string {
   const parameters = new URLSearchParams();
+  const defaults = { ...DEFAULTS, page: impliedPage(view) };
   for (const [field, values] of Object.entries(view.picks ?? {})) {
     for (const value of values) parameters.append(field, value);
   }
   for (const name of NAMES) {
     const value = view[name];
-    if (value && value !== DEFAULTS[name]) parameters.set(name, value);
+    if (value && value !== defaults[name]) parameters.set(name, value);
   }
   const query = parameters.toString().replaceAll('%3A', ':');
   return query ? `./?${query}` : './';
@@ -91,10 +132,4 @@ export function togglePick(picks: Picks, field: string, value: string): Picks {
   const values = picks[field] ?? [];
   const toggled = values.includes(value) ? values.filter((other) => other !== value) : [...values, value];
   return { ...picks, [field]: toggled };
-}
-
-/** The picks that select the same error on the same resource of the same host. */
-export function repeatsOf(entry: Partial<Record<'node' | 'identifier' | 'resource', unknown>>): Picks {
-  const only = (value: unknown): string[] => [typeof value === 'string' ? value : ''];
-  return { node: only(entry.node), identifier: only(entry.identifier), resource: only(entry.resource) };
 }

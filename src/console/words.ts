@@ -31,3 +31,18 @@ export function headline({ description, label }: Pick<Entry, 'description' | 'la
 export function actionsOf({ causes = [] }: Entry): string[] {
   return [...new Set(causes.flatMap(({ actions }) => actions))];
 }
+
+/** The first few names, and how many more there are. */
+export function listed(names: string[], most = 6): string {
+  if (names.length <= most) return names.join(', ');
+  return `${names.slice(0, most).join(', ')} and ${number(names.length - most)} more`;
+}
+
+/** Whether each word of a search occurs in one of the texts, in any case. */
+export function hasWords(texts: string[], search: string): boolean {
+  const all = texts.join('\n').toLowerCase();
+  return search
+    .toLowerCase()
+    .split(/[\s,]+/)
+    .every((word) => all.includes(word));
+}

@@ -17,7 +17,7 @@ async function giveToken(page, token) {
 test('an entry is acknowledged with a note, and that can be taken back', async () => {
   const service = await startFilled();
   const { page, button, row } = await open(`${service.url}/?entry=5`);
-  await page.getByLabel('Note').fill('Drive ordered');
+  await page.getByLabel('Note', { exact: true }).fill('Drive ordered');
   await button('Acknowledge').click();
   await row(5).getByLabel('Acknowledged').waitFor();
   expect(await service.entries('acknowledged=true')).toMatchObject([{ sequence: 5, note: 'Drive ordered' }]);
@@ -100,7 +100,7 @@ test.for([
 });
 
 needing('curl')('an empty log shows commands to send with, and fills when one is run', async () => {
-  const { button, pasted, text } = await open((await startService()).url);
+  const { button, pasted, text } = await open(`${(await startService()).url}/?page=entries`);
   await button('Copy').last().click();
   await promisify(exec)(await pasted(), { env: { PATH: process.env.PATH } });
 

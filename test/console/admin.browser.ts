@@ -48,6 +48,7 @@ test('the first token locks nobody out, and a later one is scoped, shown once, u
     match: 'class = "H"',
   });
   expect(await overflow()).toEqual([]);
+  await button('Done').tap();
   await page.reload();
   await expect
     .poll(async () => (await text('.list li'))[1])
@@ -55,7 +56,8 @@ test('the first token locks nobody out, and a later one is scoped, shown once, u
   expect(await page.content()).not.toContain('errlogd_');
 
   await button('Revoke team-db').tap();
-  await button('Revoke').tap();
+  // A second tap so soon and so near would be a double tap.
+  await button('Revoke').press('Enter');
   await expect.poll(() => text('.list strong')).toEqual(['root']);
   await expect(team.whoami()).rejects.toMatchObject({ status: 401 });
 
@@ -84,7 +86,7 @@ test('an alert is refused with its reason, added, tested, enabled again and remo
   await expect.poll(() => text('.outcome')).toEqual([expect.stringMatching(/was delivered.*200.*<b>said/)]);
   expect(bodies).toMatchObject([{ text: expect.any(String) }]);
   expect((await service.get('/webhooks')).body.webhooks).toMatchObject([
-    { on: 'incidents', format: 'slack', match: 'severity >= "err"' },
+    { on: 'situations', format: 'slack', match: 'severity >= "err"' },
   ]);
 
   status = 410;
@@ -112,12 +114,14 @@ test('behind Basic authentication a scoped reader starts in its own log, and is 
       ? pass(asked, reply, url)
       : reply.writeHead(401, { 'www-authenticate': 'Basic realm="ops"' }).end(),
   );
-  const { page, text, drawn, button } = await open(proxy, { httpCredentials: { username: 'me', password } });
+  const { page, text, drawn, button } = await open(`${proxy}/?page=entries`, {
+    httpCredentials: { username: 'me', password },
+  });
   await expect.poll(drawn).toEqual([8, 5, 1]);
-  await expect.poll(() => text('.incident strong')).toEqual(['db1']);
+  await expect.poll(() => text('.situation .subject')).toEqual([expect.stringContaining('db1')]);
   await page.getByTitle('Menu').click();
   await expect.poll(() => text('.caller')).toEqual([expect.stringMatching(/viewer.*can read.*hosts db\*/s)]);
-  expect(await text('.pages a')).toEqual(['Overview', 'Incidents', 'Hosts', 'Silences']);
+  expect(await text('.pages a')).toEqual(['Situations', 'Incidents', 'Entries', 'Hosts', 'Silences']);
   for (const name of ['Acknowledge', 'Resolve', 'Acknowledge all…', 'Import a file…'])
     expect(await button(name).count()).toBe(0);
   await page.goto(`${proxy}/?page=tokens&log=branch`);
@@ -146,6 +150,6 @@ test('behind single sign-on the user acts in their own name, and is told when th
   await expect.poll(() => text('.handled-by')).toEqual(signed);
   isSignedIn = false;
   await page.keyboard.press('r');
-  await button('Sign in again').click();
+  await button('Sign in again').first().click();
   await expect.poll(() => text('.handled-by')).toEqual(signed);
 });

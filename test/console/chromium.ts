@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { chromium } from 'playwright-core';
+import { chromium, firefox } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 
 /** A name for loopback that, unlike 127.0.0.1, is not a secure context: what most installations have. */
@@ -23,18 +23,25 @@ function findChromium() {
   return path;
 }
 
+/** With FIREFOX_PATH, an ordinary Firefox is driven through WebDriver BiDi. */
+function launch() {
+  const executablePath = process.env.FIREFOX_PATH;
+  if (!executablePath) return chromium.launch({ executablePath: findChromium(), args: FLAGS });
+  const firefoxUserPrefs = { 'network.proxy.type': 0, 'network.dns.forceResolve': '127.0.0.1' };
+  return firefox.launch({ channel: 'moz-firefox', executablePath, firefoxUserPrefs });
+}
+
 let browser;
-beforeAll(
-  async () => void (browser = await chromium.launch({ executablePath: findChromium(), args: FLAGS })),
-);
+beforeAll(async () => void (browser = await launch()));
 afterAll(() => browser?.close());
 
 async function newTab(options) {
-  const page = await browser.newPage({
+  const context = await browser.newContext({
     viewport: { width: 1440, height: 720 },
     timezoneId: 'UTC',
     ...options,
   });
+  const page = await context.newPage();
   const faults = [];
   const requests = [];
   page.on('pageerror', (error) => faults.push(error.message));
@@ -48,16 +55,20 @@ async function newTab(options) {
 
 /** A new tab costs more than most tests do. Each test has a port, and so a storage, of its own. */
 let sharedTab;
+/** A request of one test may be reported during the next. */
+const origins = new Set();
 
-/** Opens a page. Its test fails on any uncaught error, policy violation or request to somewhere else. */
+/** Opens a page, with `options` in a browser profile of its own. Its test fails on any uncaught error, policy violation or request to somewhere else. */
 export async function open(url: string, options?) {
   const { page, faults, requests } = options ? await newTab(options) : (sharedTab ??= await newTab({}));
+  origins.add(new URL(url).origin);
   onTestFinished(async () => {
-    await (options ? page.close() : page.goto('about:blank'));
-    const outside = requests.splice(0).filter((asked) => new URL(asked).origin !== new URL(url).origin);
+    await (options ? page.context().close() : page.goto('about:blank'));
+    const outside = requests.splice(0).filter((asked) => !origins.has(new URL(asked).origin));
     expect([...faults.splice(0), ...outside]).toEqual([]);
   });
   await page.goto(url);
+  if (!options) await page.mouse.move(0, 0);
 
   const button = (name) => page.getByRole('button', { name, exact: true });
   const box = page.getByRole('textbox', { name: 'Search' });
@@ -82,6 +93,11 @@ export async function open(url: string, options?) {
     async fill(answers) {
       for (const [label, text] of Object.entries(answers))
         await page.getByRole('dialog').getByLabel(label, { exact: true }).fill(text);
+      await page.locator('dialog .primary[aria-disabled=false]').waitFor();
+      await page.keyboard.press('Enter');
+    },
+    async signIn(token) {
+      await page.getByLabel('Token', { exact: true }).fill(token);
       await page.keyboard.press('Enter');
     },
     async tabTo(name) {
@@ -110,3 +126,5 @@ export async function open(url: string, options?) {
     },
   };
 }
+
+export const entriesOf = ({ url }) => `${url}/?page=entries`;

@@ -27,7 +27,7 @@ test('an override is spelt out wherever entry text shows, and still filters as i
   await expect.poll(drawn).toEqual([1]);
   expect(parameters().node).toBe(trick('node'));
   await expect.poll(() => page.title()).toBe('node\\u202egpj.exe · errlogd');
-  await page.locator('.incident').waitFor();
+  await page.locator('.situation').waitFor();
   expect(await text('#row-1 .description')).toEqual([`description\\u202egpj.exe ${ORDINARY}`]);
   for (const name of ['resource', 'label', 'detail', 'note', 'key', 'value', 'cause', 'action'])
     expect(await panel.textContent()).toContain(`${name}\\u202egpj.exe`);

@@ -13,7 +13,11 @@ test('a decoded entry says what happened, marks the bytes of each fact, and filt
   const { summary } = (await service.get('/sequence/1')).body.decoded;
   await expect
     .poll(() => text('.meaning p'))
-    .toEqual([summary, expect.stringContaining('The device itself')]);
+    .toEqual([
+      summary,
+      expect.stringContaining('The device itself'),
+      expect.stringMatching(/^A disk command failed/),
+    ]);
   expect(await text('#row-1 .description')).toEqual([expect.stringContaining(summary)]);
   expect(await page.locator('.marked').textContent()).toBe(MEDIUM_ERROR);
   const marks = await page

@@ -4,11 +4,11 @@ import Fastify from 'fastify';
 import { expect, onTestFinished, test } from 'vitest';
 import { errlogdApp } from '../../src/http/app.js';
 import { startService } from '../support/service.js';
-import { open, PHONE } from './chromium.js';
+import { entriesOf, open, PHONE } from './chromium.js';
 import { ALL, startFilled } from './fixtures.js';
 
 test('an entry shows its cure, its causes, its part and its data', async () => {
-  const { panel, row } = await open((await startFilled()).url);
+  const { panel, row } = await open(entriesOf(await startFilled()));
   await row(8).click();
   await expect
     .poll(() => panel.innerText())
@@ -29,7 +29,15 @@ test('markup in an entry stays text in every part of the page', async () => {
     `${service.url}/?${new URLSearchParams({ entry: '1', node: markup })}`,
   );
   const shows = (selector) => expect.poll(async () => (await text(selector)).join()).toContain(markup);
-  for (const part of ['.incident', '.facets', '.chip', '.entries', '.actions', '.details pre', '.details dt'])
+  for (const part of [
+    '.situation',
+    '.facets',
+    '.chip',
+    '.entries',
+    '.actions',
+    '.details pre',
+    '.details dt',
+  ])
     await shows(part);
   expect(await page.locator('b, img[src=x]').count()).toBe(0);
   await button('Grouped').click();
@@ -46,7 +54,7 @@ test('the policy stops inline style and HTML from strings, and these tests would
 });
 
 test('the search box takes words or an expression, and marks a fault where it is', async () => {
-  const { page, search, drawn, parameters, text, box, button } = await open((await startFilled()).url);
+  const { page, search, drawn, parameters, text, box, button } = await open(entriesOf(await startFilled()));
   await search('disk operation');
   await expect.poll(drawn).toEqual([8, 5, 1]);
   await search('class = S and sequence > 2');
@@ -63,13 +71,15 @@ test('the search box takes words or an expression, and marks a fault where it is
   await button('Search for it as words').click();
   await expect.poll(() => text('.results h2')).toEqual(['No entry matches']);
 
-  await search('web1');
+  await search('db1 “disk operation”');
+  await expect.poll(drawn).toEqual([8, 5, 1]);
+  await page.goto(new URL('?q=web1', page.url()).href);
   await page.getByRole('link', { name: 'Look for it in host names' }).click();
   await expect.poll(drawn).toEqual([4]);
 });
 
 test('facets count, the URL holds the state, and the back button undoes each step', async () => {
-  const { page, drawn, parameters, text, row, panel, menu } = await open((await startFilled()).url);
+  const { page, drawn, parameters, text, row, panel, menu } = await open(entriesOf(await startFilled()));
   const counts = () => text('fieldset:has(legend:text("Host")) .count');
   await expect.poll(counts).toEqual(['4', '3', '1']);
   await page.getByRole('checkbox', { name: /^err/ }).check();
@@ -97,7 +107,7 @@ test('a mistyped parameter is explained, not ignored', async () => {
 });
 
 test('dragging over the histogram zooms to that time', async () => {
-  const { page, drawn, parameters, button } = await open((await startFilled()).url);
+  const { page, drawn, parameters, button } = await open(entriesOf(await startFilled()));
   const { x, y, width } = await page.locator('.brush').boundingBox();
   // The bars span the seven days from the first entry to the last.
   await page.mouse.move(x + (width * 4.5) / 7, y + 20);
@@ -111,7 +121,7 @@ test('dragging over the histogram zooms to that time', async () => {
 });
 
 test('times are shown and typed in the zone that the page names', async () => {
-  const { page, text, drawn, parameters, button, menu } = await open((await startFilled()).url, {
+  const { page, text, drawn, parameters, button, menu } = await open(entriesOf(await startFilled()), {
     timezoneId: 'Asia/Tokyo',
   });
   await expect.poll(() => text('#row-8 .time')).toEqual(['2026-03-08 21:00:00']);
@@ -135,7 +145,7 @@ test('the grouped view folds repeats, worst first, and opens into their entries'
 
 test('a log picker appears once there are several logs', async () => {
   const service = await startFilled();
-  const { page, drawn, parameters } = await open(service.url);
+  const { page, drawn, parameters } = await open(entriesOf(service));
   const picker = page.getByRole('combobox', { name: 'Log' });
   await expect.poll(drawn).toEqual(ALL);
   expect(await picker.count()).toBe(0);
@@ -144,7 +154,7 @@ test('a log picker appears once there are several logs', async () => {
   await page.keyboard.press('r');
   await picker.selectOption('audit');
   await expect.poll(drawn).toEqual([1]);
-  expect(parameters()).toEqual({ log: 'audit' });
+  expect(parameters()).toEqual({ log: 'audit', page: 'entries' });
 });
 
 test('it works under a path prefix, given with or without the final slash', async () => {
@@ -169,7 +179,7 @@ test('it works behind a proxy that takes off a prefix and rewrites the host', as
   });
   await once(proxy.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => proxy.close().closeAllConnections());
-  const { drawn } = await open(`http://127.0.0.1:${proxy.address().port}/errors/`);
+  const { drawn } = await open(`http://127.0.0.1:${proxy.address().port}/errors/?page=entries`);
   await expect.poll(drawn).toEqual(ALL);
 });
 
@@ -184,7 +194,7 @@ test('the theme follows the system until another is chosen', async () => {
 
 test('the keyboard alone searches, steps through entries, opens and acknowledges', async () => {
   const service = await startFilled();
-  const { page, drawn, parameters, text, button } = await open(service.url);
+  const { page, drawn, parameters, text, button } = await open(entriesOf(service));
   const press = async (...keys) => {
     for (const key of keys) await page.keyboard.press(key);
   };
@@ -198,7 +208,7 @@ test('the keyboard alone searches, steps through entries, opens and acknowledges
   await press('a');
   await expect.poll(() => service.sequences('acknowledged=true')).toEqual([5]);
   await press('Escape');
-  expect(parameters()).toEqual({ q: 'hdisk3' });
+  expect(parameters()).toEqual({ find: 'hdisk3' });
   await press('?');
   await button('Close').waitFor();
   await press('Escape');

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { many, range } from '../support/api.js';
 import { startService } from '../support/service.js';
-import { open, PHONE } from './chromium.js';
+import { entriesOf, open, PHONE } from './chromium.js';
 import { ALL, startFilled } from './fixtures.js';
 
 const at = (second) => new Date(Date.UTC(2026, 2, 1, 12, 0, second)).toISOString();
@@ -10,14 +10,14 @@ const at = (second) => new Date(Date.UTC(2026, 2, 1, 12, 0, second)).toISOString
 test('the table, its exports and its curl command go by time, or by arrival', async () => {
   const service = await startService();
   await service.write([5, 1, 9].map((second) => ({ label: 'X', timestamp: at(second) })));
-  const { page, drawn, menu, pasted, parameters } = await open(service.url);
+  const { page, drawn, menu, pasted, parameters } = await open(entriesOf(service));
   for (const [order, sequences] of Object.entries({ time: [3, 1, 2], sequence: [3, 2, 1] })) {
     await expect.poll(drawn).toEqual(sequences);
     const [download] = await Promise.all([page.waitForEvent('download'), menu('Export', 'Download JSON')]);
     const { entries } = JSON.parse(readFileSync(await download.path(), 'utf8'));
     expect(entries.map(({ sequence }) => sequence)).toEqual(sequences);
     await menu('Export', 'Copy as curl');
-    expect(await pasted()).toContain(`order=${order}`);
+    expect(await pasted()).toMatch(new RegExp(`order=${order} .*limit=all`));
     await page.keyboard.press('o');
   }
   await menu('Order', 'By arrival: when it was stored');

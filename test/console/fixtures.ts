@@ -51,3 +51,40 @@ export async function startTroubled(log = 'system', options = {}) {
   await expect.poll(() => client.incidents()).toMatchObject({ total: 2, behind: 0 });
   return { ...service, client };
 }
+
+export const minutesAgo = (minutes) => new Date(Date.now() - minutes * 60_000).toISOString();
+
+/** Six hosts of one frame lose a path to two disks, and all but hdisk1 of db3 come back. A medium error coincides. */
+export async function startWithOutage(options = {}) {
+  const service = await startService(options);
+  const client = createClient({ url: service.url, token: options.tokens?.admin[0] });
+  const paths = ['db1', 'db2', 'db3', 'app1', 'app2', 'app3'].flatMap((node) =>
+    ['hdisk0', 'hdisk1'].map((resource) => ({
+      node,
+      resource,
+      machineId: '00AA00AA4C00',
+      class: 'H',
+      detail: 'PATH ID\n   1',
+    })),
+  );
+  const failed = {
+    label: 'SC_DISK_ERR7',
+    identifier: 'DE3B8540',
+    type: 'PERM',
+    description: 'PATH HAS FAILED',
+  };
+  const recovered = {
+    label: 'SC_DISK_PCM_ERR9',
+    identifier: 'A6F5AE7C',
+    type: 'INFO',
+    description: 'PATH HAS RECOVERED',
+  };
+  await client.write([
+    ...paths.map((path) => ({ ...path, ...failed, timestamp: minutesAgo(50) })),
+    { ...DISK, node: 'nim1', machineId: '00BB00BB4C00', timestamp: minutesAgo(49) },
+    ...paths
+      .filter(({ node, resource }) => node !== 'db3' || resource !== 'hdisk1')
+      .map((path) => ({ ...path, ...recovered, timestamp: minutesAgo(25) })),
+  ]);
+  return { ...service, client };
+}

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { row } from '../support/errpt.js';
 import { startService } from '../support/service.js';
-import { open, PHONE } from './chromium.js';
+import { entriesOf, open, PHONE } from './chromium.js';
 import { startFilled } from './fixtures.js';
 
 const LISTING = readFileSync(new URL('../../examples/errpt-a.txt', import.meta.url), 'utf8');
@@ -19,34 +19,34 @@ async function drop(page, text) {
 }
 
 test('an empty log takes a dropped errpt file', async () => {
-  const { page, text, button } = await open((await startService()).url);
+  const { page, text, button } = await open(entriesOf(await startService()));
   const count = LISTING.match(/^LABEL:/gm).length;
   await drop(page, LISTING);
+  await expect.poll(() => text('.preview dd')).toContain(`errpt detail, ${count} entries`);
   await button(`Store ${count} entries`).click();
   await expect.poll(() => text('.total')).toEqual([`${count} entries`]);
   expect(await text('.toast')).toEqual([`Stored ${count} entries.`]);
 });
 
 test('an empty log takes pasted errpt text, for the host that is given', async () => {
-  const { page, text, button } = await open((await startService()).url);
-  const host = page.getByLabel('Host, if');
-  await host.fill('B6267342   0302081426 P H hdisk4         DISK OPERATION ERROR');
-  await host.press('ControlOrMeta+a');
-  await host.press('ControlOrMeta+x');
-  await host.fill('lpar9');
+  const { page, text, button, box } = await open(entriesOf(await startService()));
+  await box.fill('B6267342   0302081426 P H hdisk4         DISK OPERATION ERROR');
+  await box.press('ControlOrMeta+a');
+  await box.press('ControlOrMeta+x');
   await page.getByText('No entries yet').click();
   await page.keyboard.press('ControlOrMeta+v');
+  await page.getByLabel('Host', { exact: true }).fill('lpar9');
   await button('Store 1 entry').click();
   await expect.poll(() => text('#row-1 :is(.host, .resource)')).toEqual(['lpar9', 'hdisk4']);
 });
 
 test('a refused file says why, and is stored once the zone is given', async () => {
-  const { page, text, button, drawn } = await open((await startService()).url);
+  const { page, text, button, drawn } = await open(entriesOf(await startService()));
   await drop(page, LISTING.replaceAll(' EST ', ' CST '));
   await expect
     .poll(() => text('.failure p'))
-    .toEqual([expect.stringMatching(/^errpt.out was not stored.*CST/)]);
-  await page.getByLabel('Time zone, if').fill('America/Chicago');
+    .toEqual([expect.stringMatching(/^errpt.out was not stored.*CST.*Fill in “Time zone”/)]);
+  await page.getByRole('dialog').getByLabel('Time zone').fill('America/Chicago');
   await button(`Store ${LISTING.match(/^LABEL:/gm).length} entries`).click();
   await expect.poll(drawn).toContain(1);
 });
@@ -65,8 +65,8 @@ test('the preview stores nothing, and follows the host and the zone until they a
   expect(await text('.preview ol li')).toHaveLength(2);
   expect(await dialog.evaluate((part) => part.scrollWidth <= part.clientWidth)).toBe(true);
 
-  await dialog.getByLabel('Host, if').fill('lpar9');
-  await dialog.getByLabel('Time zone, if').fill('Asia/Tokyo');
+  await dialog.getByLabel('Host', { exact: true }).fill('lpar9');
+  await dialog.getByLabel('Time zone').fill('Asia/Tokyo');
   await expect
     .poll(facts)
     .toEqual(['errpt summary, 2 entries', 'lpar9 (2)', '2026-04-07 01:15:00 to 2026-04-07 02:00:00 (UTC)']);
@@ -82,7 +82,7 @@ test('the preview stores nothing, and follows the host and the zone until they a
 
 test('an exported CSV is read back, once the file that is refused has been left out', async () => {
   const csv = (await (await startFilled()).get('/entries?format=csv')).text;
-  const { page, text, button } = await open((await startService()).url);
+  const { page, text, button } = await open(entriesOf(await startService()));
   await page
     .locator('[type=file]')
     .setInputFiles([fileOf('broken.json', '[{"label":'), fileOf('week.csv', csv)]);

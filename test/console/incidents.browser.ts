@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { createClient } from '../../src/client/index.js';
 import { startService } from '../support/service.js';
 import { open, PHONE } from './chromium.js';
-import { ALL, ENTRIES, startTroubled } from './fixtures.js';
+import { startTroubled } from './fixtures.js';
 
 const statesOf = async (client) =>
   Object.fromEntries(
@@ -11,18 +11,17 @@ const statesOf = async (client) =>
     ),
   );
 
-test('the first screen names what is broken and its cure, and one click each acknowledges, silences and resolves', async () => {
+test('the list of incidents names what is broken and its cure, and one click each acknowledges, silences and resolves', async () => {
   const { url, client } = await startTroubled();
-  const { page, text, drawn, button } = await open(url);
+  const { page, text, button } = await open(`${url}/?page=incidents`);
   await expect.poll(() => text('.incident strong')).toEqual(['db1', 'app1']);
   const disk = page.locator('.incident', { hasText: 'db1' });
   const press = (name) => disk.getByRole('button', { name, exact: true }).click();
-  expect(await disk.innerText()).toMatch(/crit.*hdisk3.*3 entries.*DISK OPERATION ERROR.*REPLACE THE DRIVE/s);
-  await expect.poll(drawn).toEqual(ALL);
+  expect(await disk.innerText()).toMatch(/crit.*hdisk3.*3 entries.*DISK OPERATION ERROR.*→ \w/s);
 
   await press('Acknowledge');
   await expect.poll(() => text('.handled-by')).toEqual(['Acknowledged by anonymous just now']);
-  await expect.poll(() => page.locator('.entries .done').count()).toBe(3);
+  expect((await client.stats({ acknowledged: true })).total).toBe(3);
   await press('Silence');
   await disk.getByText('silenced').waitFor();
   expect((await client.incidents()).incidents.map(({ node, silenced }) => [node, silenced])).toEqual([
@@ -50,7 +49,6 @@ test('the keyboard alone resolves everything, and the page then says that nothin
   expect(parameters()).toEqual({});
 
   await service.stop();
-  await page.evaluate(() => document.dispatchEvent(new Event('visibilitychange')));
   await page.getByText('This may be out of date').waitFor();
   expect(await text('.all-clear')).toEqual([]);
 });
@@ -58,15 +56,12 @@ test('the keyboard alone resolves everything, and the page then says that nothin
 test("an alert's link shows the incident and its entries, in any log and on a phone", async () => {
   const { url, client } = await startTroubled('branch');
   const [{ id }] = (await client.incidents()).incidents;
-  const { page, text, drawn, button, overflow, fill } = await open(
-    `${url}/?incident=${id}&log=branch`,
-    PHONE,
-  );
+  const { page, text, drawn, button, overflow } = await open(`${url}/?incident=${id}&log=branch`, PHONE);
   await expect.poll(drawn).toEqual([8, 5, 1]);
   await expect.poll(() => text('.incident strong, .total')).toEqual(['db1', '3 entries']);
   expect(await overflow()).toEqual([]);
-  await button('Note…').tap();
-  await fill({ Note: 'Drive ordered' });
+  await page.getByLabel('Note', { exact: true }).fill('Drive ordered');
+  await button('Save note').tap();
   await expect.poll(() => text('.advice')).toEqual(['Note: Drive ordered']);
   await button('Resolve').tap();
   await expect.poll(() => text('.handled-by')).toEqual(['Resolved by anonymous just now']);
@@ -83,30 +78,18 @@ test('incidents page and are found by name, and an incomplete list is not called
   await service.write(
     Array.from({ length: 60 }, (_, at) => ({ node: `n${at}`, severity: 'err', label: 'X' })),
   );
-  const { page, text, button } = await open(service.url, {});
-  await page.getByRole('link', { name: 'See all 60' }).click();
+  const { page, text, button } = await open(`${service.url}/?page=incidents`, {});
   await button('Next').click();
   await expect.poll(() => text('.incident')).toHaveLength(10);
   await page.getByRole('searchbox').fill('n59');
   await expect.poll(() => text('.incident strong')).toEqual(['n59']);
 
   // No real backlog lasts long enough to be seen for certain.
-  const json = { incidents: [], next: null, hasMore: false, total: 0, behind: 1200 };
-  await page.route('**/incidents?*', (route) => route.fulfill({ json }));
-  await page.getByRole('link', { name: 'Overview' }).click();
+  const json = { situations: [], next: null, hasMore: false, total: 0, behind: 1200 };
+  await page.route('**/situations?*', (route) => route.fulfill({ json }));
+  await page.getByRole('link', { name: 'Situations' }).click();
   await page.getByText('Still catching up: 1,200 entries').waitFor();
   expect(await text('.all-clear')).toEqual([]);
-});
-
-test('an incident that a live repeat moves up waits until the pointer has left the list', async () => {
-  const { url, client } = await startTroubled();
-  const { page, text } = await open(`${url}/?live=on`);
-  await page.locator('.incident', { hasText: 'db1' }).hover();
-  await client.write({ ...ENTRIES[1], severity: 'emerg', timestamp: undefined });
-  await expect.poll(() => text('.incident .badge')).toEqual(['crit', 'emerg']);
-  await page.mouse.move(0, 0);
-  await page.keyboard.press('r');
-  await expect.poll(() => text('.incident .badge')).toEqual(['emerg', 'crit']);
 });
 
 test('among 2,000 hosts a silent one comes first, and one is found, expected and given up', async () => {

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { many, range } from '../support/api.js';
 import { startService } from '../support/service.js';
-import { open } from './chromium.js';
+import { entriesOf, open } from './chromium.js';
 
 /** Runs in the page: the entry at the top edge of the table. */
 function topRow(scroller) {
@@ -17,7 +17,7 @@ function topRow(scroller) {
 test('scrolling through 100,000 entries skips none, and keeps the document small', async () => {
   const service = await startService();
   await service.write(many(100_000));
-  const { page, drawn, text, button } = await open(service.url);
+  const { page, drawn, text, button } = await open(entriesOf(service));
   const scroller = page.locator('.scroller');
   await expect.poll(() => text('.total')).toEqual(['100,000 entries']);
 
@@ -51,7 +51,7 @@ test('scrolling through 100,000 entries skips none, and keeps the document small
 test('an entry written between the first page and the stream appears once', async () => {
   const service = await startService();
   await service.write(many(2));
-  const { page, drawn, button } = await open(service.url);
+  const { page, drawn, button } = await open(entriesOf(service));
   await expect.poll(drawn).toEqual([2, 1]);
   for (const route of [/\/entries\?/, /\/events\?/]) {
     await page.route(route, (request) => service.write(many(1)).then(() => request.continue()), { times: 1 });

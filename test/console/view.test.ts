@@ -3,7 +3,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { bucketFor } from '../../src/console/chart/buckets.js';
 import { curlToRead } from '../../src/console/entries/curl.js';
-import { filterOf, isExpression } from '../../src/console/filter.js';
+import { filterOf } from '../../src/console/filter.js';
+import { isExpression } from '../../src/console/search.js';
 import { linkTo, readView } from '../../src/console/view.js';
 
 test('a view comes back from its link', () => {
@@ -15,6 +16,30 @@ test('a view comes back from its link', () => {
       expect(readView(new URL(linkTo(view), 'http://errlogd.test').search)).toEqual(view);
     }),
   );
+});
+
+test.each([
+  ['', 'situations'],
+  ['log=branch&tz=UTC', 'situations'],
+  ['situation=7&state=resolved', 'situations'],
+  ['incident=7&log=branch', 'entries'],
+  ['entry=5', 'entries'],
+  ['live=on', 'entries'],
+  ['node=db1&severity=crit', 'entries'],
+  ['log=_audit', 'entries'],
+  ['page=incidents&node=db1', 'incidents'],
+])('the link ?%s shows %s', (search, page) => {
+  expect(readView(search).page).toBe(page);
+});
+
+test.each([
+  ['since=2026-03-01', 'UTC'],
+  ['match=timestamp>"2026-03-01 10:00"', 'UTC'],
+  ['since=2026-03-01&tz=Asia/Tokyo', 'Asia/Tokyo'],
+  ['since=2026-03-01T10:00:00Z', ''],
+  ['since=2h', ''],
+])('the dates of ?%s are read in the zone %j, whatever the browser has', (search, tz) => {
+  expect(readView(search).tz).toBe(tz);
 });
 
 test.each([

@@ -4,7 +4,8 @@ import type { Bars } from './buckets.js';
 import { loadChart, type Bounds, type Chart } from './load-chart.js';
 import { PHONE, useMedia, useSize } from '../hooks.js';
 import { AXIS_WIDTH, drawBars } from './plot.js';
-import { useEntryQuery, useSession } from '../session.js';
+import { useEntryQuery } from '../service/load.js';
+import { useSession } from '../session.js';
 import { boundOf, dayPattern, instantText, rangeAround } from '../time.js';
 import { counted, number } from '../words.js';
 import { Failure, Link, SeverityMark } from '../parts/controls.js';
@@ -20,7 +21,7 @@ function Readout({ bars, from, to }: { bars: Bars; from: number; to: number }): 
   return (
     <div class="readout" data-side={from > bars.times.length / 2 ? 'left' : 'right'}>
       <strong>
-        {zone.format(start, pattern)} – {zone.format(start + (to - from + 1) * bars.bucket.ms, pattern)}
+        {zone.format(start, pattern)} – {zone.format(bars.times[to + 1] ?? bars.end, pattern)}
       </strong>
       {sums
         .filter(({ count }) => count > 0)
@@ -38,7 +39,7 @@ function Brush({ bars }: { bars: Bars }): VNode {
   const { go } = useSession();
   const [at, setAt] = useState<number>();
   const [anchor, setAnchor] = useState<number>();
-  const { times, bucket } = bars;
+  const { times, end } = bars;
   const spanTo = (index: number): [number, number] => [
     Math.min(anchor ?? index, index),
     Math.max(anchor ?? index, index),
@@ -56,7 +57,7 @@ function Brush({ bars }: { bars: Bars }): VNode {
     if (anchor === undefined) return;
     const [from, to] = spanTo(indexAt(event));
     clear();
-    go({ since: instantText(times[from] ?? 0), until: instantText((times[to] ?? 0) + bucket.ms) });
+    go({ since: instantText(times[from] ?? 0), until: instantText(times[to + 1] ?? end) });
   }
 
   const span = at === undefined ? undefined : spanTo(at);
@@ -119,8 +120,10 @@ export function Histogram({ isDark }: { isDark: boolean }): VNode {
     until: boundOf(view.until, zone),
     now: Date.now(),
   });
-  const { value: chart, error } = useEntryQuery(filter, (client, query) =>
-    loadChart(client, query, bounds(), mostBars),
+  const { value: chart, error } = useEntryQuery(
+    filter,
+    (client, query) => loadChart(client, query, bounds(), mostBars, zone),
+    zone,
   );
   const bars = chart?.bars;
   const { since, until } = bounds();

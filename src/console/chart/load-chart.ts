@@ -1,8 +1,9 @@
 import type { Client, StatsQuery } from '../../client/index.js';
 import { DAY_MS } from '../../formats/time/offsets.js';
+import { UTC } from '../../formats/time/zone.js';
 import type { StatsGroup } from '../../log/stats.js';
 import { barsOf, bucketFor, type Bars } from './buckets.js';
-import { CLOCK_SLACK_MS, instantText } from '../time.js';
+import { CLOCK_SLACK_MS, instantText, type ShownZone } from '../time.js';
 
 const SHORTEST_SPAN_MS = 60_000;
 /** A gap between entries that is shorter than this never makes outliers. */
@@ -13,6 +14,9 @@ const UNSET_BEFORE = Date.UTC(1980, 0);
 const SURVEY_BUCKETS = 5000;
 /** Entries dated in the future are drawn if they stretch the chart by no more than this. */
 const FUTURE_SHARE = 0.25;
+
+/** The widths of bar that follow the zone's clocks. Shorter ones fit any zone, and longer ones span years. */
+const ZONED_MS = { from: 2 * 3_600_000, to: 7 * DAY_MS };
 
 /** Entries that lie too far from the rest to be drawn. `nearest` is the timestamp that is closest to the chart. */
 export interface Outliers {
@@ -55,6 +59,7 @@ export async function loadChart(
   query: StatsQuery,
   { since, until, now }: Bounds,
   mostBars: number,
+  zone?: ShownZone,
 ): Promise<Chart | undefined> {
   async function count(conditions: string[], more: StatsQuery = {}): Promise<StatsGroup[]> {
     return (await client.stats({ ...query, ...more, match: [query.match ?? [], conditions].flat() })).groups;
@@ -88,6 +93,8 @@ export async function loadChart(
   const start = since ?? Math.min(first, end - SHORTEST_SPAN_MS);
   const bucket = bucketFor(end - start, mostBars);
   const drawn = [...(earlier ? [dated('>=', first)] : []), ...(later ? [dated('<=', present)] : [])];
-  const groups = await count(drawn, { by: 'severity', bucket: bucket.name });
-  return { bars: barsOf(groups, bucket, start, end), earlier, later };
+  const zoned =
+    bucket.ms >= ZONED_MS.from && bucket.ms <= ZONED_MS.to && zone?.parameter !== 'UTC' ? zone : undefined;
+  const groups = await count(drawn, { by: 'severity', bucket: bucket.name, bucketTz: zoned?.parameter });
+  return { bars: barsOf(groups, bucket, start, end, zoned?.zone ?? UTC), earlier, later };
 }

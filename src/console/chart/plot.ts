@@ -79,6 +79,6 @@ export function drawBars(parent: HTMLElement, { bucket, times, series }: Bars, z
       })),
     ],
   };
-  const middles = times.map((time) => time + bucket.ms / 2);
+  const middles = times.map((_, index) => start + (index + 0.5) * bucket.ms);
   return new uPlot(options, [middles, ...layers.map((layer) => layer.heights.map(visible))], parent);
 }

@@ -1,57 +1,56 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
 import { LIMITS } from '../../entry/limits.js';
 import type { Query } from '../filter.js';
-import { useSession, useStats } from '../session.js';
-import { counted } from '../words.js';
-import { Dialog, Failure } from '../parts/controls.js';
+import { Field, FormDialog, useForm } from '../forms/form.js';
+import { Failure } from '../parts/controls.js';
+import { useStats } from '../service/load.js';
+import { useSession, type Notice } from '../session.js';
+import { counted, number } from '../words.js';
 
 interface Props {
   filter: Query;
   /** What arrived after it has not been seen, and is left alone. */
   lastSequence: number;
-  onClose: () => void;
 }
 
-export function AcknowledgeDialog({ filter, lastSequence, onClose }: Props): VNode {
-  const { client, attempt, notify, changed } = useSession();
-  const [note, setNote] = useState('');
+export function AcknowledgeDialog({ filter, lastSequence }: Props): VNode {
+  const { client } = useSession();
+  const form = useForm(`acknowledge ${JSON.stringify(filter)}`);
+  const { note } = form.answers;
   const match = [filter.match ?? [], `not acknowledged and sequence <= ${lastSequence}`].flat().map(String);
   const open = { ...filter, match };
   const { value: stats, error } = useStats({ ...open, by: 'node', limit: 1 });
+  const noted = useStats({ ...filter, match: [...match, 'note != ""'] }).value?.total ?? 0;
 
-  function submit(event: Event): void {
-    event.preventDefault();
-    onClose();
-    attempt(async () => {
-      const { updated } = await client.annotate(open, { acknowledged: true, ...(note && { note }) });
-      notify({ text: `Acknowledged ${counted(updated)}.` });
-      changed();
-    });
+  async function submit(): Promise<Notice> {
+    const { updated } = await client.annotate(open, { acknowledged: true, ...(note && { note }) });
+    return { text: `Acknowledged ${counted(updated)}.` };
   }
 
   return (
-    <Dialog title="Acknowledge" onClose={onClose}>
-      <form class="fields" onSubmit={submit}>
-        {error !== undefined && <Failure error={error} />}
-        <p>
-          {stats
-            ? `${counted(stats.total)} of ${counted(stats.groupCount, 'host', 'hosts')} will be marked as dealt with. Nothing is removed from the log.`
-            : 'Counting…'}
-        </p>
-        <label>
-          Note (optional)
-          <input
-            autofocus
-            maxLength={LIMITS.noteLength}
-            value={note}
-            onInput={({ currentTarget }) => setNote(currentTarget.value)}
-          />
-        </label>
-        <button class="primary" disabled={!stats?.total}>
-          Acknowledge {stats && counted(stats.total)}
-        </button>
-      </form>
-    </Dialog>
+    <FormDialog
+      form={form}
+      title="Acknowledge"
+      verb={`Acknowledge ${stats ? counted(stats.total) : ''}`}
+      isReady={!!stats?.total}
+      onSubmit={submit}
+    >
+      {error !== undefined && <Failure error={error} />}
+      <p>
+        {stats
+          ? `${counted(stats.total)} of ${counted(stats.groupCount, 'host', 'hosts')} will be marked as dealt with. Nothing is removed from the log.`
+          : 'Counting…'}
+      </p>
+      <Field
+        name="note"
+        label="Note (optional)"
+        autofocus
+        maxLength={LIMITS.noteLength}
+        hint={
+          noted > 0 &&
+          `${number(noted)} of them ${noted === 1 ? 'has' : 'have'} a note, which stays in the entry's history.`
+        }
+      />
+    </FormDialog>
   );
 }

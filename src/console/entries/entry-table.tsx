@@ -116,8 +116,8 @@ export function EntryTable({ window: rowWindow }: { window: RowWindow }): VNode 
   useEffect(() => {
     const at = (scroller.current?.scrollTop ?? 0) / rowHeight;
     if (rowWindow.hasOlder && at + visibleRows > rows.length - LOW_WATER)
-      attempt(() => rowWindow.extend('older'));
-    else if (rowWindow.hasNewer && at < LOW_WATER) attempt(() => rowWindow.extend('newer'));
+      void attempt(() => rowWindow.extend('older'));
+    else if (rowWindow.hasNewer && at < LOW_WATER) void attempt(() => rowWindow.extend('newer'));
   }, [first, visibleRows, rows, rowWindow.hasNewer]);
 
   function point(index: number): void {
@@ -131,7 +131,7 @@ export function EntryTable({ window: rowWindow }: { window: RowWindow }): VNode 
   }
   const step = (by: number) => (): void => point(indexOf(cursor) < 0 ? first : indexOf(cursor) + by);
   const jump = (end: 'newest' | 'oldest') => (): void =>
-    attempt(async () => {
+    void attempt(async () => {
       await rowWindow.jump(end);
       // The new rows must be drawn before the scroller can reach them.
       requestAnimationFrame(() => point(end === 'newest' ? 0 : Infinity));

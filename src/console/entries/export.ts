@@ -2,8 +2,10 @@ import type { OutputFormat } from '../../formats/write.js';
 import { SYSTEM_LOG } from '../../log/store.js';
 import { copyText } from '../clipboard.js';
 import { pairsOf, type Query } from '../filter.js';
+import { explainError } from '../forms/refusals.js';
 import type { Session } from '../session.js';
 import { orderOf } from '../view.js';
+import { counted } from '../words.js';
 
 export const EXPORTS = {
   csv: { name: 'CSV', extension: 'csv' },
@@ -25,25 +27,38 @@ export function entriesUrl({ client, view }: Session, query: Query = {}): URL {
 }
 
 export function copy({ attempt, notify }: Session, what: string, text: string | Promise<string>): void {
-  attempt(async () => {
+  void attempt(async () => {
     const ready = typeof text === 'string' ? text : await text;
     if (await copyText(ready)) notify({ text: `Copied ${what}.` });
     else notify({ text: 'The browser refused to copy. Select it here instead.', details: [ready] });
   });
 }
 
+/** A larger export goes straight to the browser's downloads if it can, since it might not fit in memory. */
+const MAX_GATHERED = 50_000;
+
 export async function exportAs(session: Session, format: OutputFormat): Promise<void> {
   const { client, filter, zone, view, hasToken, notify } = session;
   const query = { ...filter, tz: zone.parameter, order: orderOf(view), format, limit: 'all' };
   const link = document.createElement('a');
   link.download = `errlogd-${view.log}-${zone.format(Date.now(), 'yyyyMMdd-HHmm')}.${EXPORTS[format].extension}`;
-  if (hasToken) {
+  notify({ text: 'Preparing the export…' });
+  try {
+    const { total } = await client.stats(filter);
     // A link cannot carry a header, and the token stays out of URLs.
-    notify({ text: 'Preparing the export…' });
-    link.href = URL.createObjectURL(await (await client.request('GET', '/entries', { query })).blob());
-    setTimeout(() => URL.revokeObjectURL(link.href), BLOB_LIFE_MS);
-  } else {
-    link.href = entriesUrl(session, query).href;
+    if (hasToken || total <= MAX_GATHERED) {
+      link.href = URL.createObjectURL(await (await client.request('GET', '/entries', { query })).blob());
+      setTimeout(() => URL.revokeObjectURL(link.href), BLOB_LIFE_MS);
+      notify({ text: `Exported ${counted(total)}.` });
+    } else {
+      link.href = entriesUrl(session, query).href;
+      notify({
+        text: `The browser is downloading ${counted(total)}. Its list of downloads says whether all arrived.`,
+        details: [],
+      });
+    }
+  } catch (error) {
+    throw new Error(`Nothing was exported. ${explainError(error)}`, { cause: error });
   }
   link.click();
 }

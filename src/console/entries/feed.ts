@@ -5,7 +5,7 @@ import { isServiceLog } from '../../log/store.js';
 import { pause } from '../../runtime/pause.js';
 import type { Query } from '../filter.js';
 import { useLatest } from '../hooks.js';
-import { sweepReplaced } from './replaced.js';
+import { sweepRows } from './replaced.js';
 import { pageQuery } from './row-order.js';
 import { ROW_FIELDS, RowWindow } from './row-window.js';
 import { orderOf, type View } from '../view.js';
@@ -17,6 +17,8 @@ const BATCH_ENTRIES = 500;
 
 interface Snapshot {
   request: object;
+  /** False if it was taken for another page, and its rows were not read. */
+  hasRows?: boolean;
   logs: LogSummary[];
   rows?: RowWindow;
   error?: unknown;
@@ -24,8 +26,8 @@ interface Snapshot {
 
 export interface Feed extends Omit<Snapshot, 'request'> {
   isLoading: boolean;
-  /** The log itself has no entries, whatever the filter. */
-  isEmpty: boolean;
+  /** The log itself has no entries, and the page is one that then explains how to send some. */
+  showsWelcome: boolean;
   connection: FollowState;
   /** Entries that have arrived during a pause. */
   waiting: number;
@@ -58,22 +60,26 @@ function useTimesTurnedOn(flag: boolean): number {
 
 /** The table's rows, and the live stream that starts exactly where they end. */
 export function useFeed(options: FeedOptions): Feed {
-  const { client, view, filter, reloads } = options;
+  const { client, view, reloads } = options;
+  // Other pages need only the list of logs.
+  const hasTable = view.page === 'entries';
+  const filter = hasTable ? options.filter : {};
   const latest = useLatest(options);
   const [snapshot, setSnapshot] = useState<Snapshot>({ request: {}, logs: [] });
   const [connection, setConnection] = useState<FollowState>('connecting');
   const [waiting, setWaiting] = useState(0);
   const [, redraw] = useState({});
   // Going live takes a new first page, since replaying all that was missed could take long.
-  const resumptions = useTimesTurnedOn(view.live === 'on' && !view.page);
+  const resumptions = useTimesTurnedOn(view.live === 'on');
   const order = orderOf(view);
   const request = useMemo(
     () => ({}),
-    [client, JSON.stringify(filter), order, view.around, reloads, resumptions],
+    [client, JSON.stringify(filter), order, view.around, view.view, hasTable, reloads, resumptions],
   );
   const isLoading = snapshot.request !== request;
   const summary = snapshot.logs.find(({ name }) => name === view.log);
-  const isEmpty = summary?.count === 0 && !snapshot.error;
+  const isStartPage = hasTable || view.page === 'situations';
+  const isEmpty = summary?.count === 0 && !snapshot.error && isStartPage && !isServiceLog(view.log);
 
   useEffect(() => {
     const controller = new AbortController();
@@ -89,9 +95,10 @@ export function useFeed(options: FeedOptions): Feed {
           () => redraw({}),
           order,
         );
+        if (!hasTable) return { request, logs, rows };
         const centre = /^\d+$/.test(view.around) && (await client.get(Number(view.around), { signal }));
         await (centre ? rows.startAround(centre) : rows.jump('newest'));
-        return { request, logs, rows };
+        return { request, logs, rows, hasRows: true };
       } catch (error) {
         return { request, logs, error };
       }
@@ -112,7 +119,7 @@ export function useFeed(options: FeedOptions): Feed {
   useEffect(() => {
     const { rows } = snapshot;
     setWaiting(0);
-    if (!rows || isLoading || view.page || !(view.live || isEmpty)) return;
+    if (!rows || isLoading || !((hasTable && view.live) || isEmpty)) return;
     const controller = new AbortController();
     let batch: Entry[] = [];
 
@@ -151,12 +158,12 @@ export function useFeed(options: FeedOptions): Feed {
     const timer = setInterval(deliver, BATCH_MS);
     listen(rows.maxSequence).catch((error: unknown) => setSnapshot({ ...snapshot, rows: undefined, error }));
     if (view.live === 'on')
-      void sweepReplaced(client, rows, controller.signal, () => latest.current.onArrival());
+      void sweepRows(client, filter, rows, controller.signal, () => latest.current.onArrival());
     return () => {
       clearInterval(timer);
       controller.abort();
     };
-  }, [snapshot, isLoading, view.live, view.page]);
+  }, [snapshot, isLoading, view.live, isEmpty]);
 
-  return { ...snapshot, isLoading, isEmpty, connection, waiting };
+  return { ...snapshot, isLoading, showsWelcome: isEmpty, connection, waiting };
 }

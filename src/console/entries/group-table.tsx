@@ -1,28 +1,25 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
 import { filterOf } from '../filter.js';
-import { loadGroups, PAGE_GROUPS, type Group } from './groups.js';
-import { useEntryQuery, useSession } from '../session.js';
+import { loadGroups, narrowedTo, PAGE_GROUPS, type Group } from './groups.js';
+import { useEntryQuery } from '../service/load.js';
+import { useSession } from '../session.js';
 import { ago } from '../time.js';
-import { repeatsOf } from '../view.js';
+import type { RowWindow } from './row-window.js';
 import { headline, number, roughly } from '../words.js';
 import { AcknowledgeDialog } from './acknowledge-dialog.js';
 import { Failure, Link } from '../parts/controls.js';
-import { Pager } from '../parts/listing.js';
+import { Pager } from '../parts/page.js';
 import { Done, HeadRow, SOURCE_COLUMNS, SourceCells } from './row-cells.js';
 
 const COLUMNS = { count: 'Count', ...SOURCE_COLUMNS, first: 'First', last: 'Last', open: 'Open' };
 
-function GroupRow({
-  group,
-  most,
-  onAcknowledge,
-}: {
-  group: Group;
-  most: number;
-  onAcknowledge: () => void;
-}): VNode {
-  const { view, zone, may } = useSession();
+function GroupRow({ group, most }: { group: Group; most: number }): VNode {
+  const { view, zone, may, showDialog } = useSession();
+  const narrowed = narrowedTo(group, view);
+  const acknowledge = (): void =>
+    showDialog(
+      <AcknowledgeDialog filter={filterOf({ ...view, ...narrowed })} lastSequence={group.lastSequence} />,
+    );
   const { example, count, open } = group;
   return (
     <div
@@ -32,7 +29,7 @@ function GroupRow({
       data-current={String(example.sequence) === view.entry}
     >
       <span role="cell" class="count">
-        <Link to={{ view: '', picks: { ...view.picks, ...repeatsOf(group.key) } }}>{number(count)}</Link>
+        <Link to={{ view: '', ...narrowed }}>{number(count)}</Link>
         <span class="bar">
           <i data-severity={example.severity} style={{ width: `${(100 * count) / most}%` }} />
         </span>
@@ -57,7 +54,7 @@ function GroupRow({
             class="quiet"
             title="Acknowledge these"
             disabled={!may('acknowledge')}
-            onClick={onAcknowledge}
+            onClick={acknowledge}
           >
             Ack {open !== undefined && roughly(open)}
           </button>
@@ -67,11 +64,16 @@ function GroupRow({
   );
 }
 
-export function GroupTable(): VNode {
+/** It is loaded again with `rows`, so that it counts the same entries as the total above it. */
+export function GroupTable({ rows }: { rows: RowWindow }): VNode {
   const { view, go, filter } = useSession();
   const page = Math.floor(Number(view.groupPage)) || 1;
-  const { value, error } = useEntryQuery(filter, (client, query) => loadGroups(client, query, page), page);
-  const [chosen, setChosen] = useState<Group>();
+  const { value, error } = useEntryQuery(
+    filter,
+    (client, query) => loadGroups(client, query, page),
+    page,
+    rows,
+  );
   const { groups = [] } = value ?? {};
   const most = Math.max(...groups.map(({ count }) => count));
   return (
@@ -81,7 +83,7 @@ export function GroupTable(): VNode {
         <HeadRow columns={COLUMNS} />
         <div key={value?.page} class="scroller" role="rowgroup">
           {groups.map((group) => (
-            <GroupRow key={group.id} group={group} most={most} onAcknowledge={() => setChosen(group)} />
+            <GroupRow key={group.id} group={group} most={most} />
           ))}
         </div>
       </div>
@@ -97,13 +99,6 @@ export function GroupTable(): VNode {
           {value.groupCount > value.listedCount &&
             ` Only the ${number(value.listedCount)} largest can be listed. Narrow the filter to see the others.`}
         </Pager>
-      )}
-      {chosen && (
-        <AcknowledgeDialog
-          filter={filterOf(view, repeatsOf(chosen.key))}
-          lastSequence={chosen.lastSequence}
-          onClose={() => setChosen(undefined)}
-        />
       )}
     </div>
   );

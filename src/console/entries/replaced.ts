@@ -1,39 +1,39 @@
 import type { Client, Entry } from '../../client/index.js';
-import { LIMITS } from '../../entry/limits.js';
 import { pause } from '../../runtime/pause.js';
+import type { Query } from '../filter.js';
 import { MAX_ROWS, type RowWindow } from './row-window.js';
 
-const SWEEP_MS = 2000;
+const SWEEP_MS = 3000;
 
 /**
- * Takes replaced entries out of a live table until the signal is aborted. The stream alone cannot: a fuller
- * version may fall outside its filter, or be replaced in turn before it is sent.
+ * Until the signal is aborted, takes the rows that no longer match out of a live table: those that were replaced,
+ * cleared or acknowledged, or have left the time range. The stream tells only of entries that arrive.
  */
-export async function sweepReplaced(
+export async function sweepRows(
   client: Client,
+  filter: Query,
   rowWindow: RowWindow,
   signal: AbortSignal,
-  onReplaced: () => void,
+  onRemoved: () => void,
 ): Promise<void> {
-  const from = rowWindow.maxSequence + 1;
-  let cursor: string | undefined;
   async function sweep(): Promise<void> {
-    const news = await client.page({
-      ...{ match: 'replaces > 0', direction: 'forward', from, cursor },
-      ...{ fields: 'replaces', limit: LIMITS.pageSize, signal },
+    const sequence = rowWindow.rows.map((row) => row.sequence);
+    if (sequence.length === 0 || document.hidden) return;
+    const { entries } = await client.page({
+      ...filter,
+      sequence,
+      fields: 'sequence',
+      limit: MAX_ROWS,
+      signal,
     });
-    if (news.entries.length > 0) {
-      const sequence = rowWindow.rows.map((row) => row.sequence);
-      const { entries } = await client.page({ sequence, fields: 'sequence', limit: MAX_ROWS, signal });
-      const listed = new Set(entries.map((entry) => entry.sequence));
-      rowWindow.remove(sequence.filter((number) => !listed.has(number)));
-      onReplaced();
-    }
-    cursor = news.next;
+    const listed = new Set(entries.map((entry) => entry.sequence));
+    if (listed.size === sequence.length) return;
+    rowWindow.remove(sequence.filter((number) => !listed.has(number)));
+    onRemoved();
   }
   while (!signal.aborted) {
     await pause(SWEEP_MS, signal);
-    // The stream reports an outage, and the next sweep starts where this one did.
+    // The stream reports an outage.
     await sweep().catch(() => undefined);
   }
 }

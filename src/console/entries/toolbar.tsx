@@ -1,12 +1,13 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { LIMITS } from '../../entry/limits.js';
 import type { OutputFormat } from '../../formats/write.js';
 import { copy, entriesUrl, exportAs, EXPORTS } from './export.js';
 import { curlToRead } from './curl.js';
 import { GROUPED_BY } from './groups.js';
 import { useKeys } from '../hooks.js';
 import type { RowWindow } from './row-window.js';
-import { useSession, useStats } from '../session.js';
+import { useStats } from '../service/load.js';
+import { useSession } from '../session.js';
 import { BROWSER_ZONE } from '../time.js';
 import { orderOf, togglePick } from '../view.js';
 import { counted } from '../words.js';
@@ -23,10 +24,10 @@ function Chip({ name, value, onRemove }: { name: string; value: string; onRemove
   );
 }
 
-export function Chips(): VNode {
+export function Chips({ except }: { except?: string }): VNode {
   const { view, go } = useSession();
   const chips = Object.entries(view.picks).flatMap(([name, values]) =>
-    values.map((value) => (
+    (name === except ? [] : values).map((value) => (
       <Chip
         key={`${name}=${value}`}
         name={name}
@@ -37,7 +38,11 @@ export function Chips(): VNode {
   );
   return (
     <div class="chips">
-      {view.q && view.match && <Chip name="words" value={view.q} onRemove={() => go({ q: '' })} />}
+      {/* The search box shows only one of these. */}
+      {view.q && (view.match || view.find) && (
+        <Chip name="words" value={view.q} onRemove={() => go({ q: '' })} />
+      )}
+      {view.find && view.match && <Chip name="words" value={view.find} onRemove={() => go({ find: '' })} />}
       {chips}
     </div>
   );
@@ -84,13 +89,16 @@ function ExportMenu(): VNode {
   const { view, filter, isOpenToAll, client, attempt } = session;
   const downloads = Object.entries(EXPORTS).map(
     ([format, { name }]) =>
-      [`Download ${name}`, () => attempt(() => exportAs(session, format as OutputFormat))] as const,
+      [`Download ${name}`, () => void attempt(() => exportAs(session, format as OutputFormat))] as const,
   );
   function copyCurl(): void {
     const url = entriesUrl(session);
     const isGrouped = view.view === 'groups';
     if (isGrouped) url.pathname = new URL(`${client.url}/stats`).pathname;
-    const query = { ...filter, ...(isGrouped ? { by: GROUPED_BY } : { order: orderOf(view) }) };
+    const query = {
+      ...filter,
+      ...(isGrouped ? { by: GROUPED_BY, limit: LIMITS.statsGroups } : { order: orderOf(view), limit: 'all' }),
+    };
     copy(session, 'the curl command', curlToRead(url, query, !isOpenToAll));
   }
   const content = (
@@ -112,9 +120,8 @@ function ExportMenu(): VNode {
 }
 
 export function Toolbar({ rows, onFacets }: { rows: RowWindow; onFacets: () => void }): VNode {
-  const { view, go, filter, may } = useSession();
-  const { value: stats } = useStats(filter);
-  const [seenUpTo, setSeenUpTo] = useState<number>();
+  const { view, go, filter, may, showDialog } = useSession();
+  const { value: stats } = useStats(filter, rows);
   const isGrouped = view.view === 'groups';
   useKeys({ g: () => go({ view: isGrouped ? '' : 'groups' }) });
   return (
@@ -140,15 +147,15 @@ export function Toolbar({ rows, onFacets }: { rows: RowWindow; onFacets: () => v
       <div class="tools">
         <ZoneMenu />
         {may('acknowledge') && (
-          <button disabled={!stats?.total} onClick={() => setSeenUpTo(rows.maxSequence)}>
+          <button
+            disabled={!stats?.total}
+            onClick={() => showDialog(<AcknowledgeDialog filter={filter} lastSequence={rows.maxSequence} />)}
+          >
             Acknowledge all…
           </button>
         )}
         <ExportMenu />
       </div>
-      {seenUpTo !== undefined && (
-        <AcknowledgeDialog filter={filter} lastSequence={seenUpTo} onClose={() => setSeenUpTo(undefined)} />
-      )}
     </div>
   );
 }

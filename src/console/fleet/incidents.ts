@@ -1,17 +1,14 @@
 import type { Client, IncidentQuery } from '../../client/index.js';
-import type { Incident, IncidentPage } from '../../fleet/types.js';
+import { knownError } from '../../catalogue/catalogue.js';
+import type { FieldName } from '../../entry/fields.js';
+import type { Incident } from '../../fleet/types.js';
+import { allOf, anyOf, EVERYTHING, type Expression } from '../../match/expression.js';
 import { printExpression } from '../../match/print.js';
-import type { Loaded } from '../hooks.js';
-import { usePolled } from '../polling.js';
 import { actionsOf } from '../words.js';
 
 export interface IncidentWithAdvice extends Incident {
-  /** The first action that its latest entry recommends. */
+  /** The catalogue's sentence, or else the first action that its latest entry recommends. */
   advice: string | undefined;
-}
-
-export interface IncidentPageWithAdvice extends IncidentPage {
-  incidents: IncidentWithAdvice[];
 }
 
 export async function withAdvice(
@@ -19,49 +16,63 @@ export async function withAdvice(
   incidents: Incident[],
   signal: AbortSignal,
 ): Promise<IncidentWithAdvice[]> {
-  if (incidents.length === 0) return [];
-  const sequence = incidents.map(({ lastSequence }) => lastSequence);
-  const { entries } = await client.page({
-    sequence,
-    limit: sequence.length,
-    fields: ['sequence', 'causes'],
-    signal,
+  const sequence = incidents
+    .filter((incident) => !knownError(incident))
+    .map(({ lastSequence }) => lastSequence);
+  const query = { sequence, limit: sequence.length, fields: ['sequence', 'causes'], signal };
+  const entries = sequence.length > 0 ? (await client.page(query)).entries : [];
+  const actions = new Map(entries.map((entry) => [entry.sequence, actionsOf(entry)[0]]));
+  return incidents.map((incident) => ({
+    ...incident,
+    advice: knownError(incident)?.meaning ?? actions.get(incident.lastSequence),
+  }));
+}
+
+const PAGE_SIZE = 1000;
+
+export async function allIncidents(client: Client, query: IncidentQuery): Promise<Incident[]> {
+  const all: Incident[] = [];
+  for (let cursor: string | null | undefined; cursor !== null;) {
+    const page = await client.incidents({ ...query, limit: PAGE_SIZE, cursor });
+    all.push(...page.incidents);
+    cursor = page.hasMore ? page.next : null;
+  }
+  return all;
+}
+
+/** The conditions that make an incident's kind of error, wherever it is. A field that it lacks must be missing. */
+function kindOf({ identifier, label = '', by }: Incident): Expression[] {
+  return Object.entries({ ...(identifier ? { identifier } : { label }), ...by }).map(([field, value]) => ({
+    op: 'eq',
+    field: field as FieldName,
+    value,
+  }));
+}
+
+export type Place = 'node' | 'resource';
+
+/** An expression for the kinds of error of these incidents, on the hosts and resources where each was seen. */
+export function matchOf(incidents: Incident[], limitedTo: Place[] = ['node', 'resource']): string {
+  const byKind = new Map<string, Incident[]>();
+  for (const incident of incidents) {
+    const key = JSON.stringify(kindOf(incident));
+    const same = byKind.get(key);
+    if (same) same.push(incident);
+    else byKind.set(key, [incident]);
+  }
+  const kinds = [...byKind.values()].map((same) => {
+    const places = limitedTo.map((field): Expression => {
+      const [value = '', ...others] = new Set(same.map((incident) => incident[field] ?? ''));
+      return others.length === 0
+        ? { op: 'eq', field, value }
+        : { op: 'in', field, value: [value, ...others].sort() };
+    });
+    return allOf([...same.slice(0, 1).flatMap(kindOf), ...places]) ?? EVERYTHING;
   });
-  const advice = new Map(entries.map((entry) => [entry.sequence, actionsOf(entry)[0]]));
-  return incidents.map((incident) => ({ ...incident, advice: advice.get(incident.lastSequence) }));
-}
-
-export function useIncidents(query: IncidentQuery): Loaded<IncidentPageWithAdvice> {
-  return usePolled(
-    async (client, { signal }) => {
-      const page = await client.incidents({ ...query, signal });
-      return { ...page, incidents: await withAdvice(client, page.incidents, signal) };
-    },
-    [JSON.stringify(query)],
-    { followsEntries: true, isUnsettled: ({ behind }) => behind > 0 },
-  );
-}
-
-/** An expression for the incident's error on its resource and host. A field that it lacks must be missing. */
-export function matchOf({ node = '', resource = '', identifier, label = '' }: Incident): string {
-  return Object.entries({ node, resource, ...(identifier ? { identifier } : { label }) })
-    .map(([field, value]) => printExpression({ op: 'eq', field: field as 'node', value }))
-    .join(' and ');
+  return printExpression(anyOf(kinds));
 }
 
 export function nameOf({ node, resource, label, identifier }: Incident): string {
   const what = [label ?? identifier, resource].filter(Boolean).join(' of ') || 'the incident';
   return node ? `${what} on ${node}` : what;
-}
-
-/** `fresh` in the order of `shown`, with newcomers last. */
-export function inOrderOf<Item extends { id: string }>(shown: Item[], fresh: Item[]): Item[] {
-  const places = new Map(shown.map(({ id }, place) => [id, place]));
-  const placeOf = ({ id }: Item): number => places.get(id) ?? shown.length;
-  return fresh.toSorted((a, b) => placeOf(a) - placeOf(b));
-}
-
-/** The filter for incidents of any of these hosts, or of all if none is named. */
-export function onHosts(nodes: string[]): string[] {
-  return nodes.length > 0 ? [printExpression({ op: 'in', field: 'node', value: nodes })] : [];
 }

@@ -1,63 +1,115 @@
-import type { ComponentChildren, JSX, VNode } from 'preact';
-import { useId, useState } from 'preact/hooks';
-import { messageOf } from '../../entry/status.js';
-import { copy } from '../entries/export.js';
-import { useSession } from '../session.js';
+import { createContext, type ComponentChildren, type JSX, type VNode } from 'preact';
+import { useContext, useId, useRef, useState } from 'preact/hooks';
 import { Dialog } from '../parts/controls.js';
+import { useSession, type Notice } from '../session.js';
+import { useDraft, type Values } from './drafts.js';
+import { explainError, type Labels } from './refusals.js';
 
-/** A form's fields by name, trimmed. One that was left empty is missing, and ticks of one name are joined by commas. */
-export type Answers = Partial<Record<string, string>>;
+export interface Form {
+  values: Values;
+  /** The same, trimmed, without the fields that are empty. */
+  answers: Partial<Values>;
+  set: (change: Values) => void;
+  /** The fields add their labels as they are rendered. */
+  labels: Labels;
+  /** It was opened with what had been typed earlier. */
+  isRestored: boolean;
+  discard: () => void;
+}
 
-function answersOf(form: HTMLFormElement): Answers {
-  const answers: Answers = {};
-  new FormData(form).forEach((value, name) => {
-    if (typeof value === 'string' && value.trim())
-      answers[name] = [answers[name] ?? [], value.trim()].flat().join();
-  });
-  return answers;
+/** A form's state. `key` names its draft, and `defaults` are the values of the fields that were not touched. */
+export function useForm(key: string, defaults: Values = {}): Form {
+  const draft = useDraft(`${useSession().view.log} ${key}`);
+  const [{ labels, wasRestored }] = useState({ labels: {}, wasRestored: draft.values !== undefined });
+  const values = { ...defaults, ...draft.values };
+  const answers = Object.entries(values).flatMap(([name, text]) =>
+    text.trim() ? [[name, text.trim()] as const] : [],
+  );
+  return {
+    values,
+    answers: Object.fromEntries(answers),
+    set: (change) => draft.set({ ...draft.values, ...change }),
+    labels,
+    isRestored: wasRestored && draft.values !== undefined,
+    discard: draft.discard,
+  };
+}
+
+const FormContext = createContext<Form | undefined>(undefined);
+
+export function Fields({ form, children }: { form: Form | undefined; children: ComponentChildren }): VNode {
+  return <FormContext.Provider value={form}>{children}</FormContext.Provider>;
+}
+
+function useField(name: string, label: string): [value: string, set: (value: string) => void] {
+  const form = useContext(FormContext);
+  if (!form) throw new Error('A field must be inside a form.');
+  form.labels[name] = label;
+  return [form.values[name] ?? '', (value) => form.set({ [name]: value })];
 }
 
 interface FormProps {
+  /** Left out when there are no fields, and the dialog only asks to confirm. */
+  form?: Form;
   title: string;
   /** The button's text. */
   verb: string;
+  /** False while what it will do is not known yet. */
+  isReady?: boolean;
   /** A refusal is shown in the form, which keeps what was typed. */
-  onSubmit: (answers: Answers) => Promise<unknown>;
-  onClose: () => void;
+  onSubmit: () => Promise<Notice | undefined>;
   children: ComponentChildren;
 }
 
-export function FormDialog({ title, verb, onSubmit, onClose, children }: FormProps): VNode {
-  const { changed } = useSession();
+/** Shown with the session's `showDialog`. */
+export function FormDialog({ form, title, verb, isReady = true, onSubmit, children }: FormProps): VNode {
+  const { changed, notify, showDialog } = useSession();
+  const element = useRef<HTMLFormElement>(null);
   const [isBusy, setIsBusy] = useState(false);
   const [refusal, setRefusal] = useState('');
-  async function submit(form: HTMLFormElement): Promise<void> {
+  const close = (): void => showDialog(undefined);
+  async function submit(): Promise<void> {
     setIsBusy(true);
+    setRefusal('');
     try {
-      await onSubmit(answersOf(form));
-      onClose();
+      const notice = await onSubmit();
+      if (element.current) close();
+      form?.discard();
+      if (notice) notify(notice);
       changed();
     } catch (error) {
-      setRefusal(messageOf(error));
+      const text = explainError(error, form?.labels);
+      // The dialog may have been closed while it waited.
+      if (!element.current) return notify({ text: `${title}: ${text}`, details: [] });
+      setRefusal(text);
       setIsBusy(false);
     }
   }
   return (
-    <Dialog title={title} onClose={onClose}>
+    <Dialog title={title} onClose={close}>
       <form
+        ref={element}
         class="fields"
         onSubmit={(event) => {
           event.preventDefault();
-          if (!isBusy) void submit(event.currentTarget);
+          if (isReady && !isBusy) void submit();
         }}
       >
-        {children}
+        {form?.isRestored && (
+          <p class="muted">
+            This is what you typed earlier.{' '}
+            <button type="button" class="link" onClick={form.discard}>
+              Start afresh
+            </button>
+          </p>
+        )}
+        <Fields form={form}>{children}</Fields>
         {refusal && (
           <p class="failure" role="alert">
             {refusal}
           </p>
         )}
-        <button class="primary" aria-disabled={isBusy}>
+        <button class="primary" aria-disabled={isBusy || !isReady}>
           {verb}
         </button>
       </form>
@@ -65,40 +117,80 @@ export function FormDialog({ title, verb, onSubmit, onClose, children }: FormPro
   );
 }
 
-type FieldProps = { label: string; hint?: string } & Pick<
+interface FieldProps extends Pick<
   JSX.IntrinsicElements['input'],
-  'name' | 'placeholder' | 'required' | 'autofocus' | 'defaultValue'
->;
+  'placeholder' | 'required' | 'autofocus' | 'maxLength'
+> {
+  /** The API's name for it, where it has one, so that a refusal can be put in the form's words. */
+  name: string;
+  label: string;
+  hint?: ComponentChildren;
+  /** Says what the typed text will do, in place of the hint. It throws if the text cannot be read. */
+  preview?: (text: string) => ComponentChildren;
+  suggestions?: string[];
+}
 
-export function Field({ label, hint, ...input }: FieldProps): VNode {
+export function Field({ name, label, hint, preview, suggestions, ...input }: FieldProps): VNode {
   const id = useId();
+  const [value, set] = useField(name, label);
+  function describe(): ComponentChildren {
+    try {
+      return (value.trim() && preview?.(value.trim())) || hint;
+    } catch (error) {
+      return <span class="warning">{explainError(error, { [name]: label })}</span>;
+    }
+  }
   return (
     <div class="field">
       <label>
         {label}
-        <input autocapitalize="off" autocomplete="off" spellcheck={false} aria-describedby={id} {...input} />
+        <input
+          {...input}
+          value={value}
+          list={suggestions && `${id}-list`}
+          autocapitalize="off"
+          autocomplete="off"
+          spellcheck={false}
+          aria-describedby={id}
+          onInput={({ currentTarget }) => set(currentTarget.value)}
+        />
       </label>
+      {suggestions && (
+        <datalist id={`${id}-list`}>
+          {suggestions.map((suggestion) => (
+            <option key={suggestion} value={suggestion} />
+          ))}
+        </datalist>
+      )}
       <small id={id} class="muted">
-        {hint}
+        {describe()}
       </small>
     </div>
   );
 }
 
-interface ChoiceProps extends Pick<JSX.IntrinsicElements['select'], 'name' | 'value' | 'autofocus'> {
+interface ChoiceProps {
+  name: string;
   label: string;
-  /** Their names, keyed by their values. The first is chosen at the start. */
-  options: Record<string, string>;
-  onChoose?: (value: string) => void;
+  /** Their names, keyed by their values. */
+  options: Partial<Record<string, string>>;
+  /** Shown in place of the form's value, when other fields leave no choice. */
+  value?: string;
+  autofocus?: boolean;
 }
 
-export function Choice({ label, options, onChoose, ...select }: ChoiceProps): VNode {
+export function Choice({ name, label, options, value: forced, autofocus }: ChoiceProps): VNode {
+  const [value, set] = useField(name, label);
   return (
     <label>
       {label}
-      <select {...select} onChange={({ currentTarget }) => onChoose?.(currentTarget.value)}>
-        {Object.entries(options).map(([value, text]) => (
-          <option key={value} value={value}>
+      <select
+        value={forced ?? value}
+        autofocus={autofocus}
+        onChange={({ currentTarget }) => set(currentTarget.value)}
+      >
+        {Object.entries(options).map(([option, text]) => (
+          <option key={option} value={option}>
             {text}
           </option>
         ))}
@@ -107,38 +199,13 @@ export function Choice({ label, options, onChoose, ...select }: ChoiceProps): VN
   );
 }
 
-export function MatchField({ hint }: { hint: string }): VNode {
+/** Its value is `on` or empty. */
+export function Checkbox({ name, children }: { name: string; children: ComponentChildren }): VNode {
+  const [value, set] = useField(name, name);
   return (
-    <Field label="Match expression" name="match" placeholder="class = H and severity >= err" hint={hint} />
+    <label class="inline">
+      <input type="checkbox" checked={value !== ''} onChange={() => set(value ? '' : 'on')} />
+      <span>{children}</span>
+    </label>
   );
-}
-
-interface SecretProps {
-  title: string;
-  secret: string;
-  onClose: () => void;
-  children: ComponentChildren;
-}
-
-/** What the service shows only once. */
-export function Secret({ title, secret, onClose, children }: SecretProps): VNode {
-  const session = useSession();
-  return (
-    <section class="secret" aria-label={title}>
-      <strong>{title}</strong>
-      <p>Copy it now: it is not shown again. {children}</p>
-      <pre class="wrapped">{secret}</pre>
-      <div class="buttons">
-        <button class="primary" ref={focusOnce} onClick={() => copy(session, 'the secret', secret)}>
-          Copy
-        </button>
-        <button onClick={onClose}>Done</button>
-      </div>
-    </section>
-  );
-}
-
-/** It waits for the dialog that is closing to give the focus back to its opener. */
-function focusOnce(button: HTMLElement | null): void {
-  setTimeout(() => button?.focus());
 }

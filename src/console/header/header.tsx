@@ -2,10 +2,10 @@ import type { VNode } from 'preact';
 import { isTransient } from '../../client/connection.js';
 import type { Feed } from '../entries/feed.js';
 import { useKeys } from '../hooks.js';
-import { Navigation } from '../pages/pages.js';
+import { Navigation, wayTo } from '../pages/pages.js';
 import { scopeOf } from '../service/rights.js';
+import { useOutage } from '../service/staleness.js';
 import { useSession } from '../session.js';
-import { OVERVIEW } from '../view.js';
 import { number } from '../words.js';
 import { Icon, Link, Menu, MenuItems, type Commands } from '../parts/controls.js';
 import { RangePicker } from './range-picker.js';
@@ -38,7 +38,8 @@ function statusOf({ error, connection, waiting }: Feed, live: string): [state: s
 
 function LiveControl({ feed }: { feed: Feed }): VNode {
   const { view, go } = useSession();
-  const [state, text] = statusOf(feed, view.live);
+  // A stream takes longer than the health check to notice that the service has stopped.
+  const [state, text] = statusOf(useOutage() ? { ...feed, connection: 'retrying' } : feed, view.live);
   const isPaused = view.live === 'paused';
   // A range that has an end would keep new entries out.
   const toggle = (): void => go(view.live ? { live: '' } : { live: 'on', until: '' });
@@ -78,14 +79,14 @@ export function Header({ feed, commands }: { feed: Feed; commands: Commands }): 
   return (
     <header class="top">
       <div class="brand">
-        <Link to={OVERVIEW}>
+        <Link to={wayTo('situations', view)}>
           <img src="console/icon.svg" alt="" width="22" height="22" />
           <h1>errlogd</h1>
         </Link>
         <LogPicker logs={feed.logs} />
       </div>
       <Navigation />
-      {!view.page && (
+      {view.page === 'entries' && (
         <>
           <SearchBox />
           <RangePicker />

@@ -3,7 +3,8 @@ import { FILTER_FIELDS, SEARCHED_PLAIN_FIELDS } from '../../entry/fields.js';
 import { Dialog } from '../parts/controls.js';
 
 const EXAMPLES = [
-  'hdisk3 "operation error"',
+  'ora07 hdisk3 "operation error"',
+  'node:ora* severity:err disk',
   'class = H and severity >= err',
   'label contains "DISK" and not acknowledged',
   'node in (db01, db02) and timestamp > 2h',
@@ -14,15 +15,18 @@ const EXAMPLES = [
 
 const KEYS = {
   '/': 'Search',
-  'j k': 'Next, previous entry',
+  'j k': 'Next, previous row',
   'Home End': 'Newest, oldest entry',
-  'Enter Esc': 'Open, close the entry',
+  'Enter Esc': 'Open, close it',
   a: 'Acknowledge it',
-  c: 'Copy it as errpt text',
+  'e s': 'Resolve, silence it',
+  n: 'Say that it is noise',
+  x: 'Select an incident',
+  c: 'Copy an entry as errpt text',
   g: 'Group repeats',
   o: 'By time, by arrival',
   'l p': 'Live, pause',
-  '1–6': 'Go to a page',
+  '1–8': 'Go to a page',
   u: 'Undo what a notice offers to',
   r: 'Refresh',
   '?': 'This help',
@@ -33,8 +37,8 @@ export function Help({ onClose }: { onClose: () => void }): VNode {
     <Dialog title="Search syntax and keys" onClose={onClose}>
       <div class="help">
         <p>
-          Words must all occur, in any case, in {SEARCHED_PLAIN_FIELDS.join(', ')} or decoded. Text with an
-          operator is read as an expression.
+          Words must all occur, in any case, in the host's name, {SEARCHED_PLAIN_FIELDS.join(', ')} or
+          decoded. <code>field:value</code> tests one field. Text with an operator is read as an expression.
         </p>
         <pre>{EXAMPLES.join('\n')}</pre>
         <p>

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { LogError } from '../../entry/status.js';
-import { isExpression } from '../filter.js';
+import { invalid, LogError } from '../../entry/status.js';
 import { useKeys } from '../hooks.js';
+import { entrySearch, isExpression, straightenQuotes } from '../search.js';
 import { useSession } from '../session.js';
 import { Icon } from '../parts/controls.js';
 
@@ -26,7 +26,7 @@ function Excerpt({ text, position }: { text: string; position: number }): VNode 
 export function SearchBox(): VNode {
   const { client, view, go, zone, changed, attempt } = useSession();
   const input = useRef<HTMLInputElement>(null);
-  const applied = view.match || view.q;
+  const applied = view.match || view.find || view.q;
   const [text, setText] = useState(applied);
   const [fault, setFault] = useState<Fault>();
 
@@ -56,21 +56,25 @@ export function SearchBox(): VNode {
   useLayoutEffect(() => {
     setText(applied);
     dropFault();
-    if (view.match) attempt(async () => setFault(await check(view.match)));
-  }, [view.match, view.q]);
+    if (view.match) void attempt(async () => setFault(await check(view.match)));
+  }, [view.match, view.find, view.q]);
   useKeys({ '/': () => input.current?.select() });
 
-  function search(as: 'q' | 'match'): void {
+  function search(as: 'find' | 'q' | 'match'): void {
     dropFault();
-    attempt(async () => {
-      const found = as === 'match' ? await check(text) : undefined;
+    const typed = straightenQuotes(text);
+    void attempt(async () => {
+      const found = as === 'q' ? undefined : await check(as === 'match' ? typed : entrySearch(typed));
+      // Words are sent as an expression of the console's making, in which a position would mislead.
+      if (found && as === 'find')
+        return setFault({ text: '', error: invalid(found.error.message.replace(/^At position \d+: /, '')) });
       setFault(found);
       if (found) {
         const offset = (found.error.position ?? 1) - 1;
         return input.current?.setSelectionRange(offset, offset);
       }
-      if (view[as] === text.trim()) changed();
-      go({ q: '', match: '', [as]: text.trim() });
+      if (view[as] === typed.trim()) changed();
+      go({ q: '', find: '', match: '', [as]: typed.trim() });
     });
   }
 
@@ -80,7 +84,7 @@ export function SearchBox(): VNode {
       role="search"
       onSubmit={(event) => {
         event.preventDefault();
-        search(isExpression(text) ? 'match' : 'q');
+        search(isExpression(straightenQuotes(text)) ? 'match' : 'find');
       }}
     >
       <Icon name="search" />
@@ -89,7 +93,7 @@ export function SearchBox(): VNode {
         value={text}
         aria-label="Search"
         aria-invalid={fault !== undefined}
-        placeholder="Search words, or an expression: class = H and severity >= err"
+        placeholder="Words, or severity >= err"
         enterkeyhint="search"
         autocapitalize="off"
         autocomplete="off"

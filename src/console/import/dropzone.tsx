@@ -2,8 +2,7 @@ import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import { isTyping, useListener } from '../hooks.js';
 import { Icon } from '../parts/controls.js';
-
-export type ImportSource = File | string;
+import type { ImportSource } from './import-files.js';
 
 interface DropzoneProps {
   /** True once there are files, whose previews need the space. */
@@ -40,7 +39,9 @@ export function Dropzone({ isCompact, onTake }: DropzoneProps): VNode {
       <Icon name="upload" />
       <strong>Drop an errpt file here, or paste its text</strong>
       <span class="muted">errpt, errpt -a, syslog lines, JSON or CSV, gzipped or not</span>
-      <button onClick={() => picker.current?.click()}>Choose {isCompact ? 'another' : 'a'} file</button>
+      <button onClick={() => picker.current?.click()}>
+        {isCompact ? 'Add another file' : 'Choose a file'}
+      </button>
       <input
         ref={picker}
         type="file"

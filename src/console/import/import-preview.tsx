@@ -8,13 +8,18 @@ import { SeverityMark } from '../parts/controls.js';
 const NAMED_HOSTS = 8;
 
 const FORMATS: Record<string, string> = {
-  errpt: 'errpt summary',
-  'errpt-a': 'errpt detail',
   syslog: 'log lines',
   json: 'JSON',
   ndjson: 'NDJSON',
   csv: 'CSV',
 };
+
+/** One reader takes all of errpt's layouts. Of those, only summary rows have no label. */
+function formatOf({ format, entries }: Preview): string {
+  if (format !== 'errpt') return FORMATS[format ?? ''] ?? format ?? '';
+  const layouts = new Set(entries.map(({ label }) => (label ? 'detail' : 'summary')));
+  return `errpt ${[...layouts].join(' and ')}`;
+}
 
 function hostsOf({ hosts }: Preview): string {
   const named = hosts.slice(0, NAMED_HOSTS).map(({ node, count }) => `${node || 'none'} (${number(count)})`);
@@ -33,18 +38,27 @@ function warningsOf({ warnings, entries, last }: Preview): string[] {
   ];
 }
 
+interface Props {
+  preview: Preview;
+  /** Puts a warning in the form's words. */
+  explain: (warning: string) => string;
+  /** Leaves out the first entries, as when there are many files. */
+  isShort: boolean;
+}
+
 /** What the service would make of one file. */
-export function ImportPreview({ preview }: { preview: Preview }): VNode {
+export function ImportPreview({ preview, explain, isShort }: Props): VNode {
   const { zone } = useSession();
-  const { format, count, entries, first, last } = preview;
+  const { format, count, first, last } = preview;
+  const entries = isShort ? [] : preview.entries;
   if (format === null || count === 0)
     return <p class="muted">It holds no entries. {preview.warnings.join(' ')}</p>;
   const facts = {
-    Format: `${FORMATS[format] ?? format}, ${counted(count)}`,
+    Format: `${formatOf(preview)}, ${counted(count)}`,
     Hosts: hostsOf(preview),
     Times: `${zone.format(first ?? 0)} to ${zone.format(last ?? 0)} (${zone.parameter})`,
   };
-  const shownWarnings = warningsOf(preview);
+  const shownWarnings = warningsOf(preview).map(explain);
   return (
     <>
       <dl>
@@ -74,7 +88,7 @@ export function ImportPreview({ preview }: { preview: Preview }): VNode {
           </li>
         ))}
       </ol>
-      {count > entries.length && <p class="muted">and {number(count - entries.length)} more</p>}
+      {!isShort && count > entries.length && <p class="muted">and {number(count - entries.length)} more</p>}
     </>
   );
 }

@@ -1,179 +1,158 @@
 import type { VNode } from 'preact';
-import { useEffect, useId, useMemo, useState } from 'preact/hooks';
-import type { Preview } from '../../client/types.js';
-import { LIMITS } from '../../entry/limits.js';
-import { LogError, messageOf } from '../../entry/status.js';
+import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { pause } from '../../runtime/pause.js';
+import { Choice, Field, Fields, useForm } from '../forms/form.js';
+import { explainError } from '../forms/refusals.js';
+import { useListener } from '../hooks.js';
+import { CloseButton, Dialog } from '../parts/controls.js';
 import { useSession } from '../session.js';
-import { counted, number } from '../words.js';
-import { CloseButton } from '../parts/controls.js';
-import { Dropzone, type ImportSource } from './dropzone.js';
+import { counted } from '../words.js';
+import { Dropzone } from './dropzone.js';
+import {
+  addSources,
+  nameOf,
+  pendingSources,
+  previewSource,
+  removeSource,
+  storeSources,
+} from './import-files.js';
+import type { ImportSource, PreviewResult, ReadOptions } from './import-files.js';
 import { ImportPreview } from './import-preview.js';
 
 /** Each preview uploads the files again, so it waits until typing has stopped. */
 const TYPING_MS = 400;
 const ZONES = ['UTC', ...Intl.supportedValuesOf('timeZone').filter((zone) => zone !== 'UTC')];
+const FORMATS = {
+  '': 'Tell from the text',
+  errpt: 'errpt',
+  syslog: 'syslog, or any lines',
+  json: 'JSON',
+  csv: 'CSV',
+};
 
-interface PreviewResult {
-  source: ImportSource;
-  preview?: Preview;
-  error?: unknown;
-}
+/** Each source's preview, and the request that it answers. An earlier one is shown until the new one has come. */
+type Previews = ReadonlyMap<ImportSource, PreviewResult & { request: object }>;
 
-const nameOf = (source: ImportSource): string =>
-  typeof source === 'string' ? 'The pasted text' : source.name;
-const needsToken = (error: unknown): error is LogError =>
-  error instanceof LogError && error.code === 'EACCES';
-
-/** Shows what the service makes of some files, lets the host and the zone be mended, and then stores them. */
-export function Importer({ onDone }: { onDone?: () => void }): VNode {
-  const { client, attempt, notify, changed } = useSession();
-  const zones = useId();
-  const [sources, setSources] = useState<ImportSource[]>([]);
-  const [given, setGiven] = useState({ node: '', tz: '' });
-  const [read, setRead] = useState<{ request?: object; previews: PreviewResult[] }>({ previews: [] });
-  const [isStoring, setIsStoring] = useState(false);
-  const [failure, setFailure] = useState<string>();
-  const options = { node: given.node.trim() || undefined, tz: given.tz.trim() || undefined };
-  const request = useMemo(() => ({}), [client, sources, options.node, options.tz]);
-  const previews = read.previews.filter(({ source }) => sources.includes(source));
-  const isStale = read.request !== request;
-  const isRefused = previews.some(({ preview }) => !preview);
-  const count = previews.reduce((sum, { preview }) => sum + (preview?.count ?? 0), 0);
-
+/** Previews the sources one at a time. A new `request` previews them all again. */
+function usePreviews(sources: ImportSource[], options: ReadOptions, request: object): Previews {
+  const { client } = useSession();
+  const [previews, setPreviews] = useState<Previews>(new Map());
+  const next = sources.find((source) => previews.get(source)?.request !== request);
   useEffect(() => {
+    if (next === undefined) return;
     const controller = new AbortController();
     const { signal } = controller;
-    async function preview(source: ImportSource): Promise<PreviewResult> {
-      try {
-        if (typeof source !== 'string' && source.size > LIMITS.bodyBytes)
-          throw new Error('It is too large for one request. Send it with "errlogd import".');
-        return { source, preview: await client.preview(source, { ...options, signal }) };
-      } catch (error) {
-        return { source, error };
-      }
+    async function load(source: ImportSource): Promise<void> {
+      if (source === sources[0] && previews.has(source)) await pause(TYPING_MS, signal);
+      const result = await previewSource(client, source, { ...options, signal });
+      if (!signal.aborted) setPreviews((known) => new Map(known).set(source, { ...result, request }));
     }
-    attempt(async () => {
-      if (previews.length > 0) await pause(TYPING_MS, signal);
-      const fresh: PreviewResult[] = [];
-      for (const source of sources) fresh.push(await preview(source));
-      if (signal.aborted) return;
-      setRead({ request, previews: fresh });
-      const locked = fresh.map(({ error }) => error).find(needsToken);
-      if (locked) throw locked;
-    });
+    void load(next);
     return () => controller.abort();
-  }, [request]);
+  }, [next, request]);
+  return previews;
+}
 
-  /** A source that fails is kept, with those after it, to be sent again. */
+/** Shows what the service makes of some files, lets the host and the zone be corrected, and then stores them. */
+export function ImportDialog(): VNode {
+  const { client, notify, changed, showDialog } = useSession();
+  const form = useForm('import');
+  const options = form.answers as ReadOptions;
+  const sources = pendingSources.use();
+  const element = useRef<HTMLDivElement>(null);
+  const [attempts, setAttempts] = useState(0);
+  const [isStoring, setIsStoring] = useState(false);
+  const [failure, setFailure] = useState('');
+  const request = useMemo(() => ({}), [JSON.stringify(options), attempts]);
+  const previews = usePreviews(sources, options, request);
+  const isReading = sources.some((source) => previews.get(source)?.request !== request);
+  const isRefused = sources.some((source) => !previews.get(source)?.preview);
+  const count = sources.reduce((sum, source) => sum + (previews.get(source)?.preview?.count ?? 0), 0);
+  const explain = (error: unknown): string => explainError(error, form.labels);
+  const close = (): void => showDialog(undefined);
+  useListener('beforeunload', (event) => isStoring && event.preventDefault());
+
   async function store(): Promise<void> {
-    const total = { accepted: 0, skipped: 0, replaced: 0, warnings: [] as string[] };
-    for (const [index, source] of sources.entries()) {
-      try {
-        const { accepted, skipped, replaced = 0, warnings } = await client.write(source, options);
-        total.accepted += accepted;
-        total.skipped += skipped;
-        total.replaced += replaced;
-        total.warnings.push(...warnings);
-      } catch (error) {
-        const earlier = index > 0 ? ` The ${counted(total.accepted)} of the files before it were.` : '';
-        setFailure(`${nameOf(source)} was not stored.${earlier} ${messageOf(error)}`);
-        if (index > 0) setSources(sources.slice(index));
-        if (needsToken(error)) throw error;
-        return;
-      }
-    }
-    const fuller = total.replaced > 0 ? `, ${number(total.replaced)} in place of a poorer version` : '';
-    const known = total.skipped > 0 ? `; the log already had ${number(total.skipped)}` : '';
-    notify({
-      text: `Stored ${counted(total.accepted)}${fuller}${known}.`,
-      ...(total.warnings.length > 0 && { details: total.warnings }),
-    });
-    setSources([]);
-    changed();
-    onDone?.();
-  }
-  function startStoring(): void {
     setIsStoring(true);
-    setFailure(undefined);
-    attempt(() => store().finally(() => setIsStoring(false)));
-  }
-  function take(taken: ImportSource[]): void {
-    if (isStoring) return;
-    setFailure(undefined);
-    setSources(taken);
+    setFailure('');
+    try {
+      notify(await storeSources(client, options, explain));
+      if (pendingSources.get().length === 0) form.discard();
+      if (pendingSources.get().length === 0 && element.current) close();
+    } catch (error) {
+      const text = explainError(error);
+      // The dialog may have been closed meanwhile.
+      if (element.current) setFailure(text);
+      else notify({ text: `${text} “Import a file” in the menu still holds the rest.`, details: [] });
+    }
+    setIsStoring(false);
+    changed();
   }
 
-  const field = (name: keyof typeof given, label: string, placeholder: string): VNode => (
-    <label>
-      {label}
-      <input
-        placeholder={placeholder}
-        value={given[name]}
-        list={name === 'tz' ? zones : undefined}
-        readOnly={isStoring}
-        autocapitalize="off"
-        spellcheck={false}
-        onInput={({ currentTarget }) => setGiven({ ...given, [name]: currentTarget.value })}
-      />
-    </label>
-  );
   return (
-    <div class="importer">
-      <Dropzone isCompact={sources.length > 0} onTake={take} />
-      <div class="fields pair">
-        {field('node', 'Host, if the text names none', 'aixprod01')}
-        {field('tz', 'Time zone, if the text leaves doubt', 'America/Chicago')}
-        <datalist id={zones}>
-          {ZONES.map((zone) => (
-            <option key={zone} value={zone} />
-          ))}
-        </datalist>
-      </div>
-      {previews.map(({ source, preview, error }, index) => (
-        <section key={index} class="preview" aria-label={nameOf(source)} aria-busy={isStale}>
-          <header>
-            <strong class="clipped">{nameOf(source)}</strong>
-            <CloseButton
-              label={`Leave out ${nameOf(source)}`}
-              onClick={() => take(sources.filter((other) => other !== source))}
+    <Dialog title="Import a file" onClose={close}>
+      <div class="importer" ref={element}>
+        <Dropzone isCompact={sources.length > 0} onTake={addSources} />
+        <Fields form={form}>
+          <fieldset class="pair" disabled={isStoring}>
+            <Field name="node" label="Host" placeholder="aixprod01" hint="If the text names none." />
+            <Field
+              name="tz"
+              label="Time zone"
+              placeholder="America/Chicago"
+              suggestions={ZONES}
+              hint="If the text leaves doubt."
             />
-          </header>
-          {preview ? (
-            <ImportPreview preview={preview} />
-          ) : (
-            <div class="failure" role="alert">
-              <p>
-                {nameOf(source)} was not stored. {messageOf(error)}
+            <Choice name="format" label="Format" options={FORMATS} />
+            <Field name="charset" label="Encoding" placeholder="UTF-8" />
+          </fieldset>
+        </Fields>
+        {sources.map((source, index) => {
+          const { preview, error } = previews.get(source) ?? {};
+          return (
+            <section key={index} class="preview" aria-label={nameOf(source)} aria-busy={isReading}>
+              <header>
+                <strong class="clipped">{nameOf(source)}</strong>
+                {!isStoring && (
+                  <CloseButton label={`Leave out ${nameOf(source)}`} onClick={() => removeSource(source)} />
+                )}
+              </header>
+              {preview && <ImportPreview preview={preview} explain={explain} isShort={sources.length > 3} />}
+              {error !== undefined && (
+                <div class="failure" role="alert">
+                  <p>
+                    {nameOf(source)} was not stored. {explain(error)}
+                  </p>
+                  <button onClick={() => setAttempts(attempts + 1)}>Try again</button>
+                </div>
+              )}
+            </section>
+          );
+        })}
+        {sources.length > 0 && (
+          <footer>
+            {failure && (
+              <p class="failure" role="alert">
+                {failure}
               </p>
-              <button onClick={() => take([...sources])}>Try again</button>
-            </div>
-          )}
-        </section>
-      ))}
-      {failure && (
-        <p class="failure" role="alert">
-          {failure}
-        </p>
-      )}
-      {sources.length > 0 && (
-        <footer>
-          <span class="muted" aria-live="polite">
-            {isStoring
-              ? 'Storing…'
-              : isStale
-                ? 'Reading…'
-                : 'This is a preview. Nothing of it is stored yet.'}
-          </span>
-          <button
-            class="primary"
-            disabled={isStale || isStoring || isRefused || count === 0}
-            onClick={startStoring}
-          >
-            Store {counted(count)}
-          </button>
-        </footer>
-      )}
-    </div>
+            )}
+            <span class="muted" aria-live="polite">
+              {isStoring
+                ? `Storing: ${counted(sources.length, 'file', 'files')} to go…`
+                : isReading
+                  ? 'Reading…'
+                  : 'This is a preview. Nothing of it is stored yet.'}
+            </span>
+            <button
+              class="primary"
+              disabled={isReading || isStoring || isRefused || count === 0}
+              onClick={() => void store()}
+            >
+              Store {counted(count)}
+            </button>
+          </footer>
+        )}
+      </div>
+    </Dialog>
   );
 }

@@ -2,7 +2,9 @@ import type { VNode } from 'preact';
 import { copy, entriesUrl } from '../entries/export.js';
 import { curlToWrite } from '../entries/curl.js';
 import { useSession } from '../session.js';
-import { Importer } from './importer.js';
+import { Dropzone } from './dropzone.js';
+import { addSources, type ImportSource } from './import-files.js';
+import { ImportDialog } from './importer.js';
 
 /** What an empty log shows. */
 export function Welcome(): VNode {
@@ -12,12 +14,17 @@ export function Welcome(): VNode {
     'From an AIX host': `errpt -a | ${curl}`,
     'From anything else': `echo '{"node":"web1","severity":"err","message":"It works"}' |\n  ${curl}`,
   };
+  // The dialog stays when the first entries arrive and this page goes.
+  function take(sources: ImportSource[]): void {
+    addSources(sources);
+    session.showDialog(<ImportDialog />);
+  }
   return (
     <main class="welcome">
       <div>
         <h2>No entries yet</h2>
         <p class="muted">Send the first log. This page fills as soon as it arrives.</p>
-        {session.may('write') && <Importer />}
+        {session.may('write') && <Dropzone isCompact={false} onTake={take} />}
         {Object.entries(commands).map(([title, command]) => (
           <section key={title} aria-label={title}>
             <h3>{title}</h3>

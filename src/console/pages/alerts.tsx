@@ -1,16 +1,17 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Webhook, WebhookTest } from '../../client/index.js';
-import { messageOf } from '../../entry/status.js';
-import { FormDialog, Secret } from '../forms/form.js';
-import { Page, Rows, Status, When } from '../parts/listing.js';
-import { usePolled } from '../polling.js';
-import { useSession } from '../session.js';
-import { counted } from '../words.js';
+import { FormDialog } from '../forms/form.js';
+import { explainError } from '../forms/refusals.js';
+import { Action, Actions } from '../parts/actions.js';
+import { Page, Rows, Status, When } from '../parts/page.js';
+import { usePolled } from '../service/load.js';
+import { useSession, type Notice } from '../session.js';
+import { counted, number } from '../words.js';
 import { AlertDialog, RECEIVERS } from './alert-dialog.js';
 
 function Progress({ alert }: { alert: Webhook }): VNode {
-  const { lastDeliveryAt, lag, incidents, failures, lastError, disabled, retryAt } = alert;
+  const { lastDeliveryAt, lag, on, incidents, failures, lastError, disabled, retryAt } = alert;
   const failure = disabled ?? (failures > 0 ? lastError : undefined);
   const waiting = incidents ? incidents.waiting : lag;
   return (
@@ -24,7 +25,8 @@ function Progress({ alert }: { alert: Webhook }): VNode {
           'Nothing delivered yet'
         )}
         {waiting > 0 &&
-          ` · ${incidents ? counted(waiting, 'incident', 'incidents') : counted(waiting)} waiting`}
+          ` · ${on === 'entries' ? counted(waiting) : counted(waiting, on.slice(0, -1), on)} waiting`}
+        {!!incidents?.held && ` · ${number(incidents.held)} held back by a silence`}
         {retryAt && !disabled && (
           <>
             {' '}
@@ -33,17 +35,33 @@ function Progress({ alert }: { alert: Webhook }): VNode {
         )}
       </p>
       {alert.problem && <p class="outcome failure">{alert.problem}</p>}
+      {alert.problem && <p class="outcome failure">{alert.problem}</p>}
       {failure && (
         <p class="outcome failure">
-          {disabled ? 'Disabled' : 'Failed'} <When time={failure.at} />: {failure.message}
+          {disabled ? 'Disabled' : 'Failed'} <When time={failure.at} />: {explainError(failure.message)}
         </p>
       )}
     </>
   );
 }
 
-function AlertRow({ alert, onRemove }: { alert: Webhook; onRemove: () => void }): VNode {
-  const { client, act } = useSession();
+function RemoveDialog({ alert: { id, url } }: { alert: Webhook }): VNode {
+  const { client } = useSession();
+  return (
+    <FormDialog
+      title="Remove the alert"
+      verb="Remove"
+      onSubmit={() => client.deleteWebhook(id).then(() => ({ text: 'Removed the alert.' }))}
+    >
+      <p>
+        Nothing more goes to <code>{url}</code>, not even what is waiting.
+      </p>
+    </FormDialog>
+  );
+}
+
+function AlertRow({ alert }: { alert: Webhook }): VNode {
+  const { client } = useSession();
   const { id, url, format, on, log, match, failures, disabled } = alert;
   const [test, setTest] = useState<WebhookTest | 'running'>();
   const state = disabled ? 'disabled' : failures > 0 ? 'failing' : 'enabled';
@@ -52,23 +70,19 @@ function AlertRow({ alert, onRemove }: { alert: Webhook; onRemove: () => void })
     setTest('running');
     client
       .testWebhook(id)
-      .then(setTest, (error: unknown) => setTest({ delivered: false, message: messageOf(error) }));
+      .then(setTest, (error: unknown) => setTest({ delivered: false, message: explainError(error) }));
   }
-  function enable(): void {
-    act(async () => {
-      await client.enableWebhook(id);
-      return { text: 'The alert goes on from where it stopped.' };
-    });
-  }
+  const enable = (): Promise<Notice> =>
+    client.enableWebhook(id).then(() => ({ text: 'The alert goes on from where it stopped.' }));
   return (
-    <li>
+    <>
       <Status tone={state === 'enabled' ? 'good' : 'bad'}>{state}</Status>
       <div class="about">
         <p>
           <strong>{RECEIVERS[format]}</strong> <code>{url.replace(/^mailto:/, '')}</code>
         </p>
         <p>
-          {on === 'incidents' ? 'Incidents' : 'Entries'} of the log {log}
+          {on.charAt(0).toUpperCase() + on.slice(1)} of the log {log}
           {match && (
             <>
               {' '}
@@ -87,62 +101,33 @@ function AlertRow({ alert, onRemove }: { alert: Webhook; onRemove: () => void })
           )}
         </div>
       </div>
-      <div class="buttons" role="group" aria-label={url}>
-        {disabled && <button onClick={enable}>Enable</button>}
+      <Actions of={alert} label={url}>
+        {disabled && <Action does={enable}>Enable</Action>}
         <button aria-disabled={test === 'running'} onClick={sendSample}>
           Send a test
         </button>
-        <button onClick={onRemove}>Remove…</button>
-      </div>
-    </li>
+        <Action does={<RemoveDialog alert={alert} />}>Remove…</Action>
+      </Actions>
+    </>
   );
 }
 
 export function AlertsPage(): VNode {
-  const { client } = useSession();
-  const [isAdding, setIsAdding] = useState(false);
-  const [made, setMade] = useState<Webhook & { secret: string }>();
-  const [removing, setDoomed] = useState<Webhook>();
+  const { showDialog } = useSession();
   const loaded = usePolled((asking, options) => asking.webhooks(options));
   return (
     <Page
       title="Alerts"
       about="Who is told when something breaks, for all logs. A message that fails is sent again until it arrives."
       action={
-        <button class="primary" onClick={() => setIsAdding(true)}>
+        <button class="primary" onClick={() => showDialog(<AlertDialog />)}>
           Add an alert…
         </button>
       }
     >
-      {made?.format === 'json' && (
-        <Secret
-          key={made.id}
-          title="The signing secret"
-          secret={made.secret}
-          onClose={() => setMade(undefined)}
-        >
-          The receiver checks each call with it.
-        </Secret>
-      )}
-      <Rows
-        label="Alerts"
-        of={loaded}
-        empty="There is no alert, so nobody is told."
-        row={(alert) => <AlertRow key={alert.id} alert={alert} onRemove={() => setDoomed(alert)} />}
-      />
-      {isAdding && <AlertDialog onMade={setMade} onClose={() => setIsAdding(false)} />}
-      {removing && (
-        <FormDialog
-          title="Remove the alert"
-          verb="Remove"
-          onSubmit={() => client.deleteWebhook(removing.id)}
-          onClose={() => setDoomed(undefined)}
-        >
-          <p>
-            Nothing more goes to <code>{removing.url}</code>, not even what is waiting.
-          </p>
-        </FormDialog>
-      )}
+      <Rows label="Alerts" of={loaded} empty="There is no alert, so nobody is told.">
+        {(alert) => <AlertRow alert={alert} />}
+      </Rows>
     </Page>
   );
 }

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { knownError } from '../../catalogue/catalogue.js';
 import { DECODED_KEYS, type Decoded } from '../../entry/decoded.js';
 import type { Entry } from '../../entry/entry.js';
 import { evidenceOf, type Evidence } from '../../explain/explain.js';
@@ -40,11 +41,14 @@ function numbered(entry: Entry): (Evidence & { number: number })[] {
   return evidence.map((found) => ({ ...found, number: keys.indexOf(found.key) + 1 }));
 }
 
-/** The sentence, and which side failed. */
-export function Meaning({ decoded: { summary, suspect } }: { decoded: Decoded }): VNode {
+/** What the detail data says, which side failed, and what the catalogue knows of the error. */
+export function Meaning({ entry }: { entry: Entry }): VNode | null {
+  const { summary, suspect } = entry.decoded ?? {};
+  const known = knownError(entry);
+  if (!summary && !known) return null;
   return (
     <section class="meaning" aria-label="What it means">
-      <p>{summary}</p>
+      {summary && <p class="finding">{summary}</p>}
       {suspect && (
         <p>
           {SUSPECTS[suspect]}{' '}
@@ -53,6 +57,7 @@ export function Meaning({ decoded: { summary, suspect } }: { decoded: Decoded })
           </PickLink>
         </p>
       )}
+      {known && <p class="known">{known.meaning}</p>}
     </section>
   );
 }

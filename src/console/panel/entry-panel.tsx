@@ -1,17 +1,21 @@
 import type { VNode } from 'preact';
 import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { entryTag } from '../../entry/annotation.js';
 import type { Annotation, Entry } from '../../entry/entry.js';
-import { LIMITS } from '../../entry/limits.js';
 import { excerpt } from '../../entry/status.js';
-import { copy } from '../entries/export.js';
-import { PHONE, useKeys, useLoad, useMedia } from '../hooks.js';
 import { latestVersion } from '../entries/replaced.js';
-import { useSession } from '../session.js';
-import { escaped } from '../control-characters.js';
-import { ago } from '../time.js';
-import { linkTo, NO_FILTER, repeatsOf } from '../view.js';
-import { headline } from '../words.js';
+import { copy } from '../entries/export.js';
+import { repeatsOf } from '../entries/groups.js';
+import { conflictError, isConflict } from '../fleet/handling.js';
+import { authorOfNote, History } from '../fleet/history.js';
+import { PHONE, useKeys, useMedia } from '../hooks.js';
 import { CloseButton, Failure, Icon, Link } from '../parts/controls.js';
+import { NoteEditor, useNoteDraft } from '../parts/note.js';
+import { useLoad } from '../service/load.js';
+import { useSession } from '../session.js';
+import { ago } from '../time.js';
+import { linkTo, NO_FILTER } from '../view.js';
+import { headline } from '../words.js';
 import { Meaning } from './decoded.js';
 import { Acknowledgement, Replaced, WhatElse, WrongClock } from './entry-context.js';
 import { EntryFacts } from './entry-facts.js';
@@ -21,26 +25,48 @@ function Details({ loaded }: { loaded: Entry }): VNode {
   const { client, view, go, zone, attempt, changed } = session;
   const mayChange = session.may('acknowledge');
   const [entry, setEntry] = useState(loaded);
-  const [draft, setDraft] = useState<string>();
+  const [isBusy, setIsBusy] = useState(false);
   useEffect(() => setEntry(loaded), [loaded]);
-  const { sequence, acknowledged, note = '' } = entry;
-  const isEdited = draft !== undefined && draft !== note;
+  const { sequence, acknowledged } = entry;
+  const draft = useNoteDraft(`entry ${sequence}`, entry.note);
+  const { value: history = [] } = useLoad(
+    (signal) => client.entryHistory(sequence, { signal }),
+    [client, entryTag(entry)],
+  );
 
-  function annotate(change: Annotation): void {
-    attempt(async () => {
-      const saved = await client.annotate(sequence, { ...change, ...(isEdited && { note: draft || null }) });
-      setDraft(undefined);
-      if (saved.sequence === sequence) {
-        setEntry(saved);
-        changed(saved);
-      } else {
-        // The service changed the version that has replaced this one.
-        go({ entry: String(saved.sequence) });
-        changed();
-      }
-    });
+  /** Changes nothing if somebody has changed the entry since it was loaded. */
+  async function annotate(change: Annotation): Promise<void> {
+    const saved = await client
+      .annotate(sequence, change, { ifMatch: entry })
+      .catch(async (error: unknown) => {
+        if (!isConflict(error)) throw error;
+        const [current = entry, changes] = await Promise.all([
+          client.get(sequence),
+          client.entryHistory(sequence),
+        ]);
+        setEntry(current);
+        changed(current);
+        throw conflictError(`entry #${sequence}`, changes);
+      });
+    if (saved.sequence === sequence) {
+      setEntry(saved);
+      changed(saved);
+    } else {
+      // The service changed the version that has replaced this one.
+      go({ entry: String(saved.sequence) });
+      changed();
+    }
   }
-  const toggle = (): void => annotate({ acknowledged: !acknowledged });
+  async function save(change: Annotation): Promise<boolean> {
+    if (isBusy) return false;
+    setIsBusy(true);
+    return attempt(() => annotate(change)).finally(() => setIsBusy(false));
+  }
+  function toggle(): void {
+    const takesNote = draft.isEdited && !draft.isOvertaken;
+    const change = { acknowledged: !acknowledged, ...(takesNote && { note: draft.text || null }) };
+    void save(change).then((isSaved) => isSaved && takesNote && draft.discard());
+  }
   function copyErrpt(): void {
     const query = { format: 'errpt-a', tz: zone.parameter };
     const text = client.request('GET', `/sequence/${sequence}`, { query }).then((reply) => reply.text());
@@ -54,14 +80,14 @@ function Details({ loaded }: { loaded: Entry }): VNode {
     <div class="details">
       {entry.replacedBy !== undefined && <Replaced by={entry.replacedBy} />}
       <h2>{headline(entry)}</h2>
-      {entry.decoded && <Meaning decoded={entry.decoded} />}
+      <Meaning entry={entry} />
       <p class="where">
         {entry.node && <strong>{entry.node}</strong>}
         {entry.resource && <code>{entry.resource}</code>}
         <span class="muted">
           {zone.format(entry.timestamp, 'yyyy-MM-dd HH:mm:ss ZZZZ')} · {ago(entry.timestamp)}
         </span>
-        <Link to={{ ...NO_FILTER, view: '', entry: '', picks: repeatsOf(entry) }}>Repeats</Link>
+        <Link to={{ ...NO_FILTER, view: '', entry: '', ...repeatsOf(entry) }}>Repeats</Link>
       </p>
       <WhatElse entry={entry} />
       <WrongClock entry={entry} />
@@ -69,6 +95,7 @@ function Details({ loaded }: { loaded: Entry }): VNode {
         <button
           class={acknowledged ? 'settled' : 'primary'}
           disabled={!mayChange}
+          aria-disabled={isBusy}
           title={acknowledged ? 'Take it back (a)' : 'Acknowledge (a)'}
           onClick={toggle}
         >
@@ -78,33 +105,19 @@ function Details({ loaded }: { loaded: Entry }): VNode {
         <button onClick={() => copy(session, 'the link', permalink)}>Copy link</button>
       </div>
       <Acknowledgement entry={entry} />
-      <form
-        class="note"
-        onSubmit={(event) => {
-          event.preventDefault();
-          if (isEdited) annotate({});
-        }}
-      >
-        <textarea
-          aria-label="Note"
-          placeholder={mayChange ? 'Add a note' : 'No note'}
-          readOnly={!mayChange}
-          rows={1}
-          maxLength={LIMITS.noteLength}
-          value={draft ?? note}
-          onInput={({ currentTarget }) => setDraft(currentTarget.value)}
-        />
-        {isEdited && <button>Save note</button>}
-      </form>
-      {/* The textarea holds the raw note, so its control characters are spelt out here. */}
-      {escaped(note) !== note.replaceAll('\r\n', '\n') && <pre class="wrapped">{note}</pre>}
+      <NoteEditor
+        draft={draft}
+        author={authorOfNote(history)}
+        onSave={(note) => save({ note: note || null })}
+      />
+      {history.length > 0 && <History items={history} />}
       <EntryFacts entry={entry} />
     </div>
   );
 }
 
 export function EntryPanel(): VNode {
-  const { client, view, go, revision } = useSession();
+  const { client, view, go, fleetRevision } = useSession();
   const panel = useRef<HTMLElement>(null);
   const coversTable = useMedia(PHONE);
   const { value: entry, error } = useLoad(
@@ -118,7 +131,7 @@ export function EntryPanel(): VNode {
       );
     },
     [client, view.entry],
-    revision,
+    fleetRevision,
   );
   const close = (): void => go({ entry: '' });
   useKeys({ Escape: close });

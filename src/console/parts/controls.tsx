@@ -1,9 +1,9 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { useEffect, useId, useLayoutEffect, useRef } from 'preact/hooks';
+import { useId, useLayoutEffect, useRef } from 'preact/hooks';
 import type { Severity } from '../../entry/severity.js';
-import { messageOf } from '../../entry/status.js';
-import { PHONE, useKeys, useListener, useMedia } from '../hooks.js';
-import { useSession, type Notice } from '../session.js';
+import { explainError } from '../forms/refusals.js';
+import { PHONE, useListener, useMedia } from '../hooks.js';
+import { useSession } from '../session.js';
 import { changeView, linkTo, type View } from '../view.js';
 
 const ICONS = {
@@ -46,7 +46,7 @@ export function SeverityMark({ severity }: { severity: Severity }): VNode {
 }
 
 export function Failure({ error }: { error: unknown }): VNode {
-  return <p class="failure">{messageOf(error)}</p>;
+  return <p class="failure">{explainError(error)}</p>;
 }
 
 interface LinkProps {
@@ -155,44 +155,5 @@ export function Dialog({ title, onClose, children }: DialogProps): VNode {
       </header>
       {children}
     </dialog>
-  );
-}
-
-const NOTICE_MS = 4000;
-const UNDO_MS = 12_000;
-
-export function Toast({ notice, onClose }: { notice: Notice | undefined; onClose: () => void }): VNode {
-  const { act } = useSession();
-  function undo(): void {
-    const change = notice?.undo;
-    if (!change) return;
-    onClose();
-    act(() => change().then(() => ({ text: 'Undone.' })));
-  }
-  useKeys({ u: undo });
-  useEffect(() => {
-    if (!notice || notice.details) return;
-    const timer = setTimeout(onClose, notice.undo ? UNDO_MS : NOTICE_MS);
-    return () => clearTimeout(timer);
-  }, [notice]);
-  return (
-    <div class="toasts" role="status">
-      {notice && (
-        <div class="toast">
-          <div>
-            {notice.text}
-            {notice.details?.map((detail) => (
-              <pre key={detail}>{detail}</pre>
-            ))}
-          </div>
-          {notice.undo && (
-            <button title="Undo (u)" onClick={undo}>
-              Undo
-            </button>
-          )}
-          <CloseButton label="Dismiss" onClick={onClose} />
-        </div>
-      )}
-    </div>
   );
 }

@@ -1,11 +1,13 @@
-// What the lists of incidents, hosts, silences, alerts and tokens share.
+// What the pages that show a list share.
 import type { ComponentChildren, VNode } from 'preact';
-import { useLayoutEffect, useRef } from 'preact/hooks';
-import { messageOf } from '../../entry/status.js';
-import { useKeys, type Loaded } from '../hooks.js';
+import { useRef } from 'preact/hooks';
+import { explainError } from '../forms/refusals.js';
+import { useKeys } from '../hooks.js';
+import type { Loaded } from '../service/load.js';
 import { useSession } from '../session.js';
 import { ago } from '../time.js';
 import { number } from '../words.js';
+import { List } from './list.js';
 
 interface PageProps {
   title: string;
@@ -32,27 +34,14 @@ export function Page({ title, about, action, children }: PageProps): VNode {
   );
 }
 
-/** When the row that has the focus goes, the list takes it, so that the keyboard does not start again from the top. */
-export function List({ label, children }: { label: string; children: ComponentChildren }): VNode {
-  const list = useRef<HTMLUListElement>(null);
-  const hadFocus = list.current?.contains(document.activeElement);
-  useLayoutEffect(() => {
-    if (hadFocus && document.activeElement === document.body) list.current?.focus({ preventScroll: true });
-  });
-  return (
-    <ul class="list" aria-label={label} tabIndex={-1} ref={list}>
-      {children}
-    </ul>
-  );
-}
-
-/** Why there is no list, or why it may be out of date. */
-export function LoadError({ of: { error, outage } }: { of: Loaded<unknown> }): VNode | null {
-  if (error === undefined && outage === undefined) return null;
+/** Stands in for something that has not been loaded: the reason, or that it is still loading. */
+export function LoadError({ of: { error, outage } }: { of: Loaded<unknown> }): VNode {
+  if (error === undefined) return <p class="empty">Loading…</p>;
+  // The banner gives the reason for an outage.
+  if (outage) return <p class="empty">Not known right now.</p>;
   return (
     <p class="failure" role="alert">
-      {outage !== undefined && 'This may be out of date. '}
-      {messageOf(outage ?? error)}
+      {explainError(error)}
     </p>
   );
 }
@@ -144,6 +133,7 @@ export function FindBox({ label }: { label: string }): VNode {
       autocapitalize="off"
       spellcheck={false}
       value={view.find}
+      onKeyDown={({ key, currentTarget }) => key === 'Enter' && currentTarget.blur()}
       onInput={({ currentTarget }) => go({ find: currentTarget.value }, 'replace')}
     />
   );
@@ -153,20 +143,23 @@ interface RowsProps<Item> {
   label: string;
   of: Loaded<Item[]>;
   empty: string;
-  row: (item: Item) => VNode;
+  children: (item: Item) => VNode;
 }
 
 /** A list that is short enough to be shown whole. */
-export function Rows<Item>({ label, of, empty, row }: RowsProps<Item>): VNode {
+export function Rows<Item extends { id: string }>({ label, of, empty, children }: RowsProps<Item>): VNode {
+  if (!of.value) return <LoadError of={of} />;
   return (
-    <>
-      <LoadError of={of} />
-      {of.value && (
-        <div class="board">
-          <List label={label}>{of.value.map(row)}</List>
-          {of.value.length === 0 && <p class="empty">{empty}</p>}
-        </div>
-      )}
-    </>
+    <div class="board">
+      <List
+        label={label}
+        items={of.value}
+        keyOf={({ id }) => id}
+        nameOf={() => `one of the ${label.toLowerCase()}`}
+      >
+        {children}
+      </List>
+      {of.value.length === 0 && <p class="empty">{empty}</p>}
+    </div>
   );
 }
