@@ -10,6 +10,7 @@ import { Logs } from '../src/log/logs.js';
 import { SYSTEM_LOG } from '../src/log/store.js';
 import { openStore } from '../src/store/open.js';
 import { sendHeartbeats, addOperatorActions } from './demo-operators.js';
+import { outages } from './demo-outages.js';
 import { Fleet } from './fleet.js';
 
 const USUAL_PORT = 8514;
@@ -33,14 +34,16 @@ process.on('exit', () => rmSync(data, { recursive: true, force: true }));
 
 const logs = new Logs(await openStore({ data }));
 const fleet = new Fleet();
-const { accepted } = await logs.write(SYSTEM_LOG, packEntries(fleet.history(Date.now())));
+const history = [...fleet.history(Date.now()), ...outages(Date.now())];
+history.sort((a, b) => (a.timestamp ?? 0) - (b.timestamp ?? 0));
+const { accepted } = await logs.write(SYSTEM_LOG, packEntries(history));
 const server = await listen(logs);
 const client = createClient({ url: server.url });
 await addOperatorActions(client);
 await sendHeartbeats(client);
 console.log(`An invented fleet has logged ${accepted} entries in three weeks, and is still at it.
 
-  Console   ${server.url}/?live=on
+  Console   ${server.url}/
   API       ${server.url}/docs
 
 Ctrl-C stops it and removes its store, ${data}.`);

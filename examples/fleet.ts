@@ -10,12 +10,17 @@ const HISTORY_HOURS = 21 * 24;
 const APPS = ['acme-app01', 'acme-app02', 'acme-app03'];
 const HOSTS = ['acme-db01', 'acme-db02', ...APPS, 'acme-batch1', 'acme-nim', 'acme-vios1', 'acme-vios2'];
 
+/** The Machine Id of one of the two frames, on which hosts with odd and with even numbers run. */
+export function frameOf(node: string): string {
+  return /[02468]$/.test(node) ? '00DE30B24C00' : '00DE30A14C00';
+}
+
 function cause(kind: Cause['kind'], text: string[], actions: string[] = []): Cause {
   return { kind, text, actions };
 }
 
 /** `head` is the label, identifier, class and type. */
-function template(head: string, description: string, ...causes: Cause[]): Draft {
+export function template(head: string, description: string, ...causes: Cause[]): Draft {
   const [label, identifier, errorClass, type] = head.split(' ');
   return { label, identifier, class: errorClass, type, description, ...(causes[0] && { causes }) } as Draft;
 }
@@ -47,7 +52,7 @@ const WRITE = '2A00 0031 7A80 0000 0804';
 const RECOVERED = senseData(READ, '0102 0000', 'F000 0104\nE19C 2118 0000 0000 1802 0080');
 const UNREADABLE = senseData(READ, '0102 0000', 'F000 0304\nE19C 2118 0000 0000 1100 0080');
 const TIMED_OUT = senseData(WRITE, '0200 0300');
-const NO_RESPONSE = senseData(WRITE, '0200 0400');
+export const NO_RESPONSE = senseData(WRITE, '0200 0400');
 const RESERVED = senseData(WRITE, '0118 0000');
 
 const DISK_RETRY: Draft = {
@@ -88,7 +93,7 @@ const STALE_MIRROR: Draft = {
   resource: 'LVDD',
   detail: 'VOLUME GROUP\noradatavg\nPHYSICAL VOLUME\nhdisk7',
 };
-const LINK_ERROR: Draft = {
+export const LINK_ERROR: Draft = {
   ...template(
     'FCP_ERR4 4B436A3D H TEMP',
     'LINK ERROR',
@@ -97,12 +102,6 @@ const LINK_ERROR: Draft = {
   resource: 'fscsi1',
   location: 'U78D2.001.DEMO002-P1-C7-T2',
 };
-const PATH_FAILED = template(
-  'SC_DISK_ERR7 DE3B8540 H PERM',
-  'PATH HAS FAILED',
-  cause('probable', ['ADAPTER HARDWARE OR CABLE'], ['CHECK THE PATH WITH LSPATH']),
-);
-const PATH_BACK = template('SC_DISK_ERR9 F31FFAC3 H INFO', 'PATH HAS RECOVERED');
 const KILLED: Draft = {
   ...template(
     'PGSP_KILL C5C09FFA S PERM',
@@ -177,8 +176,6 @@ const SOURCES: Source[] = [
   { hosts: ['acme-db01'], draft: STALE_MIRROR, rate: growing(6, 20) },
   { hosts: ['acme-vios2'], draft: { ...LINK_ERROR, ...REPAIRED }, rate: outage(26) },
   { hosts: APPS, draft: { ...DISK_RETRY, ...SAN_DISK, detail: TIMED_OUT, ...REPAIRED }, rate: outage(4) },
-  { hosts: APPS, draft: { ...PATH_FAILED, ...SAN_DISK, detail: NO_RESPONSE, ...REPAIRED }, rate: outage(7) },
-  { hosts: APPS, draft: { ...PATH_BACK, ...SAN_DISK, ...REPAIRED }, rate: outage(7) },
   { hosts: APPS, draft: { ...DISK_RETRY, ...SAN_DISK, detail: TIMED_OUT }, rate: nightly(1) },
   { hosts: ['acme-db02'], draft: LOCKED_OUT, rate: nightly(1, 3) },
   { hosts: ['acme-app03'], draft: KILLED, rate: nightly(11, 8) },
@@ -231,7 +228,7 @@ export class Fleet {
     if (!draft.label) return entry;
     const sourceSequence = (this.#sequences.get(node) ?? 1000) + 1;
     this.#sequences.set(node, sourceSequence);
-    return { ...entry, sourceSequence, machineId: `00DE30${HOSTS.indexOf(node)}04C00` };
+    return { ...entry, sourceSequence, machineId: frameOf(node) };
   }
 
   #pick<Item>(items: Item[]): Item {

@@ -12,6 +12,7 @@ import './styles/overview.css';
 import './styles/table.css';
 import './styles/panel.css';
 import './styles/lists.css';
+import './styles/situations.css';
 import './styles/phone.css';
 
 escapeControlCharacters();

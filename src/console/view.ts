@@ -76,7 +76,7 @@ function impliedPage(view: Partial<View>): string {
   );
   if (picked.includes('situation')) return 'situations';
   const isAboutEntries = picked.length > 0 || ENTRY_PARAMETERS.some((name) => view[name]);
-  return isAboutEntries || isServiceLog(view.log ?? '') ? 'entries' : 'incidents';
+  return isAboutEntries || isServiceLog(view.log ?? '') ? 'entries' : 'situations';
 }
 
 /** Whether its filters hold a date or a time with no offset, whose meaning depends on the zone. */

@@ -6,7 +6,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { apiAt } from '../support/api.js';
 import { temporaryFolder } from '../support/folders.js';
 
-test('the demo finds a free port, keeps producing entries, and leaves no store behind', async () => {
+test('the demo finds a free port, shows an outage, keeps producing entries, and leaves no store behind', async () => {
   // If listening fails, the port is taken all the same.
   const squatter = createServer();
   await new Promise((settled) => squatter.on('error', settled).listen(8514, '127.0.0.1', settled));
@@ -21,10 +21,12 @@ test('the demo finds a free port, keeps producing entries, and leaves no store b
   const greeting = String(await once(demo.stdout, 'data'));
   const api = apiAt(/http:\/\/[\d.:]+/.exec(greeting)[0]);
   expect(api.url).not.toContain(':8514');
-  const { groups } = (await api.get('/stats?by=node,resource&severity=crit&acknowledged=false')).body;
-  expect(groups[0].key).toEqual({ node: 'acme-db01', resource: 'hdisk7' });
+  const situations = async (query) => (await api.get(`/situations?${query}`)).body.situations;
+  expect(await situations('node=acme-ora07')).toMatchObject([
+    { hosts: 24, unresolved: 1, title: expect.stringContaining('acme-ora07 hdisk5') },
+  ]);
+  expect(await situations('state=resolved&node=acme-ora07')).toMatchObject([{ cause: 'acme-vios1' }]);
   const incidents = async (query) => (await api.get(`/incidents?${query}`)).body.incidents;
-  expect(await incidents('state=resolved&resource=hdisk4')).toMatchObject([{ resolution: 'recovery' }]);
   expect(await incidents('state=acknowledged&node=acme-db02')).toMatchObject([{ resource: 'hdisk9' }]);
   expect(await incidents('label=CORE_DUMP')).toMatchObject([{ silenced: true }]);
   await expect.poll(() => incidents('label=HOST_SILENT')).toMatchObject([{ node: 'acme-dr01' }]);

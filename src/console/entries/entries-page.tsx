@@ -9,6 +9,7 @@ import type { Feed } from './feed.js';
 import { useSession } from '../session.js';
 import { isSignedOut } from '../service/request.js';
 import { NO_FILTER } from '../view.js';
+import { Overview } from '../situations/overview.js';
 import { CloseButton, Link } from '../parts/controls.js';
 import { EntryPanel } from '../panel/entry-panel.js';
 import { EntryTable } from './entry-table.js';
@@ -79,6 +80,7 @@ export function EntriesPage({ feed, isDark }: { feed: Feed; isDark: boolean }): 
         <Facets />
       </nav>
       <main aria-busy={feed.isLoading}>
+        <Overview />
         <Histogram isDark={isDark} />
         <section class="results" aria-label="Results">
           <Toolbar rows={feed.rows} onFacets={() => setShowsFacets(!showsFacets)} />

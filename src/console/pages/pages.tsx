@@ -13,6 +13,7 @@ import { AlertsPage } from './alerts.js';
 import { HostsPage } from './hosts.js';
 import { IncidentsPage } from './incidents.js';
 import { SilencesPage } from './silences.js';
+import { SituationsPage } from './situations.js';
 import { TokensPage } from './tokens.js';
 
 export interface PageProps {
@@ -30,6 +31,7 @@ interface PageSpec {
 
 /** In the order of their keys, from 1. */
 const PAGES: PageSpec[] = [
+  { page: 'situations', title: 'Situations', Body: SituationsPage },
   { page: 'incidents', title: 'Incidents', Body: IncidentsPage },
   { page: 'entries', title: 'Entries', Body: EntriesPage },
   { page: 'hosts', title: 'Hosts', Body: HostsPage },
