@@ -5,6 +5,7 @@ import type { IncidentPage, IncidentState } from '../../fleet/types.js';
 import { Choice, Field, FormDialog, useForm } from '../forms/form.js';
 import { Action, Actions } from '../parts/actions.js';
 import { LoadError } from '../parts/page.js';
+import { NoiseDialog } from '../rules/noise-dialog.js';
 import { useSession, type Notice } from '../session.js';
 import { counted, number } from '../words.js';
 import { useFleet } from './changes.js';
@@ -85,7 +86,7 @@ interface Props {
 
 /** Always there, so that ticking a row does not move the list. */
 export function BulkBar({ query, page, selected, onSelect }: Props): VNode {
-  const { client, showDialog } = useSession();
+  const { client, may, showDialog } = useSession();
   const isResolved = query.state === 'resolved';
   const states: IncidentState[] = isResolved ? ['open'] : ['acknowledged', 'resolved'];
   const isAll = selected.length === page.incidents.length;
@@ -126,6 +127,11 @@ export function BulkBar({ query, page, selected, onSelect }: Props): VNode {
             does={() => thenClear(silence(client, { id: selected }, incidents(selected.length)))}
           >
             Silence selected
+          </Action>
+        )}
+        {!isResolved && may('manage') && (
+          <Action isOff={isOff} does={<NoiseDialog query={{ id: selected }} />}>
+            These are noise…
           </Action>
         )}
       </Actions>

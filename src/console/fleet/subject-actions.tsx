@@ -4,6 +4,7 @@ import { FormDialog } from '../forms/form.js';
 import { Action, Actions } from '../parts/actions.js';
 import { Icon } from '../parts/controls.js';
 import { When } from '../parts/page.js';
+import { NoiseDialog } from '../rules/noise-dialog.js';
 import { useSession } from '../session.js';
 import {
   incidentsOf,
@@ -105,6 +106,15 @@ export function SubjectActions({ subject }: { subject: Subject }): VNode | null 
       >
         Silence
       </Action>
+      {may('manage') && (
+        <Action
+          shortcut="n"
+          title="This is noise: open no incident for it"
+          does={<NoiseDialog query={incidentsOf(subject)} />}
+        >
+          Noise…
+        </Action>
+      )}
     </Actions>
   );
 }

@@ -12,6 +12,7 @@ import { startOf, type View } from '../view.js';
 import { AlertsPage } from './alerts.js';
 import { HostsPage } from './hosts.js';
 import { IncidentsPage } from './incidents.js';
+import { RulesPage } from './rules.js';
 import { SilencesPage } from './silences.js';
 import { SituationsPage } from './situations.js';
 import { TokensPage } from './tokens.js';
@@ -36,6 +37,7 @@ const PAGES: PageSpec[] = [
   { page: 'entries', title: 'Entries', Body: EntriesPage },
   { page: 'hosts', title: 'Hosts', Body: HostsPage },
   { page: 'silences', title: 'Silences', Body: SilencesPage },
+  { page: 'rules', title: 'Rules', needs: 'manage', Body: RulesPage },
   { page: 'alerts', title: 'Alerts', needs: 'manage', Body: AlertsPage },
   { page: 'tokens', title: 'Tokens', needs: 'manage', Body: TokensPage },
 ];
