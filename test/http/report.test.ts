@@ -72,6 +72,15 @@ test('a report sorts situations by when they began and ended, within a scope or 
   expect(text).toMatch(/7 entries have not been looked at[^]*gone01: never heard from[^]*And 2 more\./);
 });
 
+test("a situation has ended for a team once the team's part of it has", async () => {
+  const api = await startGuarded();
+  await api.write([fault('db01', 'SHARED', 1), fault('web01', 'SHARED', 1)]);
+  await api.send('PATCH', '/incidents?node=db01', { state: 'resolved' });
+  const team = await api.as({ can: ['read'], node: 'db01' });
+  expect((await api.get('/report')).body.totals).toMatchObject({ new: 1, ended: 0 });
+  expect((await team.get('/report')).body.totals).toMatchObject({ new: 0, ended: 1 });
+});
+
 test("users' text stays text in the report's text and HTML, and in CSV", async () => {
   const api = await start();
   const reader = await api.as({ can: ['read'] });

@@ -47,7 +47,8 @@ export async function buildReport(
   const older = await list({ states: UNRESOLVED, period: { of: 'first', before: since } });
   const ended = await list({
     states: ['resolved'],
-    order: 'resolvedAt',
+    // That order leaves out a situation that has ended only within the caller's scope.
+    order: logs.scopeIn(log) ? undefined : 'resolvedAt',
     period: { of: 'resolvedAt', from: since },
   });
   const silent = hosts.filter(({ state }) => state === 'silent');
@@ -66,7 +67,9 @@ export async function buildReport(
     },
     new: await withAdvice(fleet, fresh.situations),
     stillOpen: await withAdvice(fleet, older.situations),
-    ended: ended.situations,
+    ended: ended.situations.sort(
+      (a, b) => Date.parse(b.resolvedAt ?? b.last) - Date.parse(a.resolvedAt ?? a.last),
+    ),
     silentHosts: silent.slice(0, limit),
     noisiest: await noisiestErrors(logs, log, allOf([inPeriod, atLeast]), signal),
     behind: Math.max(behind, fresh.behind, older.behind, ended.behind),
