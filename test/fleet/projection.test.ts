@@ -47,13 +47,14 @@ test.for([
   },
 );
 
-test('the projection is the same when it is built again', async () => {
+test('the projection is the same when it is built again, ids included', async () => {
   const both = await instances();
   const { play, check } = scenarioOn('system', both);
   for (const list of fc.sample(steps, 2)) {
     await play(list);
+    const before = await check();
     await requestRebuild(both[0].store);
-    await check();
+    expect(await check()).toEqual(before);
   }
 });
 

@@ -159,6 +159,7 @@ export function scenarioOn(log, both) {
     expect(nodesOf(hosts, (host) => host.openIncidents)).toEqual(
       nodesOf(incidents, ({ state }) => Number(state !== 'resolved')),
     );
+    return incidents.map(({ id, situation, state }) => [id, situation, state]);
   }
 
   return { play, check, totals };

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import pg from 'pg';
-import { inject, onTestFinished, TestRunner } from 'vitest';
+import { expect, inject, onTestFinished, TestRunner } from 'vitest';
 import { NEEDS_POSTGRES } from './postgres-programs.js';
 import { sql, startPostgres } from './postgres-server.js';
 
@@ -69,4 +69,26 @@ export async function startRelay({ database }) {
   url.host = `127.0.0.1:${server.address().port}`;
   relay.location.database = url.href;
   return relay;
+}
+
+/** A primary behind an address that can move, and a standby that follows it until `cutOff`. */
+export async function replicated(parameters = '') {
+  const primary = await ownServer();
+  const standby = await ownServer({ standbyOf: primary });
+  const relay = await startRelay(primary.location);
+  return {
+    location: { database: relay.location.database + parameters },
+    /** From here on, the standby gets nothing. */
+    async cutOff() {
+      const [{ lsn }] = await sql(primary.url, 'SELECT pg_current_wal_lsn() AS lsn');
+      await expect
+        .poll(() => sql(standby.url, `SELECT pg_last_wal_replay_lsn() >= '${lsn}' AS done`))
+        .toEqual([{ done: true }]);
+      await sql(standby.url, 'SELECT pg_promote()');
+    },
+    async failOver() {
+      relay.port = standby.port;
+      await primary.stop();
+    },
+  };
 }

@@ -7,7 +7,7 @@ import { openLog } from '../../../src/index.js';
 import { many, range } from '../../support/api.js';
 import { subscribe } from '../../support/events.js';
 import { sql } from '../../support/postgres-server.js';
-import { inStore, ownServer, schemaOf, startRelay } from '../../support/postgres.js';
+import { inStore, ownServer, replicated, schemaOf } from '../../support/postgres.js';
 import { startReceiver } from '../../support/receiver.js';
 import { startService } from '../../support/service.js';
 
@@ -20,28 +20,6 @@ const story = ({ events }) =>
 async function writeWhenReady(service, entries) {
   await expect.poll(async () => (await service.get('/ready')).status, { timeout: 10_000 }).toBe(200);
   return service.write(entries);
-}
-
-/** A primary behind an address that can move, and a standby that follows it until `cutOff`. */
-async function replicated(parameters = '') {
-  const primary = await ownServer();
-  const standby = await ownServer({ standbyOf: primary });
-  const relay = await startRelay(primary.location);
-  return {
-    location: { database: relay.location.database + parameters },
-    /** From here on, the standby gets nothing. */
-    async cutOff() {
-      const [{ lsn }] = await sql(primary.url, 'SELECT pg_current_wal_lsn() AS lsn');
-      await expect
-        .poll(() => sql(standby.url, `SELECT pg_last_wal_replay_lsn() >= '${lsn}' AS done`))
-        .toEqual([{ done: true }]);
-      await sql(standby.url, 'SELECT pg_promote()');
-    },
-    async failOver() {
-      relay.port = standby.port;
-      await primary.stop();
-    },
-  };
 }
 
 test(
