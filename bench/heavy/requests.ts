@@ -80,6 +80,7 @@ export const HEAVY_REQUESTS: Record<string, (turn: number) => HttpRequest> = {
       state: 'open,resolved',
       match: times(400, (term) => `mentions z${term}`).join(' or '),
     }),
+  report: () => get('/report', { since: START / 1000, 'node~': '*', format: 'html' }),
   silences: (turn) =>
     post('/silences', { match: `description matches "${COSTLY_PATTERN}|z${turn}"`, for: '15s' }),
   'loki-matrix': () =>

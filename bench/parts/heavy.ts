@@ -1,13 +1,13 @@
 import type { Corpus } from '../corpus.js';
 import { dumpEntry, extraEntries, HEAVY_REQUESTS } from '../heavy/requests.js';
 import { runTrial, type Load, type Trial } from '../heavy/trial.js';
-import { percentile } from '../measure.js';
+import { percentile, scattered } from '../measure.js';
 import { spread, table } from '../report.js';
 import { loadErrlogd, type Storage } from '../systems/errlogd-server.js';
 import { post } from '../systems/errlogd.js';
 
 const MIB = 2 ** 20;
-const TARGETS = { peakBytes: 512 * MIB, probeMs: 250, searchMs: 5000, stopMs: 8000 };
+const TARGETS = { peakBytes: 512 * MIB, probeMs: 250, searchMs: 5000, writeMs: 5000, stopMs: 8000 };
 
 /** `mixed` takes the other kinds in turn. */
 export const HEAVY_KINDS = [...Object.keys(HEAVY_REQUESTS), 'mixed'];
@@ -21,7 +21,7 @@ export interface HeavyOptions {
 function requestsOf(kind: string): Load['requestOf'] {
   const all = Object.values(HEAVY_REQUESTS);
   return (turn) => {
-    const requestOf = HEAVY_REQUESTS[kind] ?? all[(turn * 7) % all.length];
+    const requestOf = HEAVY_REQUESTS[kind] ?? all[scattered(turn, all.length)];
     if (!requestOf) throw new Error(`There is no kind ${kind}.`);
     return requestOf(turn);
   };
@@ -33,6 +33,7 @@ function missesOf(trial: Trial): string[] {
     health: percentile(trial.healthMs, 0.99) <= TARGETS.probeMs,
     lookup: percentile(trial.lookupMs, 0.99) <= TARGETS.probeMs,
     search: Math.max(...trial.searchMs) <= TARGETS.searchMs,
+    write: Math.max(...trial.writeMs) <= TARGETS.writeMs,
     'failed requests': trial.failures === 0,
     'lost writes': trial.lostWrites === 0,
     SIGTERM: trial.stopMs <= TARGETS.stopMs,
