@@ -1,8 +1,7 @@
 /** Stops a request's work when its client leaves or the service stops. */
 
-import type { FastifyReply } from 'fastify';
+import type { FastifyInstance, FastifyReply } from 'fastify';
 import { LogError } from '../entry/status.js';
-import type { App } from './context.js';
 
 export const CLIENT_LEFT = new LogError('EAGAIN', 'The client closed the connection.', { status: 499 });
 export const STOPPING = new LogError('EAGAIN', 'The service is stopping. Try again shortly.');
@@ -18,7 +17,7 @@ declare module 'fastify' {
   }
 }
 
-export function cancelWorkOnClose(app: App): void {
+export function cancelWorkOnClose(app: FastifyInstance): void {
   const work = { running: new Set<Cancel>(), isStopped: false };
   app.decorate('errlogdWork', work);
   app.addHook('preClose', (done) => {
