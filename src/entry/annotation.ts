@@ -1,7 +1,13 @@
-import type { Entry } from './entry.js';
+import type { Entry, SignedAnnotation } from './entry.js';
 
 /** The fields of an entry that people change. */
 export type AnnotationState = Pick<Entry, 'acknowledged' | 'acknowledgedBy' | 'acknowledgedAt' | 'note'>;
+
+/** An annotation that changed an entry, as the store keeps it. */
+export interface PastAnnotation extends Omit<SignedAnnotation, 'ifMatch' | 'undoneBy'> {
+  at: string;
+  before: AnnotationState;
+}
 
 /**
  * An entry's ETag, without the quotes. It is a hash of the fields that can change, so a client can work it out for

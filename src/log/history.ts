@@ -1,13 +1,7 @@
-import type { AnnotationState } from '../entry/annotation.js';
-import type { Entry, SignedAnnotation } from '../entry/entry.js';
+import type { AnnotationState, PastAnnotation } from '../entry/annotation.js';
+import type { Entry } from '../entry/entry.js';
 import { lookUp } from './lookup.js';
 import type { Source } from './source.js';
-
-/** An annotation that changed an entry, as the store keeps it. */
-export interface PastAnnotation extends Omit<SignedAnnotation, 'ifMatch' | 'undoneBy'> {
-  at: string;
-  before: AnnotationState;
-}
 
 export interface EntryHistoryItem {
   at: string;

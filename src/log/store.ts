@@ -1,10 +1,10 @@
+import type { PastAnnotation } from '../entry/annotation.js';
 import type { Batch } from '../entry/batch.js';
 import type { SignedAnnotation } from '../entry/entry.js';
 import type { FieldName } from '../entry/fields.js';
 import type { PackedEntries } from '../entry/packed.js';
 import type { Severity } from '../entry/severity.js';
 import type { Expression } from '../match/expression.js';
-import type { PastAnnotation } from './history.js';
 import type { UnusedRange } from './numbering.js';
 import type { Tables } from './tables.js';
 

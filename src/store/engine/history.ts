@@ -1,6 +1,5 @@
-import type { AnnotationState } from '../../entry/annotation.js';
+import type { AnnotationState, PastAnnotation } from '../../entry/annotation.js';
 import { parseMembers } from '../../entry/packed.js';
-import type { PastAnnotation } from '../../log/history.js';
 import { BLOCK_SIZE, blockOf } from '../blocks/summary.js';
 import type { Row } from '../chunks/chunk.js';
 import type { HistoryRow } from './backend.js';

@@ -1,7 +1,7 @@
+import type { PastAnnotation } from '../../entry/annotation.js';
 import type { SignedAnnotation } from '../../entry/entry.js';
 import type { PackedEntries } from '../../entry/packed.js';
 import { LogError } from '../../entry/status.js';
-import type { PastAnnotation } from '../../log/history.js';
 import type { JobLogger } from '../../log/leadership.js';
 import type * as Contract from '../../log/store.js';
 import type { Tables } from '../../log/tables.js';

@@ -1,5 +1,5 @@
+import type { PastAnnotation } from '../../entry/annotation.js';
 import { noSuchLog } from '../../entry/status.js';
-import type { PastAnnotation } from '../../log/history.js';
 import type { LogInfo, Usage } from '../../log/store.js';
 import { blockOf } from '../blocks/summary.js';
 import { checkRoomForLog } from '../contract.js';
