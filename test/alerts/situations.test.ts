@@ -232,19 +232,22 @@ test('after any mix of failures, recoveries, clears and resolutions, the open pa
   expect(keysWith(receiver, 'resolve').length).toBeGreaterThan(0);
 });
 
-test('a repair, which numbers situations anew, neither pages nor ends a page before its time', async () => {
+test('a repair, which may number situations anew, pages nobody, ends no page early and forgets nothing that is held', async () => {
   const alerts = await start(PAGERDUTY);
   const { receiver, until } = alerts;
-  await alerts.api.write([down('a', 30), down('b', 30)]);
-  await until({ incidents: { told: 1 } });
+  const silence = await alerts.client.addSilence({ node: 'quiet', for: '1h' });
+  await alerts.api.write([down('a', 30), down('b', 30), failure('quiet', { label: 'HELD' })]);
+  await until({ incidents: { held: 1, told: 1 } });
   await alerts.api.stop();
   const store = await openTestStore(alerts.api.location);
   await requestRebuild(store);
   await store.close();
   await alerts.start();
   await alerts.api.write(failure('c'));
-  await until({ position: 3, incidents: { waiting: 0, told: 2 } });
+  await until({ position: 4, incidents: { waiting: 0, held: 1, told: 2 } });
   expect(receiver.calls.map(({ body }) => body.event_action)).toEqual(['trigger', 'trigger']);
+  await alerts.client.removeSilence(silence.id);
+  await until({ incidents: { held: 0, told: 3 } });
   await alerts.api.write([up('a', 5), up('b', 5)]);
   await expect.poll(() => keysWith(receiver, 'resolve')).toEqual([receiver.calls[0].body.dedup_key]);
 });

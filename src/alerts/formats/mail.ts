@@ -1,6 +1,6 @@
-import type { Format } from '../messages/notification.js';
+import type { Format, Item, MessageText } from '../messages/notification.js';
 import { oneLine } from '../messages/shorten.js';
-import { itemsIn, messageTextOf, type Item, type MessageText } from '../messages/text.js';
+import { itemsIn, messageTextOf } from '../messages/text.js';
 import { escapeMarkup } from './markup.js';
 
 /** What the body of a message in this format holds, as JSON. */

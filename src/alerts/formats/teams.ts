@@ -1,5 +1,5 @@
-import type { Format } from '../messages/notification.js';
-import { itemsIn, messageTextOf, type Item, type MessageText } from '../messages/text.js';
+import type { Format, Item, MessageText } from '../messages/notification.js';
+import { itemsIn, messageTextOf } from '../messages/text.js';
 
 /** Teams takes about 28 KB, and a workflow accepts a larger card only to drop it later. */
 const MOST_BYTES = 24_000;

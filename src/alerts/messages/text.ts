@@ -1,37 +1,9 @@
 import { knownError } from '../../catalogue/catalogue.js';
 import type { Entry } from '../../entry/entry.js';
-import type { MessageContext, Notification } from './notification.js';
+import type { Item, ItemLimits, MessageContext, MessageText, Notification, Section } from './notification.js';
 import type { Advice } from '../records.js';
 import { counted, names, oneLine, sentence, SENTENCE_LENGTH } from './shorten.js';
 import { updatesText } from './update-text.js';
-
-/** A notification in words, for the formats that people read. Every text is one line, and none is escaped yet. */
-export interface MessageText {
-  subject: string;
-  /** Whether to show the subject above the items. With one item it would only repeat it. */
-  hasHeadline: boolean;
-  sections: Section[];
-}
-
-export interface Section {
-  title?: string | undefined;
-  items: Item[];
-  /** Counts the items that were left out. */
-  rest?: Item | undefined;
-}
-
-export interface Item {
-  heading: string;
-  lines: string[];
-  actions: string[];
-  link: string | undefined;
-}
-
-/** In each section: how many incidents or situations are told in full, and how many are named at all. */
-export interface ItemLimits {
-  detailed: number;
-  listed: number;
-}
 
 const MOST_ACTIONS = 10;
 

@@ -1,8 +1,7 @@
 import { isSituation, type IncidentReport, type Report, type SituationReport } from '../records.js';
 import { linkTo } from './links.js';
-import type { MessageContext, Update } from './notification.js';
+import type { Item, ItemLimits, MessageContext, MessageText, Section, Update } from './notification.js';
 import { counted, names, oneLine, sentence } from './shorten.js';
-import type { Item, ItemLimits, MessageText, Section } from './text.js';
 
 const TITLE_LENGTH = 600;
 const MOST_COUNTED = 10;

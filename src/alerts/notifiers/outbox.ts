@@ -90,23 +90,30 @@ export class Outbox {
     );
     const survivors = [...found].flatMap(([id, subject]) => (subject.id === id ? [] : [subject.id]));
     const trackedSurvivors = await this.tracked(survivors);
+    const { filter } = this.#sender.webhook;
+    const handedOn = new Map<string, Tracked | undefined>();
     const updates: Update[] = [];
     for (const [id, tracked] of after) {
       if (!tracked) continue;
       const subject = found.get(id);
       const [current, into] = subject?.id === id ? [subject] : [undefined, subject?.id];
       let next =
-        subject || this.areTablesComplete
-          ? reviewed({ ...tracked, into }, current, this.#sender.webhook.filter)
-          : tracked;
-      // To end it would hide the trouble, unless the situation that goes on is told of in its place.
-      const isOnlyAlert =
-        into && subject?.state !== 'resolved' && !trackedSurvivors.has(into) && !after.get(into);
-      if (isOnlyAlert && next?.stage === 'told') next = { ...next, due: undefined };
+        subject || this.areTablesComplete ? reviewed({ ...tracked, into }, current, filter) : tracked;
+      // It must not just end if the situation that goes on is unknown to the webhook, since that would hide the trouble.
+      if (
+        into &&
+        subject &&
+        subject.state !== 'resolved' &&
+        !trackedSurvivors.has(into) &&
+        !after.get(into)
+      ) {
+        if (tracked.stage === 'told') next = { ...tracked, into, due: undefined };
+        else handedOn.set(into, reviewed({ stage: tracked.stage, report: subject }, subject, filter));
+      }
       after.set(id, next);
       if (next?.due) updates.push(updateOf(next, current));
     }
-    await this.#save(before, after, advance);
+    await this.#save(before, new Map([...after, ...handedOn]), advance);
     return updates;
   }
 

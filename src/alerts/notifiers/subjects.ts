@@ -12,8 +12,7 @@ import { ifDropped, loadEntries } from './log-reader.js';
 const MOST_LEFT = 10;
 
 function ifGone(error: unknown): undefined {
-  if (error instanceof LogError && error.code === 'LE_ERR_DONE') return undefined;
-  return ifDropped(undefined)(error);
+  if (!(error instanceof LogError && ['LE_ERR_DONE', 'LE_ERR_NOFILE'].includes(error.code))) throw error;
 }
 
 /** Reads what a webhook is on, incidents or situations, so that the rest of the notifier is the same for both. */
