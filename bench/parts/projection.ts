@@ -131,7 +131,7 @@ async function memoryAt(storage: Storage, incidents: number): Promise<number> {
 }
 
 export async function measureProjection(name: string, storage: Storage, rounds: number): Promise<void> {
-  const [short = {}, long = {}] = [
+  const [short, long] = [
     await costsAt(storage, SIZES[0] ?? 0, 5 * rounds),
     await costsAt(storage, SIZES[1] ?? 0, 5 * rounds),
   ];

@@ -3,6 +3,7 @@ import type { Logger } from 'pino';
 import type { SingleSignOn } from '../access/authenticator.js';
 import { NamedTokens } from '../access/named-tokens.js';
 import type { Tokens } from '../access/tokens.js';
+import { LIMITS, type Limits } from '../entry/limits.js';
 import { packEntries } from '../entry/packed.js';
 import { invalid, messageOf } from '../entry/status.js';
 import { parseZone } from '../formats/time/zone.js';
@@ -95,6 +96,11 @@ async function listenForSyslog(
   });
 }
 
+/** Changes outlive their entries, at up to about 1 KiB each, and must not crowd the entries out of a small store. */
+function limitsUnder(maxBytes = Infinity): Partial<Limits> {
+  return { changes: Math.min(LIMITS.changes, Math.max(Math.floor(maxBytes / 8192), 100)) };
+}
+
 function explainListenFailure(error: unknown): unknown {
   if ((error as NodeJS.ErrnoException).code !== 'EADDRINUSE') return error;
   return invalid(`${messageOf(error)}. Stop what is listening there, or choose another port.`);
@@ -116,7 +122,7 @@ export async function startService(
   } = options;
   const singleSignOn = singleSignOnOf(options);
   const certificates = readCertificates(options);
-  const logs = new Logs(await openStore(options, logger), {}, options.builtinRules);
+  const logs = new Logs(await openStore(options, logger), limitsUnder(maxBytes), options.builtinRules);
   const closers: (() => Promise<void>)[] = [];
   async function stop(): Promise<void> {
     await Promise.all(closers.map((close) => close()));

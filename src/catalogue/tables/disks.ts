@@ -104,7 +104,7 @@ export const DISKS: Topic = {
     {
       label: 'DISK_ERR4',
       identifiers: ['1581762B', '49A83216'],
-      set: { severity: 'warning', family: 'disk' },
+      set: { family: 'disk' },
       meaning:
         'The disk had an error and recovered from it. One is harmless; several in a week suggest that the disk is failing.',
       sources: ['ibmSsa', 'ziutus'],
@@ -118,7 +118,7 @@ export const DISKS: Topic = {
     },
     {
       label: 'SCSI_ERR2',
-      set: { severity: 'warning', family: 'disk' },
+      set: { family: 'disk' },
       meaning:
         'A SCSI adapter had a hardware error, and may still work. Run diag on it, and check its devices.',
       sources: ['guideScsi'],

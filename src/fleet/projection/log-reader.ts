@@ -5,7 +5,7 @@ import type { Expression } from '../../match/expression.js';
 import { release } from '../../runtime/buffers.js';
 
 /** The entries, incidents or removals that one commit deals with. On SQLite, other writes wait for it. */
-export const STEP = 2000;
+export const STEP = 1000;
 /** Large entries make a step shorter. */
 const STEP_BYTES = 8 * 1024 * 1024;
 

@@ -17,8 +17,9 @@ export function countPaths(paths: string[]): number {
 
 export function tallyIncident(tally: SituationTally, incident: IncidentRow, sign: 1 | -1): void {
   const { node, resource, name, machineId, family, isResolved, resolution, down } = incident;
-  const addName = (counts: Counts, text: string | null): void =>
-    void (text && addCount(counts, `@${text}`, sign));
+  function addName(counts: Counts, text: string | null): void {
+    if (text) addCount(counts, `@${text}`, sign);
+  }
   countStatus(tally.statuses, incident, sign);
   addName(tally.families, family);
   addName(tally.nodes, node);

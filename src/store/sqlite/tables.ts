@@ -55,7 +55,7 @@ function transactionOver(execute: Execute, apply: Transaction['apply']): Transac
     ...sqlOver(execute),
     apply,
     async lossMark(log) {
-      const [[counters = '{}'] = []] = await sqlOver(execute).rows<[string]>(
+      const [[counters] = ['{}']] = await sqlOver(execute).rows<[string]>(
         'SELECT ledger FROM logs WHERE name = :log',
         { log },
       );
