@@ -28,17 +28,17 @@ async function untilMoreAcknowledged({ acknowledged }, count) {
 
 test('after kill -9 at random moments, every acknowledged write is there and none is half stored', async () => {
   let service = await startProcess();
-  let ledger;
+  let writeLog;
   for (const delay of fc.sample(fc.integer({ min: 0, max: 120 }), 4)) {
-    const writers = keepWriting(service, ledger);
-    ({ ledger } = writers);
-    await untilMoreAcknowledged(ledger, 10);
+    const writers = keepWriting(service, writeLog);
+    ({ writeLog } = writers);
+    await untilMoreAcknowledged(writeLog, 10);
     await pause(delay);
     await service.stop('SIGKILL');
     await writers.stop();
     service = await startProcess({ location: service.location });
   }
-  await expectWhole(service, ledger);
+  await expectWhole(service, writeLog);
   expect((await service.get('/stats?uid=3,400')).body.total).toBe((await service.sequences()).length);
 });
 
@@ -50,12 +50,12 @@ test('on SIGTERM, accepted writes finish, streams end and the exit status is 0',
   oldProxy.write('GET /events?label=NONE HTTP/1.0\r\n\r\n');
   await once(oldProxy.resume(), 'data');
   const writers = keepWriting(service);
-  await untilMoreAcknowledged(writers.ledger, 10);
+  await untilMoreAcknowledged(writers.writeLog, 10);
   expect(await service.stop()).toMatchObject({ code: 0, stderr: '' });
   await Promise.all([writers.stop(), stream.closed]);
   expect(stream.response.complete).toBe(true);
-  const stored = await expectWhole(await startProcess({ location: service.location }), writers.ledger);
-  expect(stored.size).toBe(writers.ledger.acknowledged.size);
+  const stored = await expectWhole(await startProcess({ location: service.location }), writers.writeLog);
+  expect(stored.size).toBe(writers.writeLog.acknowledged.size);
 });
 
 const KILL_WORKERS = ['--import', fileURLToPath(new URL('../support/kill-workers.js', import.meta.url))];
@@ -64,14 +64,14 @@ test('dead worker threads are replaced, and no acknowledged write is lost', asyn
   const service = await startProcess({ node: KILL_WORKERS });
   const writers = keepWriting(service);
   for (const round of range(1, 3)) {
-    await untilMoreAcknowledged(writers.ledger, 15);
+    await untilMoreAcknowledged(writers.writeLog, 15);
     expect((await service.get('/stats')).status).toBe(200);
     service.child.kill('SIGUSR2');
     await expect.poll(() => service.output.stdout.match(/ended [3-9] workers/g)?.length).toBe(round);
   }
-  await untilMoreAcknowledged(writers.ledger, 15);
+  await untilMoreAcknowledged(writers.writeLog, 15);
   await writers.stop();
-  await expectWhole(service, writers.ledger);
+  await expectWhole(service, writers.writeLog);
   expect((await service.stop()).code).toBe(0);
 });
 
@@ -83,7 +83,7 @@ test('workers that are cut off inside the driver may abort the process, and a re
     cwd: temporaryFolder(),
   });
   const writers = keepWriting(service);
-  const { acknowledged } = writers.ledger;
+  const { acknowledged } = writers.writeLog;
   const hasEnded = () => service.child.signalCode !== null;
   for (let round = 0; round < 8 && !hasEnded(); round++) {
     const wanted = acknowledged.size + 15;
@@ -92,7 +92,7 @@ test('workers that are cut off inside the driver may abort the process, and a re
   }
   await writers.stop();
   await service.stop('SIGKILL');
-  await expectWhole(await startProcess({ location: service.location }), writers.ledger);
+  await expectWhole(await startProcess({ location: service.location }), writers.writeLog);
 });
 
 // A limit on file size fails writes as a full disk does, and needs no privileges. prlimit is Linux's.

@@ -2,11 +2,11 @@ import { expect } from 'vitest';
 import { many, range } from './api.js';
 
 /** Clients that write numbered requests of several entries until they are stopped or the service goes. */
-export function keepWriting(api, ledger = { sent: 0, acknowledged: new Map() }) {
+export function keepWriting(api, writeLog = { sent: 0, acknowledged: new Map() }) {
   let running = true;
   const clients = range(1, 4).map(async () => {
     while (running) {
-      const pid = ++ledger.sent;
+      const pid = ++writeLog.sent;
       const size = pid % 5 === 0 ? 400 : 3;
       const reply = await api
         .send(
@@ -16,10 +16,10 @@ export function keepWriting(api, ledger = { sent: 0, acknowledged: new Map() }) 
         )
         .catch(() => undefined);
       if (!reply) return;
-      if (reply.status === 201) ledger.acknowledged.set(pid, reply.body.firstSequence);
+      if (reply.status === 201) writeLog.acknowledged.set(pid, reply.body.firstSequence);
     }
   });
-  return { ledger, stop: () => ((running = false), Promise.all(clients)) };
+  return { writeLog, stop: () => ((running = false), Promise.all(clients)) };
 }
 
 /** Every acknowledged request is there under the numbers that it was given, and none is there in part. */

@@ -53,7 +53,7 @@ export const DISKS: Topic = {
     {
       label: 'SC_DISK_ERR4',
       identifiers: ['DCB47997'],
-      set: PASSING_PATH_ERROR,
+      set: { idle: '1h', family: 'storage-path' },
       meaning:
         'A disk command failed or timed out, and was retried. On many disks at once, check the SAN; again and again on one disk, check that disk.',
       sources: ['ebook', 'excludeList'],

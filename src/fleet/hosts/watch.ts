@@ -33,7 +33,10 @@ function silentNotice(host: HostRow): Draft {
     'RUN ITS SHIPPER BY HAND AND READ WHAT IT PRINTS',
   ];
   return {
-    ...{ node: host.node, label: HOST_SILENT, type: 'PERM', severity: 'err' },
+    node: host.node,
+    label: HOST_SILENT,
+    type: 'PERM',
+    severity: 'err',
     description: `The host ${heard}, and is expected every ${host.every ?? ''}`,
     causes: [{ kind: 'probable', text: ['THE HOST, ITS NETWORK OR ITS SHIPPER HAS STOPPED'], actions }],
   };

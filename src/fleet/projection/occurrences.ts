@@ -45,13 +45,17 @@ export function personalEnding(
 function occurrenceOf({ entry, judgement, series }: Judged & { series: SeriesRow }): Occurrence {
   const [{ sequence, duplicates }, [first, time]] = [entry, timesOf(entry)];
   return {
-    ...{ series: series.id, time, sequence, incident: 0, count: 1 + (duplicates?.count ?? 0) },
-    ...{
-      urgency: urgencyOf(judgement.severity),
-      first: first < time ? first : null,
-      idleMs: judgement.idleMs,
-    },
-    ...{ path: series.ending === PATH_ENDING ? pathOf(entry) : null, down: null },
+    series: series.id,
+    time,
+    sequence,
+    incident: 0,
+    count: 1 + (duplicates?.count ?? 0),
+
+    urgency: urgencyOf(judgement.severity),
+    first: first < time ? first : null,
+    idleMs: judgement.idleMs,
+    path: series.ending === PATH_ENDING ? pathOf(entry) : null,
+    down: null,
   };
 }
 
@@ -59,13 +63,13 @@ function endingsIn({ settings: { judge } }: FleetUpdate, entry: Entry): Ending[]
   const keys = judge.endingsOf(entry).map((name) => ({ name, resource: shortened(entry.resource) }));
   if (judge.isBoot(entry)) keys.push({ name: RESTART, resource: '' });
   return keys.map((key) => ({
-    ...{
-      ...key,
-      node: shortened(entry.node),
-      time: timeOf(entry, entry.timestamp),
-      sequence: entry.sequence,
-    },
-    ...{ path: key.name === PATH_ENDING ? pathOf(entry) : null, resolvedBy: null, resolvedAt: null },
+    ...key,
+    node: shortened(entry.node),
+    time: timeOf(entry, entry.timestamp),
+    sequence: entry.sequence,
+    path: key.name === PATH_ENDING ? pathOf(entry) : null,
+    resolvedBy: null,
+    resolvedAt: null,
   }));
 }
 

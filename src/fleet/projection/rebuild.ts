@@ -61,8 +61,15 @@ async function resetFleet(db: Db<Transaction>, last: number): Promise<void> {
   await sql.rows('UPDATE hosts SET entries = 0, open_incidents = 0 WHERE log = :log', { log });
   await FLEETS.save(db, [
     {
-      ...{ ...state, settingsRevision: state.revision, position: 0, incidentCounts: {}, situationCounts: {} },
-      ...{ rebuild: { upTo: last, isUpgrade }, ruleReview: null, silenceReview: null, silencesDueAt: 0 },
+      ...state,
+      settingsRevision: state.revision,
+      position: 0,
+      incidentCounts: {},
+      situationCounts: {},
+      rebuild: { upTo: last, isUpgrade },
+      ruleReview: null,
+      silenceReview: null,
+      silencesDueAt: 0,
     },
   ]);
 }

@@ -122,12 +122,14 @@ async function importHosts(db: Db<Transaction>, records: HostRecord[], { downMs 
     .map(({ node, lastSeen = 0, machineId = null, every, quietSince, isSilent }) => {
       const host = current.get(node) ?? newHost(node);
       return {
-        ...{ ...host, machineId, heartbeatAt: Math.max(host.heartbeatAt, lastSeen) },
-        ...{ every: host.every ?? every?.text ?? null, everyMs: host.everyMs ?? every?.ms ?? null },
-        ...{
-          quietSince: quietSince === undefined ? 0 : quietSince + downMs,
-          silentAfter: isSilent ? lastSeen : null,
-        },
+        ...host,
+        machineId,
+        heartbeatAt: Math.max(host.heartbeatAt, lastSeen),
+        every: host.every ?? every?.text ?? null,
+        everyMs: host.everyMs ?? every?.ms ?? null,
+
+        quietSince: quietSince === undefined ? 0 : quietSince + downMs,
+        silentAfter: isSilent ? lastSeen : null,
       };
     });
   await HOSTS.save(db, hosts);

@@ -94,7 +94,11 @@ export async function loadWindows(db: Db, works: SeriesWork[]): Promise<Window[]
     const changes = beyond === -1 ? work.changes : work.changes.slice(0, beyond);
     const added = changes.flatMap((change) => change.added ?? []);
     return {
-      ...{ work, head, tail, changes, endings: [] },
+      work,
+      head,
+      tail,
+      changes,
+      endings: [],
       added: new Set(added.map(({ sequence }) => sequence)),
       occurrences: [...(head ? [head] : []), ...stored, ...added].sort(compareMoments),
     };

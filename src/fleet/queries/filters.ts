@@ -52,17 +52,20 @@ export type Filterable = Pick<IncidentRow, 'class' | 'type' | 'machineId'> &
 export function filterableOf(row: IncidentRow): Filterable {
   const { node, resource, summary, type, machineId } = row;
   return {
-    ...{ node, resource, summary, class: row.class, type, machineId },
-    ...{
-      label: row.label ?? undefined,
-      identifier: row.identifier ?? undefined,
-      note: row.note ?? undefined,
-    },
-    ...{
-      severity: severityOf(row.urgency),
-      last: formatTime(row.last),
-      acknowledgedBy: row.acknowledgement?.by,
-    },
+    node,
+    resource,
+    summary,
+    class: row.class,
+    type,
+    machineId,
+
+    label: row.label ?? undefined,
+    identifier: row.identifier ?? undefined,
+    note: row.note ?? undefined,
+
+    severity: severityOf(row.urgency),
+    last: formatTime(row.last),
+    acknowledgedBy: row.acknowledgement?.by,
   };
 }
 
@@ -79,9 +82,19 @@ function asEntry(incident: Filterable, host: HostRow | undefined): TaggedEntry {
     acknowledgedBy,
   } = incident;
   return blankEntry({
-    ...{ node, label, identifier, resource, severity, description, timestamp, note, acknowledgedBy },
-    ...{ class: incident.class ?? undefined, type: incident.type ?? undefined },
-    ...{ machineId: host?.machineId ?? incident.machineId ?? undefined, tags: host?.tags ?? undefined },
+    node,
+    label,
+    identifier,
+    resource,
+    severity,
+    description,
+    timestamp,
+    note,
+    acknowledgedBy,
+    class: incident.class ?? undefined,
+    type: incident.type ?? undefined,
+    machineId: host?.machineId ?? incident.machineId ?? undefined,
+    tags: host?.tags ?? undefined,
   });
 }
 

@@ -94,7 +94,9 @@ export async function situationListing(query: Query, selection: Selection): Prom
     table: SITUATIONS,
     conditions: [conditions.join(' AND ') + (byEnd ? ' AND resolved_at IS NOT NULL' : '')],
     parameters: {
-      ...{ stored, from, before },
+      stored,
+      from,
+      before,
       ids: ids ? [...(await followMerges(query, ids.map(numberIn))).values()].map(({ id }) => id) : null,
     },
     order: byEnd ? ['resolvedAt', 'id'] : ['attention', 'urgency', 'last', 'id'],

@@ -112,7 +112,10 @@ export function fallbackRules(builtinRules: boolean): JudgingRule[] {
     );
     const filter = anyOf([recovered, ...alsoEnding]);
     return {
-      ...{ id: `builtin:${name}`, filter: failed, comment, ending: { name, filter } },
+      id: `builtin:${name}`,
+      filter: failed,
+      comment,
+      ending: { name, filter },
       set: { ...set, ...(builtinRules && builtIn), endsWith: printExpression(filter) },
     };
   });

@@ -37,7 +37,7 @@ export function sharedKeyOf(family: string): string {
   return `family ${family}`;
 }
 
-/** A warning that has repeated for a day is a standing complaint, and no part of whatever began when it did. */
+/** A warning that has repeated for a day is a lasting complaint, and no part of whatever began when it did. */
 function isChronic({ urgency, first, last }: IncidentRow): boolean {
   return urgency <= urgencyOf('warning') && last - first >= SAME_ERROR_WINDOW_MS;
 }

@@ -63,8 +63,18 @@ export const HOSTS = new Table<HostRow>('hosts', 1, {
 
 export function newHost(node: string): HostRow {
   return {
-    ...{ node, entries: 0, openIncidents: 0, entryAt: 0, machineId: null, machineIdAt: 0, heartbeatAt: 0 },
-    ...{ every: null, everyMs: null, quietSince: 0, silentAfter: null, tags: null },
+    node,
+    entries: 0,
+    openIncidents: 0,
+    entryAt: 0,
+    machineId: null,
+    machineIdAt: 0,
+    heartbeatAt: 0,
+    every: null,
+    everyMs: null,
+    quietSince: 0,
+    silentAfter: null,
+    tags: null,
   };
 }
 

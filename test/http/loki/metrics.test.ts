@@ -43,7 +43,7 @@ const SELECTIONS = [
   ['{node="db1"} | logfmt | code > 300 | drop code', ({ node, code }) => node === 'db1' && code === '500'],
 ];
 
-const FOLDS = {
+const AGGREGATES = {
   sum: (values) => values.reduce((sum, value) => sum + value),
   count: (values) => values.length,
   min: (values) => Math.min(...values),
@@ -57,7 +57,7 @@ function groupBy(items, key) {
 }
 
 /** The query at one time, by its definition. */
-function recompute({ selection: [, passes], range, isRate, fold, by }, time) {
+function recompute({ selection: [, passes], range, isRate, aggregate, by }, time) {
   const inWindow = LINES.filter(
     (line) => passes(line) && T0 + line.offset >= time - range && T0 + line.offset < time,
   );
@@ -66,7 +66,10 @@ function recompute({ selection: [, passes], range, isRate, fold, by }, time) {
   );
   return groupBy(series, ([line]) => keyOf(pick(line, by))).map(([key, members]) => [
     `${time} ${key}`,
-    expect.closeTo(FOLDS[fold](members.map(({ length }) => (isRate ? length / (range / 1000) : length))), 6),
+    expect.closeTo(
+      AGGREGATES[aggregate](members.map(({ length }) => (isRate ? length / (range / 1000) : length))),
+      6,
+    ),
   ]);
 }
 
@@ -96,13 +99,13 @@ test('metric queries agree with a plain recomputation', async () => {
     start: offset.map((ms) => T0 + ms - 20_000),
     isRate: fc.boolean(),
     isInstant: fc.boolean(),
-    fold: fc.constantFrom('sum', ...Object.keys(FOLDS)),
+    aggregate: fc.constantFrom('sum', ...Object.keys(AGGREGATES)),
     by: fc.subarray(['node', 'level', 'detected_level', 'job', 'user']),
   });
   await fc.assert(
     fc.asyncProperty(queries, async (asked) => {
-      const { selection, range, step, start, isRate, isInstant, fold, by } = asked;
-      const query = `${fold} by (${by}) (${isRate ? 'rate' : 'count_over_time'}(${selection[0]} [${range}ms]))`;
+      const { selection, range, step, start, isRate, isInstant, aggregate, by } = asked;
+      const query = `${aggregate} by (${by}) (${isRate ? 'rate' : 'count_over_time'}(${selection[0]} [${range}ms]))`;
       const end = start + 40_000;
       const times = isInstant
         ? [end]
