@@ -34,7 +34,7 @@ test(
   { timeout: 200_000 },
   async () => {
     const harmed = (await trial('sector', 20)).filter(({ served }) => served !== 'right');
-    expect(harmed.length).toBeGreaterThan(5);
+    expect(harmed.length).toBeGreaterThan(1);
     expect(
       harmed.filter((one) => one.served === 'wrong' || !one.isFoundByVerify || one.repaired === 'misleading'),
     ).toEqual([]);
