@@ -117,9 +117,12 @@ export function Console({ signIn, isDark, toggleTheme }: Props): VNode {
     adoptToken: signIn.adopt,
     askForToken: () => showDialog(<TokenPrompt reason="" onToken={signIn.adopt} onClose={close} />),
     changed(entry) {
-      if (!entry) return reload();
-      feed.rows?.update(entry);
-      recount();
+      if (entry) {
+        feed.rows?.update(entry);
+        recount();
+      } else {
+        reload();
+      }
     },
     attempt,
     // It reloads after a failure too: a refusal often means that the screen was out of date.

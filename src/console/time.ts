@@ -4,7 +4,6 @@ import { EARLIEST_TIME, LATEST_TIME } from '../entry/rfc3339.js';
 import { timeReader } from '../formats/time/instant.js';
 import { parseZone, UTC, type Zone } from '../formats/time/zone.js';
 import type { TimeReader } from '../match/values.js';
-import type { View } from './view.js';
 
 export interface ShownZone {
   /** How `tz=` names it. */
@@ -28,7 +27,7 @@ function shownZone(parameter: string, zone: Zone): ShownZone {
 }
 
 /** A zone that is not known gives UTC, and the page then says UTC. */
-export function zoneOf({ tz }: Pick<View, 'tz'>): ShownZone {
+export function zoneOf({ tz }: { tz: string }): ShownZone {
   try {
     return shownZone(tz || BROWSER_ZONE, parseZone(tz || BROWSER_ZONE));
   } catch {
@@ -50,7 +49,7 @@ export function instantText(ms: number): string {
 }
 
 /** The time range that reaches `reach` ms to each side. */
-export function rangeAround(ms: number, reach: number): Pick<View, 'since' | 'until'> {
+export function rangeAround(ms: number, reach: number): { since: string; until: string } {
   return {
     since: instantText(Math.max(EARLIEST_TIME, ms - reach)),
     until: instantText(Math.min(LATEST_TIME, ms + reach)),

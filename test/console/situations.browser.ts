@@ -146,6 +146,8 @@ test('"this is noise" shows what it would end, ends only that, and the rules pag
   await expect
     .poll(async () => (await client.incidents({ label: 'CORE_DUMP', severity: 'crit' })).incidents)
     .toMatchObject([{ node: 'db2' }]);
+  const [{ match }] = await client.rules({ builtIn: false });
+  expect(match).toContain('identifier in ("A924A5FC"');
 });
 
 test('hosts are tagged, and a frame or a tag is silenced', async () => {

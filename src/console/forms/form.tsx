@@ -56,13 +56,23 @@ interface FormProps {
   verb: string;
   /** False while what it will do is not known yet. */
   isReady?: boolean;
+  /** What it will do. It stays in view beside the button, however long the form is. */
+  effect?: ComponentChildren;
   /** A refusal is shown in the form, which keeps what was typed. */
   onSubmit: () => Promise<Notice | undefined>;
   children: ComponentChildren;
 }
 
 /** Shown with the session's `showDialog`. */
-export function FormDialog({ form, title, verb, isReady = true, onSubmit, children }: FormProps): VNode {
+export function FormDialog({
+  form,
+  title,
+  verb,
+  isReady = true,
+  effect,
+  onSubmit,
+  children,
+}: FormProps): VNode {
   const { changed, notify, showDialog } = useSession();
   const element = useRef<HTMLFormElement>(null);
   const [isBusy, setIsBusy] = useState(false);
@@ -80,8 +90,8 @@ export function FormDialog({ form, title, verb, isReady = true, onSubmit, childr
     } catch (error) {
       const text = explainError(error, form?.labels);
       // The dialog may have been closed while it waited.
-      if (!element.current) return notify({ text: `${title}: ${text}`, details: [] });
-      setRefusal(text);
+      if (element.current) setRefusal(text);
+      else notify({ text: `${title}: ${text}`, details: [] });
       setIsBusy(false);
     }
   }
@@ -104,14 +114,17 @@ export function FormDialog({ form, title, verb, isReady = true, onSubmit, childr
           </p>
         )}
         <Fields form={form}>{children}</Fields>
-        {refusal && (
-          <p class="failure" role="alert">
-            {refusal}
-          </p>
-        )}
-        <button class="primary" aria-disabled={isBusy || !isReady}>
-          {verb}
-        </button>
+        <footer class="fields">
+          {effect}
+          {refusal && (
+            <p class="failure" role="alert">
+              {refusal}
+            </p>
+          )}
+          <button class="primary" aria-disabled={isBusy || !isReady}>
+            {verb}
+          </button>
+        </footer>
       </form>
     </Dialog>
   );

@@ -23,6 +23,11 @@ function Excerpt({ text, position }: { text: string; position: number }): VNode 
   );
 }
 
+/** Words are sent as an expression that the user has not seen, so a position in it would mislead. */
+function withoutPosition({ error }: Fault): Fault {
+  return { text: '', error: invalid(error.message.replace(/^At position \d+: /, '')) };
+}
+
 export function SearchBox(): VNode {
   const { client, view, go, zone, changed, attempt } = useSession();
   const input = useRef<HTMLInputElement>(null);
@@ -65,10 +70,8 @@ export function SearchBox(): VNode {
     const typed = straightenQuotes(text);
     void attempt(async () => {
       const found = as === 'q' ? undefined : await check(as === 'match' ? typed : entrySearch(typed));
-      // Words are sent as an expression of the console's making, in which a position would mislead.
-      if (found && as === 'find')
-        return setFault({ text: '', error: invalid(found.error.message.replace(/^At position \d+: /, '')) });
-      setFault(found);
+      setFault(found && as === 'find' ? withoutPosition(found) : found);
+      if (found && as === 'find') return;
       if (found) {
         const offset = (found.error.position ?? 1) - 1;
         return input.current?.setSelectionRange(offset, offset);

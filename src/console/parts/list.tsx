@@ -1,5 +1,5 @@
 // The list that every page uses. It keeps rows from moving under the pointer, and takes the keyboard.
-import type { ComponentChildren, JSX, RefObject, VNode } from 'preact';
+import type { ComponentChildren, HTMLAttributes, RefObject, TargetedKeyboardEvent, VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { useKeys } from '../hooks.js';
 import { useShortcuts } from './actions.js';
@@ -47,7 +47,7 @@ interface ListProps<Item> {
   /** The content of an item's row. */
   children: (item: Item) => ComponentChildren;
   /** Attributes of its row. A change of `data-version` says that its buttons now do something else. */
-  attributesOf?: (item: Item) => JSX.HTMLAttributes<HTMLLIElement> & Record<`data-${string}`, unknown>;
+  attributesOf?: (item: Item) => HTMLAttributes<HTMLLIElement> & Record<`data-${string}`, unknown>;
   /** Names a new item that has to wait for its place. */
   nameOf?: (item: Item) => string;
   /** False where the table of entries has the keys. */
@@ -81,7 +81,7 @@ export function List<Item>(props: ListProps<Item>): VNode {
     hold.slots = [];
     redraw({});
   }
-  function openOnEnter({ key, target, currentTarget }: JSX.TargetedKeyboardEvent<HTMLElement>): void {
+  function openOnEnter({ key, target, currentTarget }: TargetedKeyboardEvent<HTMLElement>): void {
     if (key === 'Enter' && target === currentTarget) currentTarget.querySelector('a')?.click();
   }
 

@@ -6,7 +6,7 @@ import { Choice, Field, FormDialog, useForm } from '../forms/form.js';
 import { LoadError } from '../parts/page.js';
 import { useLoad } from '../service/load.js';
 import { useSession } from '../session.js';
-import { listed } from '../words.js';
+import { listed, number } from '../words.js';
 import { addRule, Effect, useRuleEffect } from './effect.js';
 
 function kindOf({ label, identifier, by = {} }: Incident): string {
@@ -25,11 +25,10 @@ export function NoiseDialog({ query }: { query: IncidentQuery }): VNode {
   const effect = useRuleEffect(rule);
   const distinct = (describe: (incident: Incident) => string): string[] =>
     [...new Set(incidents.map(describe))].sort();
-  const only = (place: Place): string =>
-    `Only ${listed(
-      distinct((incident) => incident[place] ?? 'none'),
-      2,
-    )}`;
+  function only(place: Place, plural: string): string {
+    const names = distinct((incident) => incident[place] ?? 'none');
+    return names.length === 1 ? `Only ${names.join()}` : `Only these ${number(names.length)} ${plural}`;
+  }
   return (
     <FormDialog
       form={form}
@@ -47,11 +46,11 @@ export function NoiseDialog({ query }: { query: IncidentQuery }): VNode {
             still stored.
           </p>
           <div class="pair">
-            <Choice name="node" label="Hosts" options={{ these: only('node'), all: 'All hosts' }} />
+            <Choice name="node" label="Hosts" options={{ these: only('node', 'hosts'), all: 'All hosts' }} />
             <Choice
               name="resource"
               label="Resources"
-              options={{ these: only('resource'), all: 'All resources' }}
+              options={{ these: only('resource', 'resources'), all: 'All resources' }}
             />
           </div>
           <Effect of={effect} labels={form.labels} />

@@ -1,12 +1,14 @@
 import type { VNode } from 'preact';
 import type { NewRule } from '../../client/fleet.js';
-import { CATALOGUE } from '../../catalogue/catalogue.js';
+import { CATALOGUE, knownError } from '../../catalogue/catalogue.js';
 import { DECODED_FIELDS } from '../../entry/fields.js';
 import { SEVERITIES } from '../../entry/severity.js';
 import type { RuleSet } from '../../fleet/types.js';
+import { anyOf, type Expression } from '../../match/expression.js';
+import { printExpression } from '../../match/print.js';
 import type { Values } from '../forms/drafts.js';
 import { Choice, Field, FormDialog, useForm } from '../forms/form.js';
-import { isUnlimited, readDuration, readList } from '../forms/read.js';
+import { isUnlimited, readDuration, readList, readNames } from '../forms/read.js';
 import { ifReadable, MatchField, ScopeFields, useScope } from '../forms/scope.js';
 import { straightenQuotes } from '../search.js';
 import { useSession } from '../session.js';
@@ -14,6 +16,19 @@ import { addRule, Effect, useRuleEffect } from './effect.js';
 
 const LABELS = CATALOGUE.flatMap(({ label }) => label ?? []).sort();
 const FAMILIES = [...new Set(CATALOGUE.flatMap(({ set }) => set.family ?? []))].sort();
+
+/** Summary rows have no label, so the identifiers that the catalogue has for it are matched too. */
+function labelMatch(text: string): string {
+  const { patterns, matched } = readNames(text, LABELS);
+  const identifiers = matched.flatMap((label) => knownError({ label })?.identifiers ?? []);
+  const tests: Expression[] = patterns.map((value) => ({
+    op: /[*?]/.test(value) ? 'like' : 'eq',
+    field: 'label',
+    value,
+  }));
+  if (identifiers.length > 0) tests.push({ op: 'in', field: 'identifier', value: identifiers });
+  return patterns.length > 0 ? printExpression(anyOf(tests)) : '';
+}
 
 function readIdle(text: string): string {
   return isUnlimited(text) ? 'never' : readDuration('idle', text);
@@ -40,7 +55,9 @@ export function RuleDialog({ match = '' }: { match?: string }): VNode {
   function rule(): NewRule {
     const set = settingsOf(form.answers);
     if (Object.keys(set).length === 0) throw new Error('Choose at least one thing for the rule to set.');
-    return { ...scope.filter(), ...(label && { 'label~': readList(label) }), set };
+    const filter = scope.filter();
+    const matches = [filter.match ?? [], label ? labelMatch(label) : []].flat().map(String);
+    return { ...filter, match: matches, set };
   }
   const readable = ifReadable(rule);
   const effect = useRuleEffect(readable);
@@ -50,6 +67,7 @@ export function RuleDialog({ match = '' }: { match?: string }): VNode {
       title="Add a rule"
       verb="Add the rule"
       isReady={scope.isReady}
+      effect={readable && <Effect of={effect} labels={form.labels} />}
       onSubmit={() => addRule(client, { ...rule(), comment })}
     >
       <h3>For these entries</h3>
@@ -59,7 +77,7 @@ export function RuleDialog({ match = '' }: { match?: string }): VNode {
         placeholder="CORE_DUMP"
         suggestions={LABELS}
         autofocus
-        hint="Summary rows have no label. For those, test the identifier in the expression."
+        hint="Names or globs. A label that errlogd knows also covers its summary rows."
       />
       <ScopeFields form={form} scope={scope} />
       <MatchField hint="Optional, such as decoded.program = kuxagent." />
@@ -103,7 +121,6 @@ export function RuleDialog({ match = '' }: { match?: string }): VNode {
         </div>
       )}
       <Field name="comment" label="Why (optional)" />
-      {readable && <Effect of={effect} labels={form.labels} />}
     </FormDialog>
   );
 }

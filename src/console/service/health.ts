@@ -8,6 +8,7 @@ import { useReportOutage, type Outage } from './staleness.js';
 
 /** With the timeout of a request, this bounds how long a stopped service or a revoked token goes unnoticed. */
 const CHECK_EVERY_MS = 5000;
+const RETRY_MS = 2000;
 
 export interface Health {
   /** Undefined until the service has said who this is. */
@@ -25,7 +26,7 @@ export function useHealth(client: Client, reloads: number, onRecovery: () => voi
   useEffect(() => {
     const controller = new AbortController();
     const { signal } = controller;
-    async function check(): Promise<void> {
+    async function check(): Promise<boolean> {
       const before = latest.current.health;
       const found = { caller: before.caller, storage: before.storage };
       try {
@@ -37,14 +38,16 @@ export function useHealth(client: Client, reloads: number, onRecovery: () => voi
         freshAt.current = Date.now();
         if (before.outage) latest.current.onRecovery();
         if (JSON.stringify(found) !== JSON.stringify(before)) setHealth(found);
+        return true;
       } catch (error) {
         if (!signal.aborted) setHealth({ ...found, outage: { error, freshAt: freshAt.current } });
+        return false;
       }
     }
     async function keepChecking(): Promise<void> {
       while (!signal.aborted) {
-        await check();
-        await pause(CHECK_EVERY_MS, signal);
+        const hasFailed = !(await check());
+        await pause(hasFailed ? RETRY_MS : CHECK_EVERY_MS, signal);
       }
     }
     void keepChecking();

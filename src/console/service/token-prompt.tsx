@@ -37,7 +37,8 @@ export function TokenPrompt({ reason, onToken, onClose }: Props): VNode {
     setIsBusy(true);
     const found = await problemWith(token.trim());
     setIsBusy(false);
-    if (found !== undefined) return setProblem(found);
+    setProblem(found ?? '');
+    if (found !== undefined) return;
     onClose();
     onToken(token.trim(), isRemembered);
   }

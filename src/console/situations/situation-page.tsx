@@ -52,7 +52,7 @@ function Summary({ situation }: { situation: Situation }): VNode {
               )}
             </section>
           )}
-          {worst?.advice && (
+          {state !== 'resolved' && worst?.advice && (
             <section aria-label="What to check first">
               <h3>What to check first</h3>
               <p>{worst.advice}</p>
