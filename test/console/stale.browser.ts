@@ -77,9 +77,9 @@ test('the total counts the entries that the table and the groups show, and unrel
   const { page, text, button, drawn } = await open(`${service.url}/?entry=1`);
   await expect.poll(drawn).toHaveLength(4);
   await service.write(line('Closed'));
-  await button('Acknowledge').click();
+  await expect.poll(() => text('.total')).toEqual(['4 entries']);
+  await Promise.all([page.waitForResponse(/stats.*by=label/), button('Acknowledge').click()]);
   await page.locator('#row-1 .done').waitFor();
-  await page.waitForResponse(/stats/);
   expect(await text('.total')).toEqual(['4 entries']);
 
   await button('Grouped').click();

@@ -23,6 +23,18 @@ async function openAs({ token }, url, options?) {
   return tab;
 }
 
+/** Holds back the page's next change until `meanwhile` has run, as if a colleague had been a moment sooner. */
+function overtake(page, meanwhile) {
+  let isDone = false;
+  return page.route(/\/(?:incidents|situations|sequence)\/\d+\?/, async (route) => {
+    if (route.request().method() === 'PATCH' && !isDone) {
+      isDone = true;
+      await meanwhile();
+    }
+    await route.continue();
+  });
+}
+
 test("each sees the other's change as it happens, and Undo restores the first one's name and time", async () => {
   const { url, client, ann, bob, disk } = await startTeam();
   const link = `${url}/?incident=${disk.id}`;
@@ -53,10 +65,8 @@ test.for(['incidents', 'situations'])(
   async (list) => {
     const { url, client, ann, bob, disk } = await startTeam();
     const { page, text, button, signIn } = await open(`${url}/?page=${list}&node=db1`, {});
-    await page.route('**/incidents/events*', () => undefined);
     await signIn(bob.token);
-    await button('Acknowledge').waitFor();
-    await ann.client.updateIncident(disk.id, { state: 'resolved' });
+    await overtake(page, () => ann.client.updateIncident(disk.id, { state: 'resolved' }));
     await button('Acknowledge').click();
     await expect
       .poll(() => text('.toast > div'))
@@ -74,10 +84,11 @@ test.for(['entry', 'incident'])(
     const note = ({ page }) => page.getByLabel('Note', { exact: true });
     await note(his).fill('Calling IBM');
     await note(hers).fill('Drive ordered');
-    await hers.button('Save note').click();
-    await hers.page.locator('.history blockquote').waitFor();
-    // An entry's change is on no stream, so he learns of it when he saves.
-    if (kind === 'entry') await his.button('Save note').click();
+    await overtake(his.page, async () => {
+      await hers.button('Save note').click();
+      await hers.page.locator('.history blockquote').waitFor();
+    });
+    await his.button('Save note').click();
     await expect
       .poll(() => his.text('.note .caution'))
       .toEqual(['ann changed the note while you were typing, to: Drive ordered']);
