@@ -5,8 +5,11 @@ import type { FieldName } from '../entry/fields.js';
 import type { PackedEntries } from '../entry/packed.js';
 import type { Severity } from '../entry/severity.js';
 import type { Expression } from '../match/expression.js';
+import type { Change } from './change.js';
 import type { UnusedRange } from './numbering.js';
 import type { Tables } from './tables.js';
+
+export type { Change };
 
 export const SYSTEM_LOG = 'system';
 
@@ -141,17 +144,6 @@ export interface RecordRange {
   after?: string | undefined;
   limit?: number | undefined;
 }
-
-/** One part of a commit. */
-export type Change =
-  | { do: 'append'; log: string; entries: PackedEntries }
-  | { do: 'remove'; log: string; sequences: number[] }
-  | { do: 'annotate'; log: string; sequences: number[]; change: SignedAnnotation }
-  | { do: 'dropLog'; log: string }
-  /** Without a value, it deletes the record. */
-  | { do: 'record'; key: string; value: string | undefined }
-  /** The commit fails with EBUSY unless the record has this value, or for undefined, does not exist. */
-  | { do: 'expect'; key: string; value: string | undefined };
 
 /** Small documents kept beside the logs, such as webhooks. */
 export interface Records {

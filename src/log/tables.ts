@@ -1,4 +1,4 @@
-import type { Change } from './store.js';
+import type { Change } from './change.js';
 
 /*
  * The ordinary tables that a store keeps beside its logs. Statements are written once, in the SQL that SQLite and
