@@ -24,7 +24,7 @@ export async function saveUpdate(update: FleetUpdate): Promise<void> {
   await situations.save();
   await removeEmptySeries(update);
   await recordChanges(update, incidents, [...situations.situations.values()]);
-  if (incidents.length > 0) {
+  if (incidents.length > 0 || (state.dueAt ?? Infinity) <= update.now) {
     const query = 'SELECT min(idle_at) FROM incidents WHERE log = :log AND idle_at IS NOT NULL';
     state.dueAt = (await sql.rows<[number | null]>(query, { log }))[0]?.[0] ?? null;
   }

@@ -34,11 +34,13 @@ export function factsOf(
   };
 }
 
-/** The worst of its entries, but crit while two paths of one disk are down. */
+/** The worst of its entries, but crit while two paths of one disk are down, unless a rule sets less than err. */
 function urgencyIn({ logs }: FleetUpdate, { tally, down }: IncidentRow): number {
   const worst = Math.max(...Object.keys(tally.urgencies).map(Number));
   const pathsDown = down?.filter((path) => path !== UNKNOWN_PATH).length ?? 0;
-  return pathsDown >= 2 && logs.builtinRules ? Math.max(worst, urgencyOf('crit')) : worst;
+  return pathsDown >= 2 && worst >= urgencyOf('err') && logs.builtinRules
+    ? Math.max(worst, urgencyOf('crit'))
+    : worst;
 }
 
 function hasEscalated(before: IncidentRow | undefined, row: IncidentRow): boolean {

@@ -17,16 +17,14 @@ import { visibleSituations, type VisibleSituation } from './scope.js';
 /** The situation that each id leads to: its own, or the one that it became part of. */
 export async function followMerges(query: Db, ids: number[]): Promise<Map<number, SituationRow>> {
   const rows = await SITUATIONS.selectBy(query, 'id', ids);
-  const targets = await SITUATIONS.selectBy(
-    query,
-    'id',
-    rows.flatMap(({ mergedInto }) => mergedInto ?? []),
+  const merged = rows.flatMap(({ mergedInto }) => mergedInto ?? []);
+  const targets = merged.length > 0 ? await followMerges(query, merged) : undefined;
+  return new Map(
+    rows.flatMap((row) => {
+      const found = row.mergedInto === null ? row : targets?.get(row.mergedInto);
+      return found ? [[row.id, found]] : [];
+    }),
   );
-  const byId = new Map([...rows, ...targets].map((row) => [row.id, row]));
-  const found = rows.map(({ id, mergedInto }) => [id, byId.get(mergedInto ?? id)] as const);
-  // A merge between the two reads can leave a step to go.
-  if (found.some(([, row]) => row?.mergedInto)) return followMerges(query, ids);
-  return new Map(found.flatMap(([id, row]) => (row ? [[id, row]] : [])));
 }
 
 async function storedSituation(query: Query, id: string): Promise<SituationRow[]> {
