@@ -130,7 +130,8 @@ test('nothing is read for a subscriber that has stopped reading; others go on, a
   await api.write(FLOOD);
   await untilFloodIsIn(lively);
   // Each of these entries is a load of its own: 32 for the one, and what the socket took for the other.
-  expect(load.mock.calls.length).toBeLessThan(32 + 24);
+  // The fleet reads the log too, in bulk.
+  expect(load.mock.calls.filter(([, , options]) => !options?.isBulk).length).toBeLessThan(32 + 24);
   stalled.response.resume();
   await untilFloodIsIn(stalled);
   expect(stalled.ids()).toEqual(range(1, 32));

@@ -12,7 +12,7 @@ const matching = (value) => ({ op: 'matches', field: 'description', value });
 const counting = (filter, more = {}) => ({ filter, by: [], bucketMs: undefined, limit: 1, ...more });
 const finding = (filter) => ({ filter, direction: 'forward', position: 0, limit: 10 });
 
-/** Within its budget on each entry, yet seconds of work on the whole log, which is less than one block. */
+/** Seconds of work on the whole log, which is less than one block. */
 const SLOW = anyOf(
   range(1, 60).map((n) => matching(`[G-Z]{${(n % 9) + 1}}[a-${String.fromCharCode(98 + n / 9)}]`)),
 );
@@ -51,7 +51,8 @@ test('quick reads pass slow ones, which stop in their threads when their clients
     .map((read) => read.then(() => finished++).catch((error) => error.message));
 
   expect((await store.count('system', counting(undefined))).total).toBe(1000);
-  expect((await store.find('system', finding(matching('^7 ')))).sequences).toEqual([8]);
+  // Without the limit it would read every entry, and on a busy machine count as slow itself.
+  expect((await store.find('system', { ...finding(matching('^7 ')), limit: 1 })).sequences).toEqual([8]);
   expect((await store.load('system', [1])).sequences).toEqual([1]);
   expect(finished).toBe(0);
 

@@ -4,7 +4,6 @@ import type { Batch } from '../../entry/batch.js';
 import { LIMITS } from '../../entry/limits.js';
 import { pickBatch, readPicks, type Picked } from '../../entry/picks.js';
 import { invalid } from '../../entry/status.js';
-import type { Cursor } from '../../log/cursor.js';
 import type { Delivery } from '../../log/source.js';
 import type { App, Context } from '../context.js';
 import {
