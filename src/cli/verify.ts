@@ -26,14 +26,17 @@ export async function withProgress<Result>(work: (progress: Progress) => Promise
 export function withStoreOptions(command: Command): Command {
   return command
     .addOption(new Option('--data <dir>', 'the data folder').env('ERRLOGD_DATA').default(DEFAULT_DATA))
-    .addOption(new Option('--database <url>', 'a postgres:// URL, instead of the folder').env('ERRLOGD_DATABASE'));
+    .addOption(
+      new Option('--database <url>', 'a postgres:// URL, instead of the folder').env('ERRLOGD_DATABASE'),
+    );
 }
 
 /** A folder that was typed wins over a database in the environment. */
 export function chosenStore(command: Command): StoreLocation {
   const { data, database } = command.opts<StoreLocation>();
   if (command.getOptionValueSource('data') !== 'cli') return { data, database };
-  if (command.getOptionValueSource('database') === 'cli') throw invalid('Give --data or --database, not both.');
+  if (command.getOptionValueSource('database') === 'cli')
+    throw invalid('Give --data or --database, not both.');
   return { data };
 }
 
@@ -41,7 +44,11 @@ export function printLines(lines: string[], indent = ''): Promise<void> {
   return print(lines.map((line) => `${indent}${oneLine(line)}\n`).join(''));
 }
 
-async function check(backup: string | undefined, { data, database }: StoreLocation, progress: Progress): Promise<Verification> {
+async function check(
+  backup: string | undefined,
+  { data, database }: StoreLocation,
+  progress: Progress,
+): Promise<Verification> {
   if (backup === undefined && database !== undefined) {
     const { verifyDatabase } = await import('../store/postgres/check.js');
     return verifyDatabase(database, progress);
@@ -53,7 +60,9 @@ async function check(backup: string | undefined, { data, database }: StoreLocati
 }
 
 async function verify(backup: string | undefined, _: unknown, command: Command): Promise<void> {
-  const { damage, warnings, entries } = await withProgress((progress) => check(backup, chosenStore(command), progress));
+  const { damage, warnings, entries } = await withProgress((progress) =>
+    check(backup, chosenStore(command), progress),
+  );
   warnings.forEach((warning) => complain(warning));
   const what = backup === undefined ? 'store' : 'backup';
   if (damage.length === 0) return print(`The ${what} is sound: ${counted(entries)} checked.\n`);

@@ -20,7 +20,8 @@ function wrapped(text: string, tag = ''): string[] {
   const lines: string[] = [];
   for (const word of oneLine(text).split(' ')) {
     const line = lines.at(-1);
-    if (line !== undefined && INDENT + line.length + word.length < WIDTH) lines[lines.length - 1] = `${line} ${word}`;
+    if (line !== undefined && INDENT + line.length + word.length < WIDTH)
+      lines[lines.length - 1] = `${line} ${word}`;
     else lines.push(word);
   }
   return lines.map((line, index) => `${(index === 0 ? tag : '').padEnd(INDENT - 1)} ${line}`);

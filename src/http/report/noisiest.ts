@@ -37,7 +37,8 @@ export async function noisiestErrors(
   const errors: NoisyError[] = [];
   for (const kind of kinds.sort((a, b) => b.count - a.count).slice(0, MOST_ERRORS)) {
     const hosts = (await count(kind.terms, ['node'], 1)).groupCount;
-    const labels = kind.field === 'identifier' ? await count(kind.terms, ['label'], LIMITS.statsGroups) : undefined;
+    const labels =
+      kind.field === 'identifier' ? await count(kind.terms, ['label'], LIMITS.statsGroups) : undefined;
     const label = labels?.groups.map(({ values }) => String(values[0])).find(Boolean);
     const latest = await lookUp(logs.source(log), kind.lastSequence);
     const description = (latest?.description ?? '').slice(0, DESCRIPTION_LENGTH).toWellFormed();

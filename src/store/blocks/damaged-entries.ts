@@ -15,7 +15,11 @@ export function usesOnlySequence(filter: Expression | undefined): boolean {
 }
 
 /** The damaged entries of a block, within a range, that a filter does not rule out by their number. Rising. */
-export function damagedCandidates(block: Block, filter: Expression | undefined, { low, high }: Range): number[] {
+export function damagedCandidates(
+  block: Block,
+  filter: Expression | undefined,
+  { low, high }: Range,
+): number[] {
   if (!block.hasDamage) return [];
   const { start, flags } = block;
   const onSequence = allOf(conjunctsOf(filter).filter(usesOnlySequence));

@@ -210,7 +210,10 @@ export function matcherOf(
   return (block) => {
     const { start } = block;
     // The callers stop at a damaged entry that the filter may match.
-    const flags = block.hasDamage && !usesOnlySequence(filter) ? block.flags.map((flag) => (flag & FLAG.damaged ? 0 : flag)) : block.flags;
+    const flags =
+      block.hasDamage && !usesOnlySequence(filter)
+        ? block.flags.map((flag) => (flag & FLAG.damaged ? 0 : flag))
+        : block.flags;
     const isInside = low <= Math.max(start, log.first) && Math.min(start + BLOCK_SIZE - 1, log.last) <= high;
     const candidates = isInside
       ? flags

@@ -54,7 +54,8 @@ function describeLoss(name: string, missing: number, lost: Range[], gaps: Range[
   const ranges = known < missing ? [...lost, ...gaps] : lost;
   const size = ranges.reduce((sum, { low, high }) => sum + high - low + 1, 0);
   const count = missing > 0 ? missing : known;
-  const numbers = ranges.length === 0 ? '' : `, ${size === count ? 'numbered' : 'among the numbers'} ${listRanges(ranges)}`;
+  const numbers =
+    ranges.length === 0 ? '' : `, ${size === count ? 'numbered' : 'among the numbers'} ${listRanges(ranges)}`;
   return `${count} ${count === 1 ? 'entry' : 'entries'} of the log "${name}"${numbers}.`;
 }
 
@@ -74,7 +75,8 @@ export async function checkLog(
     progress(`entries of "${name}"`, (count += step.count), stated);
   }
   const damage = [...shared, ...steps.flatMap((step) => step.damage)];
-  if (damage.length === 0 && count !== stated) damage.push(`its entries: there are ${count}, and should be ${stated}`);
+  if (damage.length === 0 && count !== stated)
+    damage.push(`its entries: there are ${count}, and should be ${stated}`);
   if (damage.length > 0) await jobs.finishRepair?.(count);
   const [lost, gaps] = [steps.flatMap((step) => step.lost), steps.flatMap((step) => step.gaps)];
   return {

@@ -70,7 +70,10 @@ export function checkShared(log: Log, isRepair: boolean): string[] {
 }
 
 function agrees(block: Block, columns: Columns): boolean {
-  const stored = [...DICTIONARIES.map((name) => block.ids(name)), ...TIME_COLUMNS.map((name) => block.times(name))];
+  const stored = [
+    ...DICTIONARIES.map((name) => block.ids(name)),
+    ...TIME_COLUMNS.map((name) => block.times(name)),
+  ];
   const actual = [...DICTIONARIES, ...TIME_COLUMNS].map((name) => columns[name]);
   // Reading them checks their checksums.
   block.bloomFilter('terms');
@@ -101,7 +104,10 @@ function repairBlock(
     // A finding is derived. This has the next start decode the log again.
     if (lacksFindings) log.explained = 0;
     const rows = kept.map((row) => (findings.has(row.finding) ? row : { ...row, finding: NO_FINDING }));
-    log.backend.replaceChunks([stored.last], packChunks(rows, (packed) => builder.add(packed)));
+    log.backend.replaceChunks(
+      [stored.last],
+      packChunks(rows, (packed) => builder.add(packed)),
+    );
   }
   if (number >= blockOf(log.last + 1)) return;
   log.backend.saveBlock([number, null], log.counters.edits, []);
@@ -132,11 +138,16 @@ function checkBlock(log: Log, number: number, isRepair: boolean, step: CheckStep
   }
 
   const sound = new Map(
-    DICTIONARIES.map((name) => [name, soundIds(log, name, [...new Set(columns[name].filter((_, at) => columns.flags[at]))])]),
+    DICTIONARIES.map((name) => [
+      name,
+      soundIds(log, name, [...new Set(columns[name].filter((_, at) => columns.flags[at]))]),
+    ]),
   );
-  const has = (name: Dictionary, index: number): boolean => sound.get(name)?.has(columns[name][index] ?? 0) ?? false;
+  const has = (name: Dictionary, index: number): boolean =>
+    sound.get(name)?.has(columns[name][index] ?? 0) ?? false;
   const isKept = (sequence: number): boolean =>
-    Boolean(columns.flags[sequence - start]) && LINE_DICTIONARIES.every((name) => has(name, sequence - start));
+    Boolean(columns.flags[sequence - start]) &&
+    LINE_DICTIONARIES.every((name) => has(name, sequence - start));
   const problems = new Set<string>();
   for (const sequence of numbersIn(range)) {
     const index = sequence - start;
@@ -149,7 +160,9 @@ function checkBlock(log: Log, number: number, isRepair: boolean, step: CheckStep
       problems.add(`${span}, of which some are missing`);
   }
   const hasEntries = columns.flags.some(Boolean);
-  const isIndexSound = block ? expected && unlessDamaged(() => agrees(block, columns)) : !isIndexed || !hasEntries;
+  const isIndexSound = block
+    ? expected && unlessDamaged(() => agrees(block, columns))
+    : !isIndexed || !hasEntries;
   if (!isIndexSound) problems.add(`the index of ${span}`);
   step.damage.push(...problems);
   if (isRepair && step.damage.length > damageBefore)

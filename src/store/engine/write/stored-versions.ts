@@ -65,12 +65,12 @@ function findNeighbours(log: Log, neighbourhood: Neighbourhood): number[] {
     const end = Math.min(BLOCK_SIZE, log.last + 1 - start);
     if (end <= 0) continue;
     unlessDamaged(() => {
-    const times = block.times('timestamp');
-    for (let index = Math.max(0, log.first - start); index < end; index++) {
-      const minute = minuteOf(times[index] ?? 0);
-      const hosts = minuteBits[minute & MINUTE_MASK] && flags[index] && neighbourhood.get(minute);
-      if (hosts && (isNeighbour ??= testerOf(log))(block, index, hosts)) found.push(start + index);
-    }
+      const times = block.times('timestamp');
+      for (let index = Math.max(0, log.first - start); index < end; index++) {
+        const minute = minuteOf(times[index] ?? 0);
+        const hosts = minuteBits[minute & MINUTE_MASK] && flags[index] && neighbourhood.get(minute);
+        if (hosts && (isNeighbour ??= testerOf(log))(block, index, hosts)) found.push(start + index);
+      }
     });
   }
   return found;

@@ -1,4 +1,13 @@
-import { closeSync, existsSync, fsyncSync, openSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  existsSync,
+  fsyncSync,
+  openSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { type } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 
@@ -32,7 +41,8 @@ export function settleRepair(file: string): void {
   const draft = join(draftFolderIn(folder), basename(file));
   if (existsSync(markerFor(file)) && existsSync(draft)) {
     const kept = join(folder, readFileSync(markerFor(file), 'utf8'));
-    for (const suffix of ['-wal', '']) if (existsSync(file + suffix)) renameSync(file + suffix, kept + suffix);
+    for (const suffix of ['-wal', ''])
+      if (existsSync(file + suffix)) renameSync(file + suffix, kept + suffix);
     rmSync(`${file}-shm`, { force: true });
     syncFolder(folder);
     renameSync(draft, file);

@@ -38,8 +38,10 @@ export function readTrailer(descriptor: number): (Trailer & { isNewer: boolean }
   const [pageSize, count] = [footer.readUInt32BE(FOOTER.pageSize), footer.readUInt32BE(FOOTER.pageCount)];
   if (size !== count * (pageSize + 4) + FOOTER.end) return undefined;
   const sums = readAt(descriptor, count * pageSize, count * 4);
-  if (crc32(footer.subarray(0, FOOTER.check), crc32(sums)) !== footer.readUInt32BE(FOOTER.check)) return undefined;
-  const isNewer = changeCounterOf(descriptor)?.equals(footer.subarray(FOOTER.counter, FOOTER.check)) === false;
+  if (crc32(footer.subarray(0, FOOTER.check), crc32(sums)) !== footer.readUInt32BE(FOOTER.check))
+    return undefined;
+  const isNewer =
+    changeCounterOf(descriptor)?.equals(footer.subarray(FOOTER.counter, FOOTER.check)) === false;
   return { pageSize, sums, needsWal: footer.readUInt32BE(FOOTER.needsWal) === 1, isNewer };
 }
 

@@ -32,7 +32,8 @@ export function checkBeforeOpening(pages: PageFile): { restored: Finding[]; hasD
   if (unreadable > 0) throw new LogError('LE_ERR_INVFILE', `${describeWal(unreadable)} ${REPAIR_ADVICE}.`);
   const wrong = pages.check();
   const damaged = locate(pages, pagesIn(wrong, 'damaged'));
-  if (!damaged) throw new LogError('LE_ERR_INVFILE', `${SCHEMA_DAMAGE} It was left as it is. Restore a backup.`);
+  if (!damaged)
+    throw new LogError('LE_ERR_INVFILE', `${SCHEMA_DAMAGE} It was left as it is. Restore a backup.`);
   return { restored: restore(pages, wrong, damaged), hasDamage: damaged.length > 0 };
 }
 

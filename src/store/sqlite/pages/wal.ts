@@ -69,7 +69,11 @@ export class Wal {
     const salt = isBroken ? this.#read(HEADER_BYTES + 8, 8).toString('hex') : this.salt;
     const pending = new Map<number, number>();
     let behindBreak = 0;
-    for (let index = 0, frame; (frame = this.#read(this.#startOf(index), length)).length === length; index++) {
+    for (
+      let index = 0, frame;
+      (frame = this.#read(this.#startOf(index), length)).length === length;
+      index++
+    ) {
       const stored = frame.subarray(16, FRAME_HEADER_BYTES);
       const isValid =
         frame.toString('hex', 8, 16) === salt &&
