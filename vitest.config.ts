@@ -31,7 +31,7 @@ const MOCKING = TESTS.filter((file) =>
 const SHARED = {
   setupFiles: ['test/support/setup.ts'],
   execArgv: [...NODE_FLAGS, '--min-semi-space-size=16', '--trace-warnings'],
-  tags: [{ name: 'faults', description: 'Kills, crashes, outages and full disks, which are slow.' }],
+  tags: [{ name: 'faults', description: 'Kills, outages, damage, full disks and overload, which are slow.' }],
   restoreMocks: true,
   unstubEnvs: true,
   // Generous on purpose: these only end a hung test. Speed is measured in bench/.

@@ -1,3 +1,4 @@
+// @module-tag faults
 import { expect, test } from 'vitest';
 import { COSTLY_MATCH, COSTLY_PATTERN, hexDump } from '../support/costly.js';
 import { failure, startWithReceiver } from './support.js';

@@ -1,3 +1,4 @@
+// @module-tag faults
 import { expect, test, vi } from 'vitest';
 import { ScopedLogs } from '../../src/access/scoped-logs.js';
 import { createClient } from '../../src/client/index.js';

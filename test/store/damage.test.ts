@@ -1,3 +1,4 @@
+// @module-tag faults
 import { expect, test } from 'vitest';
 import { retentionStep } from '../../src/log/retention.js';
 import { repairDatabase } from '../../src/store/postgres/check.js';

@@ -1,3 +1,4 @@
+// @module-tag faults
 import { setMaxListeners } from 'node:events';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { packEntries } from '../../src/entry/packed.js';
