@@ -53,6 +53,14 @@ function coversLess(before: IncidentRow, row: IncidentRow): boolean {
   );
 }
 
+function textOfGroup({ groupKey, groupFrom, groupTo }: IncidentRow): string {
+  return `${groupFrom} ${groupTo} ${groupKey}`;
+}
+
+function isInside(incident: IncidentRow, situation: SituationRow): boolean {
+  return situation.first < incident.first && incident.last < situation.last;
+}
+
 /** Keeps the situations up with the incidents that one update has changed. */
 export class SituationProjection {
   readonly situations = new Map<number, TrackedSituation>();
@@ -69,16 +77,17 @@ export class SituationProjection {
       ...incidents.map(({ before, row }) => (before ?? row).situation),
       ...this.#update.situations.keys(),
     ]);
+    const remaining = incidents.flatMap(({ row }) => (isEmpty(row) ? [] : row));
+    const groups = new Set(remaining.map(textOfGroup));
     for (const { before, row } of incidents) {
       const tracked = before && this.situations.get(before.situation);
       if (!before || !tracked) continue;
       tallyIncident(tracked.row.tally, before, -1);
-      tracked.hasShrunk ||= coversLess(before, row);
+      // When an incident is split, one part has its old group, and the situation need not be read.
+      const leavesNoGap = groups.has(textOfGroup(before)) && isInside(before, tracked.row);
+      tracked.hasShrunk ||= coversLess(before, row) && !leavesNoGap;
     }
-    const byKey = groupBy(
-      incidents.flatMap(({ row }) => (isEmpty(row) ? [] : row)),
-      ({ groupKey }) => groupKey,
-    );
+    const byKey = groupBy(remaining, ({ groupKey }) => groupKey);
     await this.#trackNear(byKey);
     const existing = groupBy(
       [...this.situations.values()].map(({ row }) => row).filter(hasIncidents),
