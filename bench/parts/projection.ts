@@ -10,6 +10,10 @@ import { post, startErrlogd, type Service } from '../systems/errlogd.js';
 const SIZES = [15_000, 150_000];
 const STEP_MS = 2000;
 const EXPIRED = 200;
+/** The backlog in scattered order is only a part of the entries, since the whole takes many minutes. */
+const BACKLOG_DIVISOR = 5;
+/** One minute in these has no disk error, so that a summary row there is not a repeat of one. */
+const GAP_EVERY_MS = 600_000;
 
 const ON_DISK = { node: 'db01', resource: 'hdisk1', class: 'H' } as const;
 const ERROR = { ...ON_DISK, label: 'SC_DISK_ERR2', identifier: 'B6267342', type: 'PERM' } as const;
@@ -64,11 +68,14 @@ async function costsAt(storage: Storage, size: number, rounds: number): Promise<
   await storage.empty();
   const service = await startErrlogd(storage.flags);
   const client = createClient(service);
-  const start = Date.now() - size * STEP_MS;
-  const entries = Array.from({ length: size }, (_, index) =>
-    at(PATTERN[index % PATTERN.length] ?? ERROR, start + index * STEP_MS),
-  );
+  const start = Math.floor((Date.now() - size * STEP_MS) / 60_000) * 60_000;
+  const entries = Array.from({ length: size }, (_, index) => {
+    const entry = PATTERN[index % PATTERN.length] ?? ERROR;
+    const isInGap = entry === ERROR && (index * STEP_MS) % GAP_EVERY_MS < 60_000;
+    return at(entry, start + index * STEP_MS + (isInGap ? 60_000 : 0));
+  });
   const shuffled = entries
+    .slice(0, size / BACKLOG_DIVISOR)
     .map((entry, index) => ({ entry, place: scattered(index, size) }))
     .sort((a, b) => a.place - b.place);
   const backlogMs = await elapsedMs(async () => {
@@ -88,7 +95,7 @@ async function costsAt(storage: Storage, size: number, rounds: number): Promise<
     start + (size / 2 + PATTERN.length * scattered(++step, size / 2 / PATTERN.length)) * STEP_MS;
   const costs = {
     'a summary row replaced by its detail': await roundsOf(rounds, async () => {
-      const [row, detail] = versionsOf(somewhere(), step);
+      const [row, detail] = versionsOf(start + ++step * GAP_EVERY_MS, step);
       await untilSeenMs(client, () => post(service.url, row, '?node=db01&tz=UTC'));
       return untilSeenMs(client, async () => assert.equal((await post(service.url, detail)).replaced, 1));
     }),
@@ -102,7 +109,9 @@ async function costsAt(storage: Storage, size: number, rounds: number): Promise<
       untilSeenMs(client, () => client.write(at(RECOVERED, somewhere() + 2 * STEP_MS))),
     ),
     'a heartbeat': await roundsOf(rounds, () => elapsedMs(() => client.heartbeat('db01', { every: '1h' }))),
-    'a backlog in scattered order, for each 1,000 entries, once': [backlogMs / (size / 1000)],
+    '1,000 entries of a backlog of a fifth as many, in scattered order, once': [
+      backlogMs / (shuffled.length / 1000),
+    ],
   };
   await service.stop();
   return costs;
